@@ -151,3 +151,15 @@ func (s *Sim) RunUntil(t time.Duration) {
 	}
 	s.now = max(s.now, min(t, Horizon))
 }
+
+// Advance is [Sim.RunUntil] in instalments. It fires at most so many events, and
+// reports whether it reached t.
+func (s *Sim) Advance(t time.Duration, events int) bool {
+	for ; events > 0; events-- {
+		if !s.Step(t) {
+			s.now = max(s.now, min(t, Horizon))
+			return true
+		}
+	}
+	return false
+}

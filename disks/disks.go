@@ -107,18 +107,26 @@ func New(s Settings, scale units.Scale, random *rand.Rand) *Disk {
 	return d
 }
 
-// Access books a read or write of an object that arrives now. Replicas of an
-// object lie on successive drives.
-func (d *Disk) Access(now time.Duration, object uint64, replica int, size units.Bytes) (wait, service time.Duration) {
-	place := hashing.Mix(object ^ 0xd15c)
-	drive := &d.drives[0]
-	if len(d.drives) > 1 {
-		drive = &d.drives[(hashing.Below(place, len(d.drives))+replica)%len(d.drives)]
+func placeOf(object uint64) uint64 { return hashing.Mix(object ^ 0xd15c) }
+
+// DriveOf returns which drive has a replica of an object. Replicas lie on successive drives.
+func (d *Disk) DriveOf(object uint64, replica int) int {
+	if len(d.drives) == 1 {
+		return 0
 	}
+	return (hashing.Below(placeOf(object), len(d.drives)) + replica) % len(d.drives)
+}
+
+// Queue returns a drive's queue, or nil if nothing queues.
+func (d *Disk) Queue(drive int) *des.Queue { return d.drives[drive].queue }
+
+// Access books a read or write of an object that arrives now.
+func (d *Disk) Access(now time.Duration, object uint64, replica int, size units.Bytes) (wait, service time.Duration) {
+	drive := &d.drives[d.DriveOf(object, replica)]
 	if drive.queue != nil {
 		wait = drive.queue.Backlog(now)
 	}
-	service = drive.mechanism.position(now+wait, place, d.random) + d.transfer(size)
+	service = drive.mechanism.position(now+wait, placeOf(object), d.random) + d.transfer(size)
 	if d.slowdown != 1 {
 		service = units.Delay(float64(service) * d.slowdown)
 	}
@@ -140,7 +148,8 @@ func (d *Disk) Expected(size units.Bytes) time.Duration {
 	return d.drives[0].mechanism.mean() + d.transfer(size)
 }
 
-// Slow makes later operations take factor times as long as they were built to.
+// Slow makes later operations take factor times as long as they were built to. Those
+// already booked are changed by stretching each [Disk.Queue].
 func (d *Disk) Slow(factor float64) { d.slowdown = factor }
 
 // Drives returns the number of drives.

@@ -2,6 +2,7 @@
 package links
 
 import (
+	"math"
 	"time"
 
 	"github.com/cachescape/cachescape/des"
@@ -16,21 +17,23 @@ type transfer struct {
 
 // Link is one direction of a link.
 //
-// Fair sharing is processor sharing by virtual time: progress counts the work
-// that each running transfer has received, so a transfer ends when progress has
-// advanced by its work, however many others come and go.
+// It runs on virtual time: progress counts the work that a running transfer has
+// received, so a transfer ends when progress reaches a mark that is fixed when it
+// starts, however many others come and go and however the link's speed changes.
 type Link struct {
 	sim      *des.Sim
 	perByte  float64 // nanoseconds at full speed
 	slowdown float64
 	sharing  Sharing
-	fifo     *des.Queue
 
-	running  compact.Heap[float64, transfer]
+	running  compact.Heap[float64, transfer] // by mark
 	progress float64
+	lastMark float64 // FIFO: of the transfer at the back of the queue
 	updated  time.Duration
 	busy     time.Duration
-	timer    uint32 // the tag of the one event that is not stale
+
+	due    time.Duration   // the end of the next transfer
+	alarms []time.Duration // the link's pending events, the earliest last
 }
 
 // New returns an idle link.
@@ -38,9 +41,6 @@ func New(sim *des.Sim, bandwidth units.Bandwidth, sharing Sharing) *Link {
 	l := &Link{sim: sim, slowdown: 1, sharing: sharing}
 	if bandwidth > 0 {
 		l.perByte = 1e9 / float64(bandwidth)
-	}
-	if sharing == FIFO {
-		l.fifo = des.NewQueue(1)
 	}
 	return l
 }
@@ -55,32 +55,69 @@ func (l *Link) Alone(size units.Bytes) time.Duration {
 
 // Send fires done when the last byte has left. Latency is the caller's to add.
 func (l *Link) Send(size units.Bytes, done des.Handler, tag uint32) {
-	switch l.sharing {
-	case FIFO:
-		alone := l.Alone(size)
-		l.sim.After(l.fifo.Join(l.sim.Now(), alone)+alone, done, tag)
-	case Unshared:
-		l.sim.After(l.Alone(size), done, tag)
-	default:
-		l.advance()
-		l.running.Push(l.progress+float64(size)*l.perByte, transfer{done, tag})
-		l.rearm()
+	if l.running.Len() == 0 {
+		l.sendAlone(float64(size)*l.perByte, transfer{done, tag})
+		return
 	}
+	l.advance()
+	mark := l.progress + float64(size)*l.perByte
+	if l.sharing == FIFO {
+		mark += max(l.lastMark-l.progress, 0)
+		l.lastMark = mark
+	}
+	l.running.Push(mark, transfer{done, tag})
+	l.rearm()
 }
 
-// Slow makes the link factor times slower than it was built. Under fair sharing
-// this affects running transfers too.
+// sendAlone is the usual case of an idle link. Progress starts again from 0, which keeps
+// the floats small, and so precise.
+func (l *Link) sendAlone(work float64, t transfer) {
+	l.updated, l.progress, l.lastMark = l.sim.Now(), 0, work
+	l.running.Push(work, t)
+	l.due = l.updated + units.Delay(work*l.slowdown)
+	l.setAlarm()
+}
+
+// Slow makes the link factor times slower than it was built, for the transfers that
+// it has too.
 func (l *Link) Slow(factor float64) {
 	l.advance()
 	l.slowdown = factor
 	l.rearm()
 }
 
+// Abort shows each transfer to chosen, with the bytes that it has left, and drops
+// those for which that is true. They never fire, and the others gain their share.
+func (l *Link) Abort(chosen func(done des.Handler, unsent units.Bytes) bool) {
+	l.advance()
+	var kept compact.Heap[float64, transfer]
+	begins := l.progress // where the next transfer's remaining work starts
+	gained := 0.0        // by a FIFO queue moving up
+	for l.running.Len() > 0 {
+		mark := l.running.Min()
+		t := l.running.Pop()
+		work := max(mark-begins, 0)
+		dropped := chosen(t.done, units.Bytes(math.Round(work/l.perByte)))
+		if !dropped {
+			kept.Push(mark-gained, t)
+		}
+		if l.sharing == FIFO {
+			begins = mark
+			if dropped {
+				gained += work
+			}
+		}
+	}
+	l.running = kept
+	l.lastMark -= gained
+	l.rearm()
+}
+
 // Busy returns how long the link has carried anything. An unshared link is never busy.
 func (l *Link) Busy() time.Duration {
 	switch {
-	case l.fifo != nil:
-		return l.fifo.Busy(l.sim.Now())
+	case l.sharing == Unshared:
+		return 0
 	case l.running.Len() > 0:
 		return l.busy + l.sim.Now() - l.updated
 	}
@@ -89,40 +126,66 @@ func (l *Link) Busy() time.Duration {
 
 // Backlog returns a lower bound on how long the link needs for what it has been given.
 func (l *Link) Backlog() time.Duration {
-	if l.fifo != nil {
-		return l.fifo.Backlog(l.sim.Now())
-	}
-	if l.running.Len() == 0 {
+	switch {
+	case l.running.Len() == 0 || l.sharing == Unshared:
 		return 0
+	case l.sharing == FIFO:
+		return max(units.Delay((l.lastMark-l.progress)*l.slowdown)-(l.sim.Now()-l.updated), 0)
 	}
-	return units.Delay(float64(l.running.Len()) * max(l.running.Min()-l.progress, l.perByte))
+	return units.Delay(l.pace() * max(l.running.Min()-l.progress, l.perByte))
+}
+
+// pace returns how long a unit of progress takes.
+func (l *Link) pace() float64 {
+	if l.sharing == Fair {
+		return float64(l.running.Len()) * l.slowdown
+	}
+	return l.slowdown
 }
 
 func (l *Link) advance() {
 	now := l.sim.Now()
-	if n := l.running.Len(); n > 0 {
-		l.progress += float64(now-l.updated) / (float64(n) * l.slowdown)
+	if l.running.Len() > 0 {
+		l.progress += float64(now-l.updated) / l.pace()
 		l.busy += now - l.updated
-	} else {
-		l.progress = 0 // keeps the floats small, and so precise
 	}
 	l.updated = now
 }
 
+// rearm works out when the next transfer ends. Progress must be up to date.
 func (l *Link) rearm() {
-	l.timer++
-	if n := l.running.Len(); n > 0 {
-		left := max(l.running.Min()-l.progress, 0) * float64(n) * l.slowdown
-		l.sim.After(units.Delay(left), (*finisher)(l), l.timer)
+	if l.running.Len() > 0 {
+		l.due = l.updated + units.Delay(max(l.running.Min()-l.progress, 0)*l.pace())
+		l.setAlarm()
 	}
 }
 
-// finisher ends a link's next transfer.
+// setAlarm sees that the link wakes by its due time. Events cannot be cancelled, so
+// an earlier one serves; a long transfer would otherwise leave one for each short one.
+func (l *Link) setAlarm() {
+	if n := len(l.alarms); n == 0 || l.due < l.alarms[n-1] {
+		l.alarms = append(l.alarms, l.due)
+		l.sim.After(l.due-l.sim.Now(), (*finisher)(l), 0)
+	}
+}
+
+// finisher ends a link's next transfer, if it is due.
 type finisher Link
 
-func (f *finisher) Fire(tag uint32) {
+func (f *finisher) Fire(uint32) {
 	l := (*Link)(f)
-	if tag != l.timer {
+	l.alarms = l.alarms[:len(l.alarms)-1]
+	if l.running.Len() == 0 {
+		return
+	}
+	if l.sim.Now() < l.due {
+		l.setAlarm()
+		return
+	}
+	if l.running.Len() == 1 { // it falls idle, so progress no longer matters
+		l.busy += l.due - l.updated
+		t := l.running.Pop()
+		t.done.Fire(t.tag)
 		return
 	}
 	l.advance()

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/internal/units"
 )
 
 type ends struct {
@@ -24,6 +25,7 @@ func TestTwoTransfers(t *testing.T) {
 	}{
 		"fair": {Fair, 1, []time.Duration{12, 8}}, "fifo": {FIFO, 1, []time.Duration{10, 12}},
 		"none": {Unshared, 1, []time.Duration{10, 6}}, "halved at 4 s": {Fair, 2, []time.Duration{20, 12}},
+		"fifo, halved": {FIFO, 2, []time.Duration{16, 20}}, "none, halved": {Unshared, 2, []time.Duration{16, 8}},
 	} {
 		e := &ends{sim: new(des.Sim)}
 		link := New(e.sim, 1, c.sharing)
@@ -38,5 +40,42 @@ func TestTwoTransfers(t *testing.T) {
 		if want := slices.Max(c.want) * time.Second; c.sharing != Unshared && link.Busy() != want {
 			t.Errorf("%s: busy for %v, want %v", name, link.Busy(), want)
 		}
+	}
+}
+
+// Behind a 10-byte transfer that is dropped at 4 s, one of 6 bytes that began with it.
+func TestAbortGivesItsShareToTheRest(t *testing.T) {
+	for sharing, want := range map[Sharing]struct {
+		unsent units.Bytes
+		ends   time.Duration
+	}{Fair: {8, 8}, FIFO: {6, 10}, Unshared: {6, 6}} {
+		sim := new(des.Sim)
+		dropped, kept, link := &ends{sim: sim}, &ends{sim: sim}, New(sim, 1, sharing)
+		link.Send(10, dropped, 0)
+		link.Send(6, kept, 0)
+		sim.RunUntil(4 * time.Second)
+		link.Abort(func(done des.Handler, unsent units.Bytes) bool {
+			if done == dropped && unsent != want.unsent {
+				t.Errorf("sharing %d: %v is unsent, want %v", sharing, unsent, want.unsent)
+			}
+			return done == dropped
+		})
+		sim.RunUntil(time.Minute)
+		if dropped.at[0] != 0 || kept.at[0] != want.ends {
+			t.Errorf("sharing %d: they ended at %d s and %d s, want never and %d s", sharing, dropped.at[0], kept.at[0], want.ends)
+		}
+	}
+}
+
+func TestShortTransfersLeaveNoEventsBehind(t *testing.T) {
+	e := &ends{sim: new(des.Sim)}
+	link := New(e.sim, 1, Fair)
+	link.Send(1e6, e, 0)
+	for range 1000 {
+		link.Send(1, e, 1)
+		e.sim.RunUntil(e.sim.Now() + 3*time.Second)
+	}
+	if len(link.alarms) > 1 {
+		t.Errorf("%d events are pending", len(link.alarms))
 	}
 }

@@ -33,6 +33,9 @@ func Count(n int64) string {
 // Percent prints a fraction as a percentage.
 func Percent(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) }
 
+// Share is [Percent] to three digits, for a fraction that matters however small it is.
+func Share(fraction float64) string { return Number(100*fraction) + "%" }
+
 func (b Bytes) String() string {
 	value, names := float64(b), []string{"B", "KB", "MB", "GB", "TB", "PB", "EB"}
 	for ; value >= 999.5; names = names[1:] {

@@ -224,7 +224,12 @@ func (s Scale) Count(n int64) int64 {
 type Speed float64
 
 // Run converts a span of the calendar to the run's clock.
-func (s Speed) Run(d time.Duration) time.Duration { return stretch(d, 1/float64(s)) }
+func (s Speed) Run(d time.Duration) time.Duration {
+	if s == 1 {
+		return d // spares a division for each request
+	}
+	return stretch(d, 1/float64(s))
+}
 
 // Calendar converts a span of the run's clock to the calendar.
 func (s Speed) Calendar(d time.Duration) time.Duration { return stretch(d, float64(s)) }
