@@ -36,11 +36,11 @@ func (r *byChance) among(q Query, weights []float64) int {
 type matrix struct {
 	byChance
 	shares   map[SiteID][]float64
-	fallback Router
+	fallback *nearest
 }
 
 func newMatrix(s RouteSettings, n *Network, tier Tier, random *rand.Rand) Router {
-	r := &matrix{byChance{tier, random}, map[SiteID][]float64{}, newNearest(tier, random)}
+	r := &matrix{byChance{tier, random}, map[SiteID][]float64{}, &nearest{tier: tier, random: random}}
 	for name, row := range s.Shares {
 		from, _ := n.Find(name)
 		r.shares[from] = byNode(n, tier, row, nil)
@@ -120,3 +120,10 @@ func fairLoad(tier Tier, q Query) float64 {
 	}
 	return float64(load) / weight
 }
+
+// Remeasure keeps a router, and so its turns and draws, when paths change.
+
+func (r *byChance) Remeasure()    {}
+func (r *roundRobin) Remeasure()  {}
+func (r *leastLoaded) Remeasure() {}
+func (r *matrix) Remeasure()      { r.fallback.Remeasure() }

@@ -19,11 +19,17 @@ type Ring struct {
 	weights []float64
 }
 
-// NewRing returns the ring of a tier.
+// NewRing returns the ring of a tier. A tier with a Salt method gets one that is
+// independent of other tiers', even where their nodes are at the same sites.
 func NewRing(tier Tier) *Ring {
+	var salt uint64
+	if salted, ok := tier.(interface{ Salt() uint64 }); ok {
+		salt = salted.Salt()
+	}
 	r := new(Ring)
 	for node := range tier.Len() {
-		r.salts, r.weights = append(r.salts, hashing.String(tier.Name(node))), append(r.weights, tier.Weight(node))
+		r.salts = append(r.salts, hashing.String(tier.Name(node))^salt)
+		r.weights = append(r.weights, tier.Weight(node))
 	}
 	return r
 }
@@ -87,3 +93,5 @@ func (r *hashed) Pick(q Query) int {
 	}
 	return r.ring.first(q.Photo, acceptable)
 }
+
+func (r *hashed) Remeasure() {}

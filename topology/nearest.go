@@ -78,3 +78,5 @@ func (r *nearest) order(from SiteID) []distance {
 	}
 	return r.from[from]
 }
+
+func (r *nearest) Remeasure() { r.from = nil }

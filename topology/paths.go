@@ -7,17 +7,18 @@ import (
 	"github.com/cachescape/cachescape/internal/units"
 )
 
-// Paths finds lowest-latency paths through a network, round the links that it has
-// been told are cut. It searches from a site only as far as it is asked to.
+// Paths finds lowest-latency paths through a network, given what it has been told of
+// cut and delayed links. It searches from a site only as far as it is asked to.
 type Paths struct {
 	network  *Network
 	cut      map[pair]bool
+	delay    map[pair]time.Duration
 	searches map[SiteID]*search
 }
 
 // NewPaths returns the paths of a network with nothing cut.
 func NewPaths(n *Network) *Paths {
-	return &Paths{n, map[pair]bool{}, map[SiteID]*search{}}
+	return &Paths{network: n, cut: map[pair]bool{}, delay: map[pair]time.Duration{}, searches: map[SiteID]*search{}}
 }
 
 // SetCut says whether a link is out of use.
@@ -26,14 +27,26 @@ func (p *Paths) SetCut(a, b SiteID, cut bool) {
 	clear(p.searches)
 }
 
+// SetDelay says how much longer than usual a link takes each way.
+func (p *Paths) SetDelay(a, b SiteID, delay time.Duration) {
+	p.delay[pairOf(a, b)] = delay
+	clear(p.searches)
+}
+
 // Latency returns the mean one-way latency between two sites, if there is a path.
 func (p *Paths) Latency(from, to SiteID) (time.Duration, bool) {
-	if from != to && p.network.direct == nil {
+	if p.needsSearch(from, to) {
 		last, ok := p.searchFrom(from).find(to)
 		return units.Delay(last.ns), ok
 	}
 	hop, ok := p.direct(from, to)
-	return hop.Latency.Mean(), ok
+	return hop.Latency.Mean() + p.delay[pairOf(from, to)], ok
+}
+
+// needsSearch reports whether the way lies along listed links: there is no default
+// link, or the direct one is cut.
+func (p *Paths) needsSearch(from, to SiteID) bool {
+	return from != to && (p.network.direct == nil || p.cut[pairOf(from, to)])
 }
 
 // Between returns the hops from one site to another, if there is a path.
@@ -41,7 +54,7 @@ func (p *Paths) Between(from, to SiteID) ([]Hop, bool) {
 	if from == to && p.network.local == nil {
 		return nil, true
 	}
-	if from == to || p.network.direct != nil {
+	if !p.needsSearch(from, to) {
 		hop, ok := p.direct(from, to)
 		return []Hop{hop}, ok
 	}
@@ -82,8 +95,6 @@ func (p *Paths) direct(from, to SiteID) (Hop, bool) {
 		return Hop{}, true
 	case from == to:
 		return p.network.hop(from, to, p.network.local)
-	case p.cut[pairOf(from, to)]:
-		return Hop{}, false
 	}
 	return p.network.Link(from, to)
 }

@@ -50,7 +50,8 @@ type Router interface {
 type RouterKind struct {
 	Name    string
 	Summary string
-	// New builds the router of one tier. It is called again when paths change.
+	// New builds the router of one tier. It is called again when paths change, unless
+	// the router has a Remeasure() method, which is then called instead.
 	New func(Tier, *rand.Rand) Router
 
 	configure func(RouteSettings, *Network, Tier, *rand.Rand) Router

@@ -72,3 +72,5 @@ func noise(salt uint64, node int) float64 {
 	sum := int64(h&0xffff + h>>16&0xffff + h>>32&0xffff + h>>48)
 	return float64(sum-2*0xffff) * (1.7320508075688772 / 0x10000)
 }
+
+func (r *scored) Remeasure() { clear(r.fixed) }

@@ -47,7 +47,7 @@ func (s *search) grow() bool {
 			link := pairOf(at.site, next)
 			if _, known := s.index[next]; !known && !s.paths.cut[link] {
 				hop := s.paths.network.listed[link]
-				ns := at.ns + float64(hop.Latency.Mean())
+				ns := at.ns + float64(hop.Latency.Mean()+s.paths.delay[link])
 				s.frontier.Push(ns, step{next, at.site, ns})
 			}
 		}
