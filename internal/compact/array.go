@@ -2,21 +2,38 @@ package compact
 
 import "iter"
 
-const pageSize = 1 << 10
+const (
+	pageSize = 1 << 10
+	// Elements from here on are packed in order of first use. A few spread over
+	// billions of indexes would otherwise take a page each.
+	firstPacked = 1 << 26
+)
 
 // Array is an unbounded array of zero values that allocates a page when one of
 // its elements is first used. Elements never move.
 type Array[T any] struct {
-	pages []*[pageSize]T
+	pages  []*[pageSize]T
+	packed Map[uint32] // where each element from firstPacked on is
 }
 
 // At returns the place of element i.
 func (a *Array[T]) At(i uint32) *T {
+	if i >= firstPacked {
+		i = a.pack(i)
+	}
 	page := int(i / pageSize)
 	if page >= len(a.pages) || a.pages[page] == nil {
 		a.allocate(page)
 	}
 	return &a.pages[page][i%pageSize]
+}
+
+func (a *Array[T]) pack(i uint32) uint32 {
+	place, known := a.packed.At(uint64(i))
+	if !known {
+		*place = firstPacked + uint32(a.packed.Len()-1)
+	}
+	return *place
 }
 
 func (a *Array[T]) allocate(page int) {
@@ -26,7 +43,7 @@ func (a *Array[T]) allocate(page int) {
 	a.pages[page] = new([pageSize]T)
 }
 
-// All yields the elements of every page in use, in order.
+// All yields the elements of every page in use.
 func (a *Array[T]) All() iter.Seq[*T] {
 	return func(yield func(*T) bool) {
 		for _, page := range a.pages {

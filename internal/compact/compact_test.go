@@ -57,3 +57,19 @@ func BenchmarkMapChurn(b *testing.B) {
 		}
 	})
 }
+
+func TestFarElementsShareAPage(t *testing.T) {
+	var a Array[uint32]
+	const step = 3_000_000
+	for i := uint32(firstPacked); i < 3e9; i += step {
+		*a.At(i) = i
+	}
+	for i := uint32(firstPacked); i < 3e9; i += step {
+		if *a.At(i) != i {
+			t.Fatalf("element %d is %d", i, *a.At(i))
+		}
+	}
+	if held := len(slices.Collect(a.All())); held != pageSize {
+		t.Errorf("%d elements are held", held)
+	}
+}
