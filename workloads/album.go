@@ -57,7 +57,6 @@ func (s *Social) ageQuantiles() func(u float64) float64 {
 type album struct {
 	classes []class
 	byViews chooser
-	lead    time.Duration // the longest of the classes'
 }
 
 type class struct {
@@ -109,7 +108,6 @@ func newAlbum(s Settings, length time.Duration, seed uint64) *album {
 		next.spacing = (float64(s.history()) + float64(length)) / (share * float64(s.Objects))
 		if next.spacing <= float64(length)/2 {
 			next.lead = time.Duration(next.spacing) + 1
-			a.lead = max(a.lead, next.lead)
 		}
 		if rank, top := above+share/2, given[0].Photos/photos/2; rank < float64(s.Pages) {
 			next.followers = uint32(1000 * math.Pow(10_000, math.Log(float64(s.Pages)/rank)/math.Log(float64(s.Pages)/top)))
@@ -124,12 +122,17 @@ func newAlbum(s Settings, length time.Duration, seed uint64) *album {
 // two uploads in the run would then miss its share of the views or exceed it, so there
 // the photo that last reached the age is viewed at once.
 func (c *class) view(now, age time.Duration) (photo, time.Duration) {
-	p := photo{c, int64(math.Floor(float64(now-age)/c.spacing - c.phase))}
+	p := c.lastAt(now, age)
 	if c.lead == 0 {
 		return p, now
 	}
 	p.serial++
 	return p, max(p.uploaded()+age, now)
+}
+
+// lastAt returns the photo that last reached an age, as of a time.
+func (c *class) lastAt(now, age time.Duration) photo {
+	return photo{c, int64(math.Floor(float64(now-age)/c.spacing - c.phase))}
 }
 
 type uploadQueue = compact.Heap[time.Duration, photo]

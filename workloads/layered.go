@@ -110,9 +110,11 @@ func newDrift(s Settings, seed uint64) *drifting {
 	return d
 }
 
+// maxShufflesAtOnce is how many are made between two requests. More would change nothing.
+const maxShufflesAtOnce = 1000
+
 func (d *drifting) photo(rank uint64, now time.Duration) uint64 {
-	// After a thousand shuffles between two requests, more would change nothing.
-	d.nextTime += max((now-d.nextTime)/d.Every-1000, 0) * d.Every
+	d.nextTime += max((now-d.nextTime)/d.Every-maxShufflesAtOnce, 0) * d.Every
 	for ; d.nextTime <= now; d.nextTime += d.Every {
 		for i := range int(float64(d.Share) * float64(len(d.ranks))) {
 			j := i + d.random.IntN(len(d.ranks)-i)

@@ -68,6 +68,7 @@ func (s *Settings) Check(scale units.Scale, at problem.Scope) {
 	if _, err := problem.Find("workload type", s.Type, []string{zipfType, socialType, layeredType, traceType}); !at.At("type").Report(err) {
 		return
 	}
+	faults := at.Faults()
 	s.checkVariants(at)
 	if s.IsTrace() {
 		if _, err := traces.Expand(s.Path); at.At("path").Report(err) && len(s.Path) == 0 {
@@ -98,6 +99,26 @@ func (s *Settings) Check(scale units.Scale, at problem.Scope) {
 	} else if s.IsLayered() {
 		s.Layered.check(scale.Count(s.Objects), at)
 	}
+	if at.Faults() == faults {
+		scaled := s.atScale(scale)
+		scaled.checkEffort(at)
+	}
+}
+
+// atScale returns the settings of a generator with its counts multiplied.
+func (s *Settings) atScale(scale units.Scale) Settings {
+	scaled := *s
+	scaled.Objects, scaled.Requests = scale.Count(s.Objects), scale.Count(s.Requests)
+	scaled.Rate *= units.Rate(scale)
+	return scaled
+}
+
+// extent returns a generator's requests and its length, one of which is only expected.
+func (s *Settings) extent() (requests int64, length time.Duration) {
+	if s.Requests > 0 {
+		return s.Requests, max(time.Duration(float64(s.Requests)/float64(s.Rate)*1e9), 1)
+	}
+	return int64(min(s.Duration.Seconds()*float64(s.Rate), 1e18)), s.Duration
 }
 
 func checkLength(seconds float64, speed units.Speed) error {

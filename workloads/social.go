@@ -74,13 +74,17 @@ func (s *Social) history() time.Duration { return cmp.Or(s.History, 30*units.Day
 // rates; the rhythm then bends that into the calendar. A view is drawn a little ahead
 // of its time, so that it can fall at exactly the right age of a photo.
 type social struct {
-	*Workload
+	*Workload // nil until it generates
 	Social
-	random *rand.Rand
-	album  *album
-	age    func(u float64) float64
-	gap    units.Dist[time.Duration]
-	due    compact.Heap[time.Duration, visit]
+	random   *rand.Rand
+	album    *album
+	calendar *rhythm
+	age      func(u float64) float64
+	gap      units.Dist[time.Duration]
+	viewRate float64 // first views a nanosecond
+	chains   chains
+	horizon  time.Duration // which the run does not reach
+	due      compact.Heap[time.Duration, visit]
 }
 
 type visit struct {
@@ -88,29 +92,81 @@ type visit struct {
 	again float32 // the chance of yet another
 }
 
-func (w *Workload) socialStream(s Settings, yield func(*Request) bool) {
-	g := &social{Workload: w, Social: s.Social, random: des.Stream(w.env.Seed, "workload"), age: s.ageQuantiles()}
-	g.album, g.Revisits = newAlbum(s, w.Length, w.env.Seed), cmp.Or(s.Revisits, new(Revisits))
+// newSocial takes settings that are at scale.
+func newSocial(s Settings, seed uint64) *social {
+	requests, length := s.extent()
+	g := &social{Social: s.Social, random: des.Stream(seed, "workload"), age: s.ageQuantiles(), album: newAlbum(s, length, seed)}
+	g.Revisits = cmp.Or(s.Revisits, new(Revisits))
 	g.gap = *cmp.Or(g.Revisits.Gap, &units.Dist[time.Duration]{Lognormal: &units.Lognormal[time.Duration]{Median: 2 * time.Hour, Sigma: 1}})
-	views := poisson{now: -g.album.lead, meanGap: 1e9 / float64(s.Rate) * g.requestsPerView()}
-	uploads, calendar := g.album.uploads(w.env.Uploads), newRhythm(float64(s.Rhythm))
+	g.chains = g.describeChains()
+	g.viewRate = float64(s.Rate) / 1e9 / (1 + g.chains.revisits)
+	horizon := float64(length) + float64(s.Rhythm)*float64(units.Day)/(2*math.Pi) // the most that the rhythm shifts a time
+	if s.Requests > 0 {
+		horizon = float64(length) * (2 + 100/float64(requests))
+	}
+	g.horizon = time.Duration(min(horizon, float64(des.Horizon)))
+	return g
+}
+
+func (w *Workload) socialStream(s Settings, stop *interruption, yield func(*Request) bool) {
+	g := newSocial(s, w.env.Seed)
+	g.Workload, g.calendar = w, newRhythm(float64(s.Rhythm))
+	g.drawEarlyViews(stop)
+	views, returns := poisson{meanGap: 1 / g.viewRate}, g.newReturns()
+	uploads := g.album.uploads(w.env.Uploads)
 	var r visit
 	for views.next(g.random); ; {
-		for ; g.due.Len() == 0 || views.now < g.due.Min(); views.next(g.random) {
-			g.drawView(views.now, calendar)
+		for g.due.Len() == 0 || views.now < g.due.Min() {
+			if stop.requested() {
+				return
+			}
+			g.drawView(&g.album.classes[g.album.byViews.at(g.random.Float64())], views.now)
+			views.next(g.random)
+		}
+		for returns.now < min(returns.until, g.due.Min()) {
+			g.drawReturn(returns.now)
+			returns.next(g.random)
 		}
 		now := g.due.Min()
 		if uploads.Len() > 0 && uploads.Min() <= now {
 			now = uploads.Min()
 			p := g.album.nextUpload(uploads)
-			r = visit{Request: Request{Photo: p.id(), Uploaded: calendar.at(now), Size: w.drawnSize(p.id(), 0), Upload: true}}
-		} else if r = g.due.Pop(); r.again > 0 && g.random.Float32() < r.again {
-			g.due.Push(now+g.gap.Draw(g.random), r)
+			r = visit{Request: Request{Photo: p.id(), Uploaded: g.calendar.at(now), Size: w.drawnSize(p.id(), 0), Upload: true}}
+		} else {
+			r = g.due.Pop()
+			g.drawRevisit(r, now)
 		}
-		if r.Time = calendar.at(now); !yield(&r.Request) {
+		r.Time = g.calendar.at(now)
+		if !yield(&r.Request) {
 			return
 		}
 	}
+}
+
+// drawEarlyViews draws those that are begun before the run and may fall within it.
+func (g *social) drawEarlyViews(stop *interruption) {
+	for i := range g.album.classes {
+		c := &g.album.classes[i]
+		early := poisson{meanGap: 1 / (g.viewRate * c.views)}
+		for early.next(g.random) < c.lead && !stop.requested() {
+			g.drawView(c, -early.now)
+		}
+	}
+}
+
+// viewsAhead returns about how many visits are waiting for their time at any moment.
+func (g *social) viewsAhead() float64 {
+	const steps = 256
+	wait := 0.0 // for each first view, in nanoseconds
+	for _, c := range g.album.classes {
+		wait += c.views * float64(c.lead) / 2
+	}
+	for i := range steps {
+		if gap := g.gap.Quantile((float64(i) + 0.5) / steps); gap < g.horizon {
+			wait += g.chains.revisits * float64(gap) / steps
+		}
+	}
+	return g.viewRate * wait
 }
 
 // viewedOnly wraps a generator so that it leaves out the uploads that nobody views.
@@ -134,18 +190,17 @@ func viewedOnly(stream func(context.Context, func(*Request) bool) error) func(co
 	}
 }
 
-// drawView queues a first view: of a popularity class, at an age, by a client.
-func (g *social) drawView(now time.Duration, calendar *rhythm) {
-	c := &g.album.classes[g.album.byViews.at(g.random.Float64())]
-	if now+c.lead < 0 {
-		return
+// drawView queues a first view of a popularity class: at an age, by a client.
+func (g *social) drawView(c *class, now time.Duration) {
+	if p, at := c.view(now, time.Duration(g.age(g.random.Float64()))); at >= 0 {
+		g.queue(p, at, g.random.Float64())
 	}
-	p, at := c.view(now, time.Duration(g.age(g.random.Float64())))
-	if at < 0 {
-		return
-	}
+}
+
+// queue adds a visit to a photo by the client at a quantile of the first views.
+func (g *social) queue(p photo, at time.Duration, viewer float64) {
 	own := hashing.Pair(g.sizeSalt, p.id())
-	r := visit{Request: Request{Photo: p.id(), Uploaded: calendar.at(min(p.uploaded(), at)), Followers: c.followers}}
+	r := visit{Request: Request{Photo: p.id(), Uploaded: g.calendar.at(min(p.uploaded(), at)), Followers: p.class.followers}}
 	home := g.random.Float64()
 	if r.Followers == 0 {
 		r.Followers = 20 + uint32(own%980)
@@ -153,7 +208,7 @@ func (g *social) drawView(now time.Duration, calendar *rhythm) {
 			home = hashing.Unit(own)
 		}
 	}
-	place, mean := g.viewer(g.random.Float64())
+	place, mean := g.viewer(viewer)
 	r.Home = int32(g.audience.groups.at(home))
 	r.Client = g.audience.client(r.Home, place)
 	mean *= g.revisitFactor(p.class)
@@ -167,33 +222,4 @@ func (g *social) drawView(now time.Duration, calendar *rhythm) {
 	r.Variant = uint8(g.shares.at(variant))
 	r.Size = g.drawnSize(r.Photo, int(r.Variant))
 	g.due.Push(at, r)
-}
-
-// viewer returns, for the view at quantile u, its client's place in the group,
-// from 0 for the most active, and that client's mean revisits.
-func (g *social) viewer(u float64) (place, revisits float64) {
-	logPlace := math.Log(1-u) / (1 - g.Activity)
-	revisits = g.Revisits.Least * math.Exp(min(-g.Activity*g.Revisits.Growth*logPlace, 50))
-	return math.Exp(logPlace), min(revisits, max(g.Revisits.Most, g.Revisits.Least))
-}
-
-func (g *social) revisitFactor(c *class) float64 {
-	if c.followers > viralFollowers && g.Revisits.Viral != nil {
-		return float64(*g.Revisits.Viral)
-	}
-	return 1
-}
-
-// requestsPerView is the expected length of a chain, by which views are slower than requests.
-func (g *social) requestsPerView() float64 {
-	const steps = 4096
-	revisits, factor := 0.0, 0.0
-	for i := range steps {
-		_, mean := g.viewer((float64(i) + 0.5) / steps)
-		revisits += mean / steps
-	}
-	for i := range g.album.classes {
-		factor += g.album.classes[i].views * g.revisitFactor(&g.album.classes[i])
-	}
-	return 1 + revisits*factor
 }

@@ -68,6 +68,7 @@ type Workload struct {
 	Warnings []string
 
 	env      Context
+	ranks    int64 // the objects at scale 1
 	audience audience
 	shares   chooser // of the variants
 	sizeSalt uint64
@@ -81,13 +82,13 @@ func Open(ctx context.Context, s Settings, env Context) (*Workload, error) {
 		Variants: s.Variants, Speed: cmp.Or(s.Speed, 1), env: env, audience: newAudience(env.Groups),
 		sizeSalt: hashing.Pair(env.Seed, hashing.String("sizes")), close: func() {},
 	}
+	open := w.openGenerator
 	if s.IsTrace() {
-		if err := w.openTrace(ctx, s); err != nil {
-			w.Close()
-			return nil, err
-		}
-	} else {
-		w.openGenerator(s)
+		open = func(s Settings) error { return w.openTrace(ctx, s) }
+	}
+	if err := open(s); err != nil {
+		w.Close()
+		return nil, err
 	}
 	var shares []float64
 	for _, v := range w.Variants {
@@ -97,16 +98,17 @@ func Open(ctx context.Context, s Settings, env Context) (*Workload, error) {
 	return w, nil
 }
 
-func (w *Workload) openGenerator(s Settings) {
+func (w *Workload) openGenerator(s Settings) error {
 	if len(s.Variants) == 0 {
 		w.Variants = []Variant{{Share: 1, Size: s.Size}}
 	}
-	s.Objects, s.Rate = w.env.Scale.Count(s.Objects), s.Rate*units.Rate(w.env.Scale)
-	w.Requests, w.Length, w.Counted = w.env.Scale.Count(s.Requests), s.Duration, s.Requests > 0
-	if w.Counted {
-		w.Length = max(time.Duration(float64(w.Requests)/float64(s.Rate)*1e9), 1)
-	} else {
-		w.Requests = int64(s.Duration.Seconds() * float64(s.Rate))
+	w.ranks, w.Counted = s.Objects, s.Requests > 0
+	s = s.atScale(w.env.Scale)
+	w.Requests, w.Length = s.extent()
+	if w.env.Uploads && s.is(socialType) {
+		if err := s.checkUploads(); err != nil {
+			return err
+		}
 	}
 	if w.env.Catalogue {
 		w.Catalogue = w.catalogueBytes(s.Objects, !s.is(socialType))
@@ -118,22 +120,40 @@ func (w *Workload) openGenerator(s Settings) {
 		w.Viewer = s.withDefaults()
 		w.Images = layered.Catalogue{Shape: layered.NewShape(w.Viewer.Layers), Images: s.Objects, Alpha: s.alpha()}
 	}
-	w.stream = func(_ context.Context, yield func(*Request) bool) error {
-		left := w.Requests
-		generate(s, func(r *Request) bool {
-			if !w.Counted {
+	w.stream = func(ctx context.Context, yield func(*Request) bool) error {
+		left, stop := w.Requests, &interruption{ctx: ctx}
+		generate(s, stop, func(r *Request) bool {
+			switch {
+			case stop.requested():
+				return false
+			case !w.Counted:
 				return r.Time < w.Length && yield(r)
-			}
-			if !r.Upload {
+			case !r.Upload:
 				left--
 			}
 			return yield(r) && left > 0
 		})
-		return nil
+		return stop.err
 	}
 	if s.HideUnviewed && w.env.Uploads {
 		w.stream = viewedOnly(w.stream)
 	}
+	return nil
+}
+
+// An interruption looks at a context seldom enough for a generator's inner loops.
+type interruption struct {
+	ctx   context.Context
+	asked uint
+	err   error
+}
+
+func (i *interruption) requested() bool {
+	i.asked++
+	if i.asked%4096 == 0 {
+		i.err = i.ctx.Err()
+	}
+	return i.err != nil
 }
 
 // catalogueBytes adds up the photos' sizes where they are numbered from 0 and few

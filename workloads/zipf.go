@@ -9,12 +9,20 @@ import (
 
 // zipfStream makes independent requests. A photo's id is its rank, from 0, unless
 // ranks drift.
-func (w *Workload) zipfStream(s Settings, yield func(*Request) bool) {
-	random, ranks := des.Stream(w.env.Seed, "workload"), newZipf(s.Objects, s.alpha())
+//
+// At another scale, a photo stands for an equal run of the ranks at scale 1 and gets
+// their share of the requests. A shorter Zipf curve would have another shape, and so
+// other hit ratios.
+func (w *Workload) zipfStream(s Settings, _ *interruption, yield func(*Request) bool) {
+	random, ranks := des.Stream(w.env.Seed, "workload"), newZipf(w.ranks, s.alpha())
 	arrivals, drift := poisson{meanGap: 1e9 / float64(s.Rate)}, newDrift(s, w.env.Seed)
 	r, isLayered := Request{Uploaded: NeverUploaded}, s.IsLayered()
+	photosPerRank := float64(s.Objects) / float64(w.ranks)
 	for more := true; more; more = yield(&r) {
 		r.Time, r.Photo = arrivals.next(random), ranks.draw(random)
+		if s.Objects != w.ranks {
+			r.Photo = min(uint64((float64(r.Photo)+random.Float64())*photosPerRank), uint64(s.Objects-1))
+		}
 		if drift != nil {
 			r.Photo = drift.photo(r.Photo, min(r.Time, 2*w.Length))
 		}
