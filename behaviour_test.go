@@ -81,7 +81,7 @@ func TestLatenciesWorkedByHand(t *testing.T) {
 		"refused, then elsewhere":  {"0 a s, 10 b s", "230 130", []string{second, retry, "events={at: 0s, down: backend/dc}"}},
 		"timeout, then elsewhere":  {"0 a s", "430", []string{second, retry, timeout, "events={at: 0s, down: backend/dc}"}},
 		"waiters share a failure":  {"0 a s, 0.1 a s", "-320 -220", []string{timeout, "events={at: 0s, down: backend}"}},
-		"caught at a node":         {"0 a s, 0.02 a s, 9 a s", "-120 -100 120", []string{"events={at: 50ms, for: 1ms, down: edge}"}},
+		"caught at a node":         {"0 a s, 0.02 a s, 9 a s", "-60 -40 120", []string{"events={at: 50ms, for: 1ms, down: edge}"}},
 		"back warm":                {"0 a s, 20 a s", "120 20", []string{"events={at: 1s, for: 1s, down: edge}"}},
 		"back cold":                {"0 a s, 20 a s", "120 120", []string{"events={at: 1s, for: 1s, down: edge, cold: true}"}},
 		"purge":                    {"0 a s, 2 a s", "120 120", []string{"events={at: 1s, purge: edge}"}},
@@ -210,7 +210,7 @@ func TestCrowdAddsItsRequests(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	for want, o := range map[string]outcome{
 		"disk of backend/dc (100.0% busy)": runCheck(t, "disk-queue", "workload.rate=200/s", "workload.requests=20000"),
-		"too few for p99 ":                 runCheck(t, "disk-queue", "workload.requests=500"),
+		"too few for p99 and":              runCheck(t, "disk-queue", "workload.requests=500"),
 		"tier edge were still filling":     runCheck(t, "che", "workload.requests=20000", "warmup=none"),
 	} {
 		if len(o.Warnings) != 1 || !strings.Contains(o.Warnings[0], want) {

@@ -8,19 +8,18 @@ import (
 	"github.com/cachescape/cachescape/scenarios"
 )
 
-// monthlyCost prices the servers, and the measured traffic carried on for 30 days.
-// A cache with no capacity in bytes pays for what it held at the end.
-func monthlyCost(r *Result, prices *scenarios.Prices) *results.Cost {
-	c := new(results.Cost)
-	for _, t := range r.Tiers {
-		for i := 0; t.Name != "browser" && i < len(t.Nodes); i++ {
-			n := &t.Nodes[i]
-			c.Storage += float64(cmp.Or(n.CapacityBytes, n.StoredBytes)) / 1e9 * prices.GBStored
-			c.Cores += float64(n.Cores) * prices.Core
-			c.Drives += float64(n.Drives) * prices.Drive
-		}
+// monthlyCost prices the servers, and the measured traffic carried on for 30 days at
+// the run's speed. A cache with no capacity in bytes pays for what it held at the end.
+// Drives and cores are counted before the scale rounds them, so that cost is in
+// proportion to it.
+func monthlyCost(s *scenarios.Scenario, r *Result) *results.Cost {
+	c, prices := new(results.Cost), s.Prices
+	for settings, n := range serverNodes(s, r) {
+		c.Storage += float64(cmp.Or(n.CapacityBytes, n.StoredBytes)) / 1e9 * prices.GBStored
+		c.Cores += float64(coresAt(settings)) * float64(s.Scale) * prices.Core
+		c.Drives += float64(drivesAt(settings)) * float64(s.Scale) * prices.Drive
 	}
-	periods := units.Ratio((30 * units.Day).Seconds(), r.DurationS)
+	periods := units.Ratio((30 * units.Day).Seconds(), r.DurationS/r.Speed)
 	for _, l := range r.Links {
 		if l.From != l.To {
 			c.Transfer += float64(l.Bytes) / 1e9 * periods * prices.GBTransferred

@@ -60,17 +60,15 @@ func Run(ctx context.Context, s *scenarios.Scenario, options ...Option) (Result,
 		return Result{}, err
 	}
 	r.Scenario, r.Source = s.Name, s.YAML()
-	r.Warnings = append([]string{}, slices.Concat(s.Topology().Notes, workload.Warnings, warnings(r))...)
+	r.Warnings = append([]string{}, slices.Concat(
+		failureWarnings(r), s.Topology().Notes, workload.Warnings, loadWarnings(r), r.Warnings,
+		rhythmWarnings(s, r), scaleWarnings(s, r), sampleWarnings(r),
+	)...)
 	if s.Prices != nil {
-		r.Cost = monthlyCost(r, s.Prices)
+		r.Cost = monthlyCost(s, r)
 	}
-	for _, text := range s.Expect {
-		condition, _ := query.ParseCondition(text) // checked with the scenario
-		outcome, err := condition.Test(r)
-		if err != nil {
-			return Result{}, err
-		}
-		r.Expectations = append(r.Expectations, outcome)
+	if r.Expectations, err = query.Test(r, s.Expect); err != nil {
+		return Result{}, err
 	}
 	return *r, nil
 }

@@ -2,66 +2,78 @@ package cachescape
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
+	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/internal/units"
-	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/scenarios"
 )
 
-const (
-	saturated = 0.95
-	// A percentile needs this many requests above it to mean much.
-	tailRequests = 10
-	// Filling matters once the objects gained, each a miss, are this share of a tier's requests.
-	fillingShare = 0.02
-)
+// Each function here names something that could mislead a reader of the result. Up to
+// its first colon a warning is the same in every run, so that those of many can be merged.
 
-// warnings names what could mislead a reader of the result.
-func warnings(r *Result) (found []string) {
-	var busy []string
-	note := func(name string, utilization float64) {
-		if utilization >= saturated {
-			busy = append(busy, fmt.Sprintf("%s (%s busy)", name, units.Percent(utilization)))
+func failureWarnings(r *Result) []string {
+	if r.Failed == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("requests failed, and latencies leave them out: %s of %s (%s)",
+		units.Count(r.Failed), units.Count(r.Requests), units.Share(r.FailedShare))}
+}
+
+func loadWarnings(r *Result) (found []string) {
+	var throughout, inPart []string
+	for _, s := range r.Saturated {
+		if s.Utilization >= saturation.Busy {
+			throughout = append(throughout, fmt.Sprintf("%s (%s busy)", s.Name, units.Percent(s.Utilization)))
+		} else {
+			inPart = append(inPart, fmt.Sprintf("%s (for %s from %s)", s.Name, units.Seconds(s.ToS-s.FromS), units.Seconds(s.FromS)))
 		}
+	}
+	if len(throughout) > 0 {
+		found = append(found, "saturated, so latency depends on the length of the run: "+firstFew(throughout))
+	}
+	if len(inPart) > 0 {
+		found = append(found, "saturated for part of the run, which its averages hide: "+firstFew(inPart))
 	}
 	for _, t := range r.Tiers {
-		for _, n := range t.Nodes {
-			note("disk of "+n.Name, n.BusiestDriveUtilization)
-			note("resize cores of "+n.Name, n.CPUUtilization)
-		}
-		if stillFilling(&t) {
-			found = append(found, fmt.Sprintf("the caches of tier %s were still filling when measurement began, so its hit ratio is understated; lengthen the warm-up", t.Name))
-		}
 		if t.Prefetch != nil && t.Prefetch.Dropped > 0 {
-			found = append(found, fmt.Sprintf("tier %s fell behind with prefetching and dropped %s fetches", t.Name, units.Count(t.Prefetch.Dropped)))
-		}
-	}
-	for _, l := range r.Links {
-		note("link from "+l.From+" to "+l.To, l.Utilization)
-	}
-	if len(busy) > 4 {
-		busy = append(busy[:4], fmt.Sprintf("and %d more", len(busy)-4))
-	}
-	if len(busy) > 0 {
-		found = append(found, "saturated, so latency depends on the length of the run: "+strings.Join(busy, ", "))
-	}
-	for _, p := range []struct {
-		name string
-		rare int64
-	}{{"p90 and above", 10}, {"p99 and above", 100}, {"p999", 1000}} {
-		if r.Completed < tailRequests*p.rare {
-			return append(found, fmt.Sprintf("%s completed requests are too few for %s; that needs %s", units.Count(r.Completed), p.name, units.Count(tailRequests*p.rare)))
+			found = append(found, fmt.Sprintf("tier %s fell behind with prefetching: it dropped %s fetches", t.Name, units.Count(t.Prefetch.Dropped)))
 		}
 	}
 	return found
 }
 
-func stillFilling(t *results.Tier) bool {
-	var gained int64
-	for _, n := range t.Nodes {
-		if n.Fill-n.FillAtStart > 0.1*n.Fill {
-			gained += n.Objects - n.ObjectsAtStart
+func firstFew(names []string) string {
+	const few = 4
+	if len(names) <= few {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s, and %d more", strings.Join(names[:few], ", "), len(names)-few)
+}
+
+// rhythmWarnings notes a measurement that saw only the quiet or the busy part of a day.
+func rhythmWarnings(s *scenarios.Scenario, r *Result) []string {
+	const radiansPerSecond = 2 * math.Pi / 86400
+	from, to := r.WarmupS*radiansPerSecond, (r.WarmupS+r.DurationS)*radiansPerSecond
+	level := 1 - float64(s.Workload.Rhythm)*units.Ratio(math.Sin(to)-math.Sin(from), to-from)
+	if math.Abs(level-1) <= 0.1 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the measurement covers only part of the daily rhythm, which starts at midnight: "+
+		"it saw %s of workload.rate; measure whole days", units.Share(level))}
+}
+
+func sampleWarnings(r *Result) []string {
+	const tailRequests = 10 // that a percentile needs above it to mean much
+	for _, p := range []struct {
+		name string
+		rare int64
+	}{{"p90 and above", 10}, {"p99 and above", 100}, {"p999", 1000}} {
+		if needed := tailRequests * p.rare; r.Completed < needed {
+			return []string{fmt.Sprintf("the completed requests are too few for %s: there are %s, and that needs %s",
+				p.name, units.Count(r.Completed), units.Count(needed))}
 		}
 	}
-	return float64(gained) > fillingShare*float64(t.Requests)
+	return nil
 }

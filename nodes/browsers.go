@@ -3,6 +3,7 @@ package nodes
 import (
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/units"
@@ -24,6 +25,7 @@ type browsers struct {
 	made    uint32 // entries
 	free    uint32
 	shelves []*shelf
+	inLists contents
 }
 
 type listEntry struct {
@@ -71,6 +73,7 @@ func (b *browsers) put(c *call) bool {
 			length, bytes = length+1, bytes+units.Bytes(b.entries.At(i).size)
 		}
 		if b.listed && length <= listLength && bytes <= math.MaxUint32 && b.weigh(length, bytes) <= b.plan.capacity.Limit {
+			b.inLists = b.inLists.plus(contents{1, b.weigh(1, c.bytes)})
 			*head = b.newEntry(listEntry{key, uint32(c.bytes), *head})
 			return true
 		}
@@ -107,18 +110,24 @@ func (b *browsers) moveList(first uint32, to *shelf) {
 	e := b.entries.At(first)
 	b.moveList(e.next, to)
 	to.Put(policies.Request{Key: e.key, Size: units.Bytes(e.size)})
+	b.inLists = b.inLists.plus(contents{-1, -b.weigh(1, units.Bytes(e.size))})
 	e.next, b.free = b.free, first
 }
 
-// contents is not tracked for browsers, which are never all full.
-func (b *browsers) contents() contents { return contents{} }
+func (b *browsers) contents(at time.Duration) contents {
+	held := b.inLists
+	for _, s := range b.shelves {
+		held = held.plus(s.contents(at))
+	}
+	return held
+}
 
-func (b *browsers) audit() (total units.Bytes, err error) {
+func (b *browsers) audit(at time.Duration) (total units.Bytes, err error) {
 	for head := range b.heads.All() {
 		var length int64
 		var bytes units.Bytes
 		if *head >= onShelf {
-			bytes, err = b.shelves[*head-onShelf].audit()
+			bytes, err = b.shelves[*head-onShelf].audit(at)
 		} else {
 			for i := *head; i != 0; i = b.entries.At(i).next {
 				length, bytes = length+1, bytes+units.Bytes(b.entries.At(i).size)

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/breakdown"
+	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/policies/eviction"
@@ -28,6 +30,7 @@ func build(ctx context.Context, settings *Settings, network *topology.Network, w
 		ram:     disks.New(disks.Settings{Type: "ram"}, 1, nil),
 		layered: w.Images.Shape != nil, placeDown: settings.Placement == "down",
 	}
+	s.runLength = w.Speed.Run(w.Length)
 	s.buildClients()
 	for i := range settings.Tiers {
 		if err := s.buildTier(&settings.Tiers[i]); err != nil {
@@ -35,6 +38,9 @@ func build(ctx context.Context, settings *Settings, network *topology.Network, w
 		}
 	}
 	s.tiers[len(s.tiers)-1].last = true
+	if err := s.checkLookAhead(); err != nil {
+		return nil, err
+	}
 	for i := range settings.Events {
 		s.schedule(&settings.Events[i])
 	}
@@ -88,7 +94,7 @@ func (s *system) buildClients() {
 				n.accessLatency = a.Latency.Dist
 			}
 			if a := group.Access; a != nil && a.Bandwidth > 0 {
-				n.access = &access{sim: &s.sim, settings: *a}
+				n.access = &access{sys: s, settings: *a}
 			}
 			if c := group.Cache; c != nil {
 				plan, kind := s.planShelf(n.servers[0], c, fmt.Sprint(n.name, n.index), 1, 1)
@@ -105,9 +111,10 @@ func (s *system) buildClients() {
 
 func (s *system) buildTier(settings *TierSettings) error {
 	previous := s.tiers[len(s.tiers)-1]
-	t := &tier{TierSettings: *settings, sys: s, shown: previous.shown + 1, random: des.Stream(s.Seed, settings.Name)}
+	t := &tier{TierSettings: *settings, sys: s, shown: previous.shown + 1, random: des.Stream(s.Seed, settings.Name+" misdirection")}
+	t.salt = hashing.String(settings.Name)
 	previous.next, s.tiers = t, append(s.tiers, t)
-	s.secondChances = s.secondChances || t.Timeout > 0 || t.Retries > 0 || t.ParallelAfter > 0
+	s.ownLedgers = s.ownLedgers || t.Timeout > 0 || t.Retries > 0 || t.ParallelAfter > 0
 	for i := range settings.At {
 		at := &settings.At[i]
 		n := s.addNode(t, at.Site, at.Resize)
@@ -122,7 +129,18 @@ func (s *system) buildTier(settings *TierSettings) error {
 			}
 		}
 	}
-	t.buildRouters(des.Stream(s.Seed, settings.Name+" router"))
+	if !slices.ContainsFunc(t.At, func(at NodeSettings) bool { return !at.Resize.fromUpstream() }) {
+		for _, earlier := range s.tiers {
+			earlier.resizes = true
+		}
+	}
+	t.remeasure()
+	if t.Collaborative {
+		t.owners = topology.NewRouter(topology.RouteSettings{Type: "consistent-hash"}, s.network, t, nil)
+	}
+	if t.Timeout > 0 {
+		t.timeouts = &timeouts{sim: &s.sim, limit: t.Timeout}
+	}
 	if t.Regions > 0 {
 		t.regions = topology.NewRing(t)
 	}
@@ -137,9 +155,12 @@ func (s *system) buildServer(n *node, settings *ServerSettings) error {
 	n.servers, server.parallel = append(n.servers, server), cmp.Or(settings.Background, 8)
 	if settings.Disk != nil {
 		server.disk = disks.New(*settings.Disk, s.Scale, des.Stream(s.Seed, name+" disk"))
+		for i := 0; i < server.disk.Drives() && server.disk.Queue(i) != nil; i++ {
+			server.drives = append(server.drives, newStation(server.disk.Queue(i)))
+		}
 	}
 	if settings.Resize != nil {
-		server.cores = des.NewQueue(int(s.Scale.Count(max(settings.Resize.Cores, 1))))
+		server.cores = newStation(des.NewQueue(int(s.Scale.Count(max(settings.Resize.Cores, 1)))))
 		n.cores += s.Scale.Count(max(settings.Resize.Cores, 1))
 	}
 	c, servers := settings.Cache, max(settings.Servers, 1)
@@ -170,6 +191,7 @@ func (s *system) capacity(n *node, c *CacheSettings, scale units.Scale, servers 
 
 func (s *system) planShelf(server *server, c *CacheSettings, name string, scale units.Scale, servers int64) (shelfPlan, eviction.Kind) {
 	n := server.node
+	n.expires = c.TTL != nil
 	kind, _ := eviction.Lookup(c.policy())
 	plan := shelfPlan{c, kind.New, policies.Unlimited, len(s.workload.Variants), n.prefetch != nil, des.Stream(s.Seed, name+" cache")}
 	if !kind.Unbounded {

@@ -1,7 +1,7 @@
 // Package nodes is the life of a request: client, cache server, resizer, backend.
 //
-// call.go follows a request through one node. hop.go takes it to the next and
-// brings the answer back.
+// call.go follows a request through one node. hop.go takes it to the next, and
+// answer.go brings the answer back. interrupt.go is what events do to it on the way.
 package nodes
 
 import (
@@ -43,10 +43,10 @@ const (
 type call struct {
 	sys    *system
 	ledger *ledger // its own, or its parent's
+	turn   uint32  // changes when an event interrupts it, which voids what it had scheduled
 	callState
-	generation uint32 // tells a stale timeout from a live one
-	tried      []int  // the nodes that have failed this call
-	own        ledger
+	tried []int // the nodes that have failed this call
+	own   ledger
 }
 
 // callState is the part of a call that is cleared for reuse.
@@ -54,44 +54,69 @@ type callState struct {
 	job
 	node   *node
 	server *server
-	epoch  uint32 // the node's, on arrival; it changes if the node goes down
 
 	// What the call has in hand, or has asked for.
-	variant  uint8
 	bytes    units.Bytes
 	fetched  units.Bytes // as it came from upstream
 	hadBytes units.Bytes // of what was asked for, held already
 	pop      int         // the index of the node that answered this call's fetch
+	variant  uint8
+	stage    stage
 	outcome  outcome
 	replica  uint8
 	missing  uint8 // layered: the layers after this many are fetched
 	failed   bool
+	inRAM    bool
 	placed   bool // whether a cache has kept it on the way down
+	leads    bool
 	servedBy *node
 
-	// Coalescing: a leader fetches, and its waiters form a list.
-	leads           bool
+	// Coalescing: a call that leads fetches, and its waiters form a list.
 	flight          uint64
 	waiter, lastOne *call
 
 	asking
-	since time.Duration // when the present wait began
-	row   int64         // in the request log
+	since        time.Duration // when the present wait began
+	starts, ends time.Duration // its service at a drive or a core
+	row          int64         // in the request log
 }
 
-// The events of a call.
+// A stage is what a call is doing at its node, as far as events need to know.
+type stage uint8
+
+const (
+	away    stage = iota // not there yet, or gone
+	present              // with no drive, core or link
+	onDrive              // queued or in service, as with the next two
+	onCore
+	onLinks
+)
+
+// The events of a call. A tag is one of these, under the call's turn.
 const (
 	arrived = iota
 	wasRead
 	wasResized
 	woken
 	linkDone
+	acknowledged
 	delivered
 	thought
+
+	eventBits = 3
 )
 
-// Fire resumes the call.
-func (c *call) Fire(event uint32) {
+func (c *call) tag(event uint32) uint32 { return c.turn<<eventBits | event }
+
+// Fire resumes the call, unless it has been interrupted since it set the tag.
+func (c *call) Fire(tag uint32) {
+	event := tag % (1 << eventBits)
+	if tag == c.tag(event) {
+		c.resume(event)
+	}
+}
+
+func (c *call) resume(event uint32) {
 	switch event {
 	case arrived:
 		c.arrive()
@@ -103,6 +128,8 @@ func (c *call) Fire(event uint32) {
 		c.wake()
 	case linkDone:
 		c.afterLink()
+	case acknowledged:
+		c.depart()
 	case delivered:
 		c.deliver()
 	case thought:
@@ -112,12 +139,15 @@ func (c *call) Fire(event uint32) {
 
 func (c *call) now() time.Duration { return c.sys.sim.Now() }
 
+// after resumes the call after a delay, and after all else that is due by then.
+func (c *call) after(delay time.Duration, event uint32) { c.sys.sim.After(delay, c, c.tag(event)) }
+
 // then resumes the call after a delay, or at once if there is none.
 func (c *call) then(delay time.Duration, event uint32) {
 	if delay == 0 {
-		c.Fire(event)
+		c.resume(event)
 	} else {
-		c.sys.sim.After(delay, c, event)
+		c.after(delay, event)
 	}
 }
 
@@ -126,7 +156,7 @@ func (c *call) arrive() {
 	n := c.node
 	n.enter(c)
 	switch {
-	case n.down > 0 || c.path.isCut() || n.happens(n.stallRate):
+	case n.down > 0 || c.path.wasCut(c.askedAt) || n.happens(n.stallRate):
 		c.lose()
 	case n.queueLimit > 0 && n.inside > n.queueLimit:
 		c.fail()
@@ -224,7 +254,7 @@ func (c *call) keep() {
 	s := c.server
 	if s.cache != nil && (!c.placed || !c.sys.placeDown || c.isErrand()) {
 		if c.placed = true; s.cache.put(c) && s.disk != nil {
-			s.disk.Access(c.now(), uint64(c.key(c.variant)), 0, c.bytes) // loads the drive; nobody waits
+			s.access(uint64(c.key(c.variant)), 0, c.bytes) // loads the drive; nobody waits
 		}
 	}
 	if c.isErrand() && c.outcome == missed {
@@ -238,9 +268,8 @@ func (c *call) releaseWaiters() {
 	if !c.leads {
 		return
 	}
-	if c.leads = false; c.epoch == c.node.epoch {
-		c.server.flights.Delete(c.flight)
-	}
+	c.leads = false
+	c.server.flights.Delete(c.flight)
 	for next := c.waiter; next != nil; {
 		w := next
 		next, w.waiter = w.waiter, nil
@@ -252,7 +281,7 @@ func (c *call) releaseWaiters() {
 		if w.variant == w.Variant {
 			w.then(delay, woken)
 		} else {
-			c.sys.sim.After(delay, w, woken) // so that the leader gets to the cores first
+			w.after(delay, woken) // so that the leader gets to the cores first
 		}
 	}
 	c.waiter = nil
@@ -260,8 +289,8 @@ func (c *call) releaseWaiters() {
 
 func (c *call) wake() {
 	c.spend(waitingForFetch, c.since, c.now()-c.since)
-	switch c.servedBy = c.node; {
-	case c.caught():
+	c.servedBy = c.node
+	switch {
 	case c.failed:
 		c.fail()
 	case c.sys.layered:
@@ -280,25 +309,35 @@ func (c *call) read(variant uint8, inRAM bool) {
 	if n.tier.last && !c.sys.layered {
 		c.bytes = c.sys.workload.SizeOf(&c.Request, int(variant))
 	}
-	disk := c.server.disk
-	if inRAM {
-		disk = c.sys.ram
-		if c.counts() && c.replica == 0 {
-			n.tier.inRAM[c.outcome]++
-		}
-	}
 	var wait, service time.Duration
-	if disk != nil {
-		wait, service = disk.Access(c.now(), uint64(c.key(variant)), int(c.replica), c.bytes)
-		c.spend(waitingForDisk, c.now(), wait)
-		c.spend(reading, c.now()+wait, service)
+	c.inRAM = inRAM
+	if inRAM {
+		service = c.sys.ram.Expected(c.bytes)
+	} else if c.server.disk != nil {
+		c.stage = onDrive
+		wait, service = c.server.access(uint64(c.key(variant)), int(c.replica), c.bytes)
 	}
-	c.then(wait+service, wasRead)
+	c.await(wait, service, wasRead)
+}
+
+// await resumes the call when it has queued and been served. An event may move both times.
+func (c *call) await(wait, service time.Duration, event uint32) {
+	c.since = c.now()
+	c.starts = c.since + wait
+	c.ends = c.starts + service
+	c.then(wait+service, event)
+}
+
+// served accounts for the time that await took.
+func (c *call) served(waiting, working activity) {
+	c.stage = present
+	c.spend(waiting, c.since, c.starts-c.since)
+	c.spend(working, c.starts, c.ends-c.starts)
 }
 
 func (c *call) afterRead() {
+	c.served(waitingForDisk, reading)
 	switch n := c.node; {
-	case c.caught():
 	case !n.happens(n.failureRate):
 		c.resizeOrSend()
 	case int64(c.replica)+1 < n.replicas:
@@ -320,34 +359,25 @@ func (c *call) resizeOrSend() {
 	service := n.resizer.time(c.variant, c.Variant, n.slowdown)
 	var wait time.Duration
 	if cores := c.server.cores; cores != nil {
+		c.stage = onCore
 		wait = cores.Join(c.now(), service)
+		cores.gauge.Add(c.now(), service)
 	}
-	if c.measured {
-		n.tier.resizing.Add(service)
-	}
-	c.spend(waitingForCore, c.now(), wait)
-	c.spend(resizing, c.now()+wait, service)
-	c.then(wait+service, wasResized)
+	c.await(wait, service, wasResized)
 }
 
 func (c *call) afterResize() {
-	if c.caught() {
-		return
+	c.served(waitingForCore, resizing)
+	if c.measured {
+		c.node.tier.resizing.Add(c.ends - c.starts)
 	}
-	if c.variant, c.bytes = c.Variant, c.Size; !c.node.keepsSources() {
+	c.variant, c.bytes = c.Variant, c.Size
+	if !c.node.keepsSources() {
 		placed := c.placed
-		if c.keep(); c.outcome != missed {
+		c.keep()
+		if c.outcome != missed {
 			c.placed = placed // this node had the photo, so the cache below is still to keep it
 		}
 	}
 	c.send()
-}
-
-// caught loses the call if its node has gone down since it arrived.
-func (c *call) caught() bool {
-	if c.epoch == c.node.epoch {
-		return false
-	}
-	c.lose()
-	return true
 }

@@ -86,7 +86,6 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 	refuse(at.At("static"), "train", s.Static.Train.Requests > 0 || s.Static.Train == units.Portion{}, "give the training period as a time or a percentage, above 0")
 	if s.dynamicShare() == 0 {
 		const reason = "this needs a dynamic part; set static.share under 100%"
-		refuse(at, "ttl", s.TTL != nil, reason)
 		refuse(at, "admit", s.Admit != nil, reason)
 		refuse(at, "logical_heuristic", s.LogicalHeuristic != nil, reason)
 		refuse(at, "static", prefetch != nil, "prefetching needs a dynamic part; set static.share under 100%")

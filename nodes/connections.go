@@ -35,7 +35,8 @@ func connectionKey(c *call) uint64 {
 // open gives a call a connection, and returns the round trips that this takes.
 func (p *connections) open(c *call) time.Duration {
 	key := connectionKey(c)
-	if conn, ok := p.idle.Get(key); ok && conn.closes >= c.calendar() && conn.epoch == c.node.epoch {
+	c.epoch = c.node.epoch + c.route.from.epoch // a crash at either end closes it
+	if conn, ok := p.idle.Get(key); ok && conn.closes >= c.calendar() && conn.epoch == c.epoch {
 		if place, _ := p.idle.At(key); conn.older != nil {
 			*place = conn.older
 		} else {

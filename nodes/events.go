@@ -6,11 +6,9 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/des"
-	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/units"
-	"github.com/cachescape/cachescape/topology"
 )
 
 // action is an event handler for what happens too seldom to need a type.
@@ -57,8 +55,10 @@ func (s *system) schedule(e *EventSettings) {
 		return // the workload brings it
 	case "cut", "degrade":
 		s.linkEvents = true
-		apply = s.linkEvent(e)
+		link := s.troubledLink(e)
+		apply = func(step int) { link.undergo(s, e, step) }
 	default:
+		s.ownLedgers = s.ownLedgers || kind == "down" // a call may then outlive its asker
 		tier, indexes, _ := s.targets(s.network, target)
 		apply = func(step int) {
 			for _, i := range indexes {
@@ -66,15 +66,17 @@ func (s *system) schedule(e *EventSettings) {
 			}
 		}
 	}
-	s.at(e.At, action(func() { apply(1) }))
-	if e.For > 0 {
-		s.at(e.At+e.For, action(func() { apply(-1) }))
+	step := func(step int) action {
+		return func() {
+			if !s.interrupted() { // each looks at every call, so a run of them is slow
+				apply(step)
+			}
+		}
 	}
-}
-
-// noticed runs do once routers have detected a change.
-func (s *system) noticed(do action) {
-	s.sim.After(min(*cmp.Or(s.Detection, new(5*time.Second)), des.Horizon-s.sim.Now()), do, 0)
+	s.at(e.At, step(1))
+	if e.For > 0 {
+		s.at(e.At+e.For, step(-1))
+	}
 }
 
 func scaled(slowdown, factor float64, step int) float64 {
@@ -91,20 +93,27 @@ func (n *node) undergo(e *EventSettings, step int) {
 	case e.Purge != "":
 		n.purge(*cmp.Or(e.Share, new(units.Fraction(1))), uint64(e.At))
 	case e.Slow != "":
-		n.slowdown = scaled(n.slowdown, e.Factor, step)
-		for _, s := range n.servers {
-			if s.disk != nil {
-				s.disk.Slow(n.slowdown)
-			}
-		}
+		n.changeSpeed(scaled(n.slowdown, e.Factor, step))
 	default:
-		n.sys.noticed(func() { n.shun(step) })
-		if n.down += step; step > 0 {
-			n.crash(e.Cold)
-		}
-		for _, s := range n.servers {
-			s.runErrands()
-		}
+		n.goDown(step, e.Cold)
+	}
+}
+
+// goDown starts or ends one of a node's outages.
+func (n *node) goDown(step int, cold bool) {
+	if n.health == nil {
+		n.health = newDetector(n.sys, func(down int) { n.shun(2*down - 1) })
+	}
+	n.down += step
+	n.health.set(min(n.down, 1))
+	if step > 0 {
+		n.crash()
+	}
+	if step > 0 && cold {
+		n.purge(1, 0)
+	}
+	for _, s := range n.servers {
+		s.runErrands()
 	}
 }
 
@@ -113,19 +122,8 @@ func (n *node) shun(step int) {
 	n.sys.changes++
 }
 
-// crash strands nobody: each call at the node finds the epoch changed when it next
-// resumes, and a leader then releases its waiters.
-func (n *node) crash(cold bool) {
-	n.epoch++
-	for _, s := range n.servers {
-		s.flights = compact.Map[*call]{}
-	}
-	if cold {
-		n.purge(1, 0)
-	}
-}
-
 func (n *node) purge(share units.Fraction, salt uint64) {
+	n.noteContents()
 	match := func(key uint64) bool { return hashing.Unit(hashing.Pair(salt, key)) < float64(share) }
 	for _, s := range n.servers {
 		if s.cache != nil {
@@ -136,35 +134,61 @@ func (n *node) purge(share units.Fraction, salt uint64) {
 	}
 }
 
-func (s *system) linkEvent(e *EventSettings) func(step int) {
+// A troubledLink is both directions of a link that events name.
+type troubledLink struct {
+	wires   [2]*wire
+	cuts    *detector[int]
+	latency *detector[time.Duration]
+}
+
+func (s *system) troubledLink(e *EventSettings) *troubledLink {
 	ends := slices.Concat(e.Cut, e.Degrade)
 	a, _ := s.network.Find(ends[0])
 	b, _ := s.network.Find(ends[1])
 	there, _ := s.network.Link(a, b)
 	back, _ := s.network.Link(b, a)
-	wires := []*wire{s.wire(there), s.wire(back)}
-	return func(step int) {
-		for _, w := range wires {
-			if e.Cut != nil {
-				w.cut += step
-			} else {
-				w.extra, w.slowdown = w.extra+time.Duration(step)*e.Latency, scaled(w.slowdown, e.Factor, step)
-				w.Slow(w.slowdown)
-			}
+	if known := s.wire(there).trouble; known != nil {
+		return known
+	}
+	l := &troubledLink{wires: [2]*wire{s.wire(there), s.wire(back)}}
+	l.wires[0].trouble, l.wires[1].trouble = l, l
+	l.cuts = newDetector(s, func(cuts int) {
+		s.paths.SetCut(a, b, cuts > 0)
+		s.reroute()
+	})
+	l.latency = newDetector(s, func(extra time.Duration) {
+		s.paths.SetDelay(a, b, extra)
+		s.reroute()
+	})
+	return l
+}
+
+func (l *troubledLink) undergo(s *system, e *EventSettings, step int) {
+	if e.Cut == nil {
+		for _, w := range l.wires {
+			w.extra += time.Duration(step) * e.Latency
+			w.changeSpeed(s, scaled(w.slowdown, e.Factor, step))
 		}
-		if cut := wires[0].cut > 0; e.Cut != nil {
-			s.noticed(func() { s.reroute(a, b, cut) })
-		}
+		l.latency.set(l.wires[0].extra)
+		return
+	}
+	for _, w := range l.wires {
+		w.cut += step
+		w.cutUntil = s.sim.Now()
+	}
+	l.cuts.set(min(l.wires[0].cut, 1))
+	for _, w := range l.wires {
+		s.sever(w)
 	}
 }
 
-func (s *system) reroute(a, b topology.SiteID, cut bool) {
-	s.paths.SetCut(a, b, cut)
+// reroute has routers and paths take in what has been noticed of the links.
+func (s *system) reroute() {
 	s.changes++
 	for _, r := range s.routes {
 		r.path = nil
 	}
 	for _, t := range s.tiers[1:] {
-		t.buildRouters(des.Stream(s.Seed, t.TierSettings.Name+" router"))
+		t.remeasure()
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
 )
 
@@ -90,4 +92,29 @@ func (f *future) after(key uint64, number int64) int64 {
 // holds reports whether an object is asked for from the given request on.
 func (f *future) holds(photo uint64, variant int, number int64) bool {
 	return f.after(uint64(policies.KeyOf(photo, variant)), number-1) != policies.Never
+}
+
+// maxVisits bounds the requests that a run records, at 32 bytes each.
+const maxVisits = 200_000_000
+
+// checkLookAhead refuses a run that has to know more of its future than memory allows.
+func (s *system) checkLookAhead() error {
+	var tiers int64
+	for _, t := range s.tiers {
+		if slices.ContainsFunc(t.nodes, func(n *node) bool { return n.servers[0].future != nil }) {
+			tiers++
+		}
+	}
+	requests := float64(s.workload.Requests)
+	for _, e := range s.Events {
+		if e.Crowd != nil {
+			lasts := min(cmp.Or(e.For, s.workload.Length), max(s.workload.Length-e.At, 0))
+			requests += float64(e.Crowd.Rate) * float64(s.Scale) * lasts.Seconds()
+		}
+	}
+	if visits := requests * float64(tiers); visits > maxVisits {
+		return problem.Inputf("belady and offline prefetching look ahead at every request, and %s is over their limit of %s; "+
+			"shorten the workload or lower the scale", units.Number(min(visits, 1e18)), units.Count(maxVisits))
+	}
+	return nil
 }

@@ -3,7 +3,6 @@ package nodes
 import (
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/workloads"
 )
@@ -18,24 +17,24 @@ type asking struct {
 
 	// As a child. The parent is nil for the first call of a request, and for one
 	// that nobody waits for any more.
-	parent   *call
-	route    *route // nil for the first call
-	path     *path
-	askedAt  time.Duration
-	atOwner  bool
-	timed    bool // whether a timeout is pending
-	lost     bool
-	sending  int // links that have not finished
-	alone    time.Duration
-	lastMile *lastMile
-	window   units.Bytes // of its connection
+	parent    *call
+	route     *route // nil for the first call
+	path      *path
+	askedAt   time.Duration
+	atOwner   bool
+	awaited   bool // whether the asker has had neither an answer nor a timeout
+	askerGone bool // whether the asker has crashed since
+	lost      bool // whether only its timeout is left
+	answer
+	older, newer *call // among its tier's pending timeouts
 }
 
 // fetch asks the next tier for the call's variant, or its missing layers.
 func (c *call) fetch() {
 	next := c.node.tier.next
 	c.outcome, c.target, c.firstAsk = missed, next, c.now()
-	if old := next.ParallelAfter; old > 0 && c.Uploaded != workloads.NeverUploaded && c.Time-c.Uploaded > old {
+	old := next.ParallelAfter > 0 && c.Uploaded != workloads.NeverUploaded && c.Time-c.Uploaded > next.ParallelAfter
+	if old && next.next.supplies(c.variant) {
 		if to := next.next.choose(c, next.next.router); to != nil {
 			c.children[1] = c.ask(c.sys.routeBetween(c.node, to))
 		}
@@ -43,10 +42,16 @@ func (c *call) fetch() {
 	c.attempt()
 }
 
-// relay passes the call to its photo's owner, unless that is this node.
+// relay passes the call to its photo's owner, unless that is this node. A retry names
+// the nodes that have failed it, so that it does not end up at one of them again.
 func (c *call) relay() bool {
 	t := c.node.tier
-	if owner := t.owners.Pick(t.query(c)); owner == c.node.index || owner == topology.NoNode {
+	if p := c.parent; p != nil && p.target == t {
+		c.tried = append(c.tried, p.tried...)
+	}
+	owner := t.pickAvoiding(t.owners, t.query(c), c.tried)
+	if owner == c.node.index || owner == topology.NoNode {
+		c.tried = c.tried[:0] // they mean nothing at the next tier
 		return false
 	}
 	c.outcome, c.target, c.firstAsk, c.variant, c.missing = relayed, t, c.now(), c.Variant, c.from
@@ -59,7 +64,7 @@ func (c *call) attempt() {
 	if r := c.target.route(c); r != nil {
 		c.children[0] = c.ask(r)
 	} else if c.children[1] == nil {
-		c.fail()
+		c.giveUp()
 	}
 }
 
@@ -67,14 +72,15 @@ func (c *call) attempt() {
 func (c *call) ask(r *route) *call {
 	s, to := c.sys, r.to
 	child := s.newCall(&c.job, to)
-	if child.from = c.missing; c.variant != c.Variant {
+	child.from = c.missing
+	if c.variant != c.Variant {
 		child.Variant, child.Size = c.variant, s.workload.SizeOf(&c.Request, int(c.variant))
 	}
 	child.parent, child.askedAt, child.atOwner, child.route, child.path = c, c.now(), c.outcome == relayed, r, r.path
-	if !s.secondChances {
+	if !s.ownLedgers {
 		child.ledger = c.ledger
 	}
-	if to.load++; child.counts() {
+	if child.counts() {
 		child.route.requests++
 	}
 	latency := child.path.latency(s)
@@ -84,127 +90,42 @@ func (c *call) ask(r *route) *call {
 	}
 	child.travel(connecting, c.node, to, c.now(), handshake)
 	child.travel(propagating, c.node, to, c.now()+handshake, latency)
-	s.sim.After(handshake+latency, child, arrived)
-	if timeout := to.tier.Timeout; timeout > 0 {
-		child.timed = true
-		s.sim.After(timeout, (*deadline)(child), child.generation)
+	child.after(handshake+latency, arrived)
+	child.awaited = true
+	to.load++
+	if to.tier.timeouts != nil {
+		to.tier.timeouts.add(child)
 	}
 	return child
 }
 
-// send puts the answer on every link of the way back at once.
-func (c *call) send() {
-	if c.route == nil {
-		c.leave()
-		c.sys.end(c)
+// settle ends the asker's wait for a call. Until then routers count it as load,
+// whatever has become of it.
+func (c *call) settle() {
+	if !c.awaited {
 		return
 	}
-	if c.measured {
-		c.path.bytes += c.bytes
-		c.route.bytes += c.bytes
+	c.awaited = false
+	c.node.load--
+	if pending := c.node.tier.timeouts; pending != nil {
+		pending.remove(c)
 	}
-	c.since, c.sending = c.now(), 1
-	for _, link := range c.path.limited {
-		c.sending++
-		c.alone = max(c.alone, link.Alone(c.bytes))
-		link.Send(c.bytes, c, linkDone)
-	}
-	if access := c.route.from.access; access != nil {
-		c.lastMile = access.use(c.Client)
-		c.sending++
-		c.alone = max(c.alone, c.lastMile.Alone(c.bytes))
-		c.lastMile.Send(c.bytes, c, linkDone)
-	}
-	c.afterLink()
 }
 
-// afterLink lets the answer propagate once the slowest link has carried it.
-func (c *call) afterLink() {
-	if c.sending--; c.sending > 0 {
-		return
-	}
-	from, to := c.node, c.route.from
-	if c.lastMile != nil {
-		to.access.release(c.Client, c.lastMile)
-	}
-	if c.caught() {
-		return
-	}
-	c.leave()
-	took := c.now() - c.since
-	transfer := min(c.alone, took)
-	c.travel(waitingForLink, from, to, c.since, took-transfer)
-	c.travel(transferring, from, to, c.now()-transfer, transfer)
-	latency := c.path.latency(c.sys)
-	var ramp time.Duration
-	if pool := from.tier.connections; pool != nil {
-		ramp = pool.slowStart(c, 2*latency)
-	}
-	c.travel(connecting, from, to, c.now(), ramp)
-	c.travel(propagating, from, to, c.now()+ramp, latency)
-	c.then(ramp+latency, delivered)
-}
+// isTimed reports whether a timeout is pending.
+func (c *call) isTimed() bool { return c.awaited && c.node.tier.timeouts != nil }
 
-// fail answers with an error, which carries no bytes.
-func (c *call) fail() {
-	c.failed = true
-	c.releaseWaiters()
-	c.leave()
-	if c.route == nil {
-		c.sys.end(c)
-		return
-	}
-	c.then(c.path.latency(c.sys), delivered)
-}
-
-// lose drops the request without a word, so that the asker waits for its timeout.
-// An asker that has none finds out as if the connection had been refused.
-func (c *call) lose() {
-	if c.outcome != relayed {
-		c.outcome = rejected
-	}
-	if !c.timed {
-		c.fail()
-		return
-	}
-	c.failed, c.lost = true, true
-	c.releaseWaiters()
-	c.leave()
-}
-
-// deliver hands the answer to the parent.
-func (c *call) deliver() {
-	if c.path.isCut() {
-		if c.failed = true; c.timed {
-			c.lost = true
-			return
-		}
-	}
-	if pool := c.node.tier.connections; pool != nil && !c.failed {
-		pool.release(c)
-	}
-	if c.parent != nil {
-		c.parent.answered(c)
-	}
-	c.sys.free(c)
-}
-
-// deadline is a child call's timeout. The child carries on, as abandoned work does.
-type deadline call
-
-func (d *deadline) Fire(generation uint32) {
-	c := (*call)(d)
-	if generation != c.generation {
-		return
-	}
-	parent, lost := c.parent, c.lost
-	if c.timed, c.parent = false, nil; parent != nil {
+// timeOut has the asker give up on a call, which carries on, as abandoned work does.
+func (c *call) timeOut() {
+	c.settle()
+	if parent := c.parent; parent != nil {
+		c.parent = nil
 		if c.counts() {
-			c.node.tier.timeouts++
+			c.node.tier.timedOut++
 		}
 		parent.childFailed(c)
 	}
-	if lost {
+	if c.lost {
 		c.sys.free(c)
 	}
 }
@@ -230,11 +151,9 @@ func (c *call) answered(child *call) {
 	if c.to == 0 {
 		c.to = child.to
 	}
-	switch {
-	case c.caught():
-	case c.outcome == relayed:
+	if c.outcome == relayed {
 		c.send()
-	default:
+	} else {
 		c.received()
 	}
 }
@@ -244,19 +163,38 @@ func (c *call) childFailed(child *call) {
 	if c.children[1] == child {
 		c.children[1] = nil
 	} else {
-		c.children[0], c.tried = nil, append(c.tried, child.node.index)
-	}
-	if c.children != [2]*call{} {
-		return
+		c.children[0] = nil
+		c.tried = append(c.tried, child.culprit())
 	}
 	switch {
-	case c.caught():
-	case c.attempts <= c.target.Retries:
+	case c.children != [2]*call{}:
+		return // the other may yet answer
+	case c.attempts <= c.target.Retries && c.sys.mayRetry():
 		if c.counts() {
 			c.target.retries++
 		}
 		c.attempt()
 	default:
-		c.fail()
+		if c.counts() {
+			child.route.failed++
+		}
+		c.giveUp()
 	}
+}
+
+// culprit returns the node to avoid after a call has failed: its own or, for a relay
+// that is still waiting, the owner.
+func (c *call) culprit() int {
+	if owner := c.children[0]; c.outcome == relayed && owner != nil {
+		return owner.node.index
+	}
+	return c.node.index
+}
+
+// giveUp fails a call that has no attempt left, or nowhere to send one.
+func (c *call) giveUp() {
+	if c.counts() && c.outcome != relayed {
+		c.target.failedHops++
+	}
+	c.fail()
 }

@@ -3,6 +3,7 @@ package nodes
 import (
 	"time"
 
+	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/workloads"
@@ -52,7 +53,7 @@ func (c *call) receivedLayers() {
 		c.placed = true
 		// A prefetch that someone is already waiting for has been of use.
 		if s.layers.Put(c.calendar(), c.Photo, int(c.missing), int(c.to), own && c.waiter == nil) && s.disk != nil {
-			s.disk.Access(c.now(), c.Photo, 0, c.bytes)
+			s.access(c.Photo, 0, c.bytes)
 		}
 	}
 	if own {
@@ -84,10 +85,19 @@ func (s *server) prefetchNextLayer(missed job) {
 	}
 }
 
+// maxPlannedImages bounds the images that a cache ranks, over all of its plans.
+const maxPlannedImages = 1_000_000_000
+
 func (s *server) startLayers(cache *CacheSettings, capacity units.Bytes) error {
 	s.layers = layered.NewCache(cache.Policy, cache.Layered, capacity, s.node.sys.workload.Images)
 	if !layered.Plans(cache.Policy) {
 		return nil
+	}
+	w := s.node.sys.workload
+	plans := w.Length / s.layers.Interval()
+	if float64(plans)*float64(min(w.Images.Images, w.Requests)) > maxPlannedImages {
+		return problem.Inputf("planning every %s would rank more than the limit of %s images in the run; lengthen cache.layered.interval",
+			units.Duration(s.layers.Interval()), units.Count(maxPlannedImages))
 	}
 	return s.node.sys.every(s.layers.Interval(), s.layers.Interval(), func() {
 		s.errands = s.errands[:0]
@@ -105,7 +115,7 @@ func (s *system) followUp(done *call) {
 	}
 	c := s.newCall(&done.job, done.node)
 	c.from, c.to = done.to, done.to+1
-	s.sim.After(s.workload.Speed.Run(viewer.Think), c, thought)
+	c.after(s.workload.Speed.Run(viewer.Think), thought)
 }
 
 func (c *call) calendar() time.Duration { return c.sys.workload.Speed.Calendar(c.now()) }

@@ -14,12 +14,16 @@ import (
 var outcomeNames = [outcomes]string{"rejected", "hit", "resized", "coalesced", "miss", "relayed"}
 
 // requestLog writes a row for each request at each node, in order of arrival. A row
-// waits until its call has left and all earlier rows are written.
+// waits until its call has left and all earlier rows are written. One that holds up
+// maxWaitingRows others is passed over, and written when its call leaves.
 type requestLog struct {
 	out     *csv.Writer
 	rows    []logRow
 	written int64
+	passed  map[int64]*logRow
 }
+
+const maxWaitingRows = 1_000_000
 
 type logRow struct {
 	arrived time.Duration
@@ -28,7 +32,7 @@ type logRow struct {
 }
 
 func newRequestLog(w io.Writer) *requestLog {
-	l := &requestLog{out: csv.NewWriter(w)}
+	l := &requestLog{out: csv.NewWriter(w), passed: map[int64]*logRow{}}
 	// The writer keeps its first error, for finish.
 	_ = l.out.Write([]string{"time", "request_number", "tier", "node", "client", "site", "key", "variant", "size", "outcome", "failed", "stay_ms", "measured"})
 	return l
@@ -40,7 +44,11 @@ func (l *requestLog) open(c *call) {
 }
 
 func (l *requestLog) close(c *call) {
-	s, row := c.sys, &l.rows[c.row-l.written]
+	s := c.sys
+	row, late := l.passed[c.row]
+	if !late {
+		row = &l.rows[c.row-l.written]
+	}
 	at := s.workload.Speed.Calendar(row.arrived)
 	row.omitted = c.outcome == relayed
 	row.cells = []string{
@@ -51,12 +59,27 @@ func (l *requestLog) close(c *call) {
 		outcomeNames[c.outcome], strconv.FormatBool(c.failed),
 		strconv.FormatFloat(units.Milliseconds(c.now()-row.arrived), 'f', -1, 64), strconv.FormatBool(c.measured),
 	}
-	for ; len(l.rows) > 0 && l.rows[0].cells != nil; l.rows, l.written = l.rows[1:], l.written+1 {
-		if !l.rows[0].omitted {
-			if err := l.out.Write(l.rows[0].cells); err != nil {
-				s.stop(err)
-			}
+	if late {
+		delete(l.passed, c.row)
+		l.write(s, row)
+	}
+	for len(l.rows) > 0 && (l.rows[0].cells != nil || len(l.rows) > maxWaitingRows) {
+		if first := l.rows[0]; first.cells == nil {
+			l.passed[l.written] = &first
+		} else {
+			l.write(s, &first)
 		}
+		l.rows = l.rows[1:]
+		l.written++
+	}
+}
+
+func (l *requestLog) write(s *system, row *logRow) {
+	if row.omitted {
+		return
+	}
+	if err := l.out.Write(row.cells); err != nil {
+		s.stop(err)
 	}
 }
 

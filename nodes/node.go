@@ -2,6 +2,7 @@ package nodes
 
 import (
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/des"
@@ -28,7 +29,7 @@ type node struct {
 	usual     *route              // of every first attempt, where the router has no choice
 	settledAt int                 // the system's changes when usual was last worked out, plus one
 
-	coalesces                   bool
+	coalesces, expires          bool
 	poll                        time.Duration
 	resizer                     *resizer
 	prefetch                    *PrefetchSettings
@@ -38,7 +39,8 @@ type node struct {
 	accessLatency               units.Dist[time.Duration]
 	capacity                    units.Capacity // resolved; no measure if there is no limit
 
-	epoch          uint32
+	epoch          uint32 // how often it has crashed
+	health         *detector[int]
 	down, shunned  int // events in force that stop it, and that keep routers off it
 	slowdown       float64
 	load           int   // requests sent to it and not answered
@@ -51,9 +53,11 @@ type node struct {
 type nodeTally struct {
 	arrived         int64
 	outcomes        [outcomes]int64
+	served          int64
 	bytes, hitBytes float64
 	ended           [outcomes]int64
 	start, end      nodeSnapshot
+	fullest         contents    // of what was fresh at the end, or before a purge
 	sent, stored    units.Bytes // filled in when the run is over
 }
 
@@ -64,7 +68,8 @@ type server struct {
 	layers  *layered.Cache // likewise
 	static  *staticCache
 	disk    *disks.Disk
-	cores   *des.Queue
+	drives  []*station // nil if nothing queues
+	cores   *station
 	flights compact.Map[*call] // each object that is on its way, and who is fetching it
 	future  *future
 	ranking *prefetch.Ranking
@@ -75,7 +80,28 @@ func (n *node) serverFor(photo uint64) *server {
 	if len(n.servers) == 1 {
 		return n.servers[0]
 	}
-	return n.servers[hashing.Below(hashing.Mix(photo^0x5e77e7), len(n.servers))]
+	return n.servers[hashing.Below(hashing.Mix(photo^n.tier.Salt()), len(n.servers))]
+}
+
+// access books a read or a write that arrives now.
+func (s *server) access(object uint64, replica int, size units.Bytes) (wait, service time.Duration) {
+	now := s.node.sys.sim.Now()
+	wait, service = s.disk.Access(now, object, replica, size)
+	if s.drives != nil {
+		s.drives[s.disk.DriveOf(object, replica)].gauge.Add(now, service)
+	}
+	return wait, service
+}
+
+// stretchQueues makes the work left at a server take ratio times as long.
+func (s *server) stretchQueues(ratio float64) {
+	now := s.node.sys.sim.Now()
+	for _, q := range append(slices.Clip(s.drives), s.cores) {
+		if q != nil {
+			q.Stretch(now, ratio)
+			q.gauge.Stretch(now, ratio)
+		}
+	}
 }
 
 func (n *node) happens(chance units.Fraction) bool {
@@ -94,7 +120,7 @@ func (n *node) keepsSources() bool { return n.resizer != nil && n.resizer.keepsS
 
 // enter starts a call's stay.
 func (n *node) enter(c *call) {
-	c.server, c.epoch = n.serverFor(c.Photo), n.epoch
+	c.server, c.stage = n.serverFor(c.Photo), present
 	n.inside++
 	n.crowds = max(n.crowds, n.inside)
 	if c.counts() {
@@ -108,9 +134,8 @@ func (n *node) enter(c *call) {
 // leave ends a call's stay and counts its outcome.
 func (c *call) leave() {
 	n := c.node
-	if n.inside--; c.route != nil {
-		n.load--
-	}
+	n.inside--
+	c.stage = away
 	if c.unasked {
 		return
 	}
@@ -123,6 +148,9 @@ func (c *call) leave() {
 	if n.tally.outcomes[c.outcome]++; c.outcome == relayed {
 		return
 	}
+	if c.inRAM {
+		n.tier.inRAM[c.outcome]++
+	}
 	size := c.Size
 	if n.sys.layered {
 		size = c.layerBytes(c.from, c.to)
@@ -133,6 +161,13 @@ func (c *call) leave() {
 	n.tally.hitBytes += float64(c.hadBytes)
 	if c.outcome == missed && !c.failed && n.sys.recorder != nil && n.tier.shown >= 0 {
 		n.sys.recorder.Miss(n.tier.shown, c.fetched, c.bytes)
+	}
+}
+
+// countServed counts an answer that has reached an asker who still wants it.
+func (c *call) countServed() {
+	if c.counts() && !c.failed && c.outcome != missed && c.outcome != relayed {
+		c.node.tally.served++
 	}
 }
 
@@ -157,29 +192,54 @@ func perClient(key uint64, client uint32) uint64 { return key ^ hashing.Mix(uint
 
 // A nodeSnapshot is a node's state at one moment.
 type nodeSnapshot struct {
-	disk, drive, cores time.Duration // busy so far: the mean drive, the busiest, the mean core
-	backlog            [2]time.Duration
-	contents
+	disk, cores time.Duration // busy so far: the mean drive and the mean core
+	contents                  // expired objects included, since they take up room
+	fresh       contents      // only at either end of the measurement
 }
 
 func (n *node) snapshot() (s nodeSnapshot) {
 	now, servers := n.sys.sim.Now(), time.Duration(len(n.servers))
 	for _, server := range n.servers {
 		if server.disk != nil {
-			mean, busiest, backlog := server.disk.Load(now)
-			s.disk, s.drive, s.backlog[0] = s.disk+mean/servers, max(s.drive, busiest), max(s.backlog[0], backlog)
+			mean, _, _ := server.disk.Load(now)
+			s.disk += mean / servers
 		}
 		if server.cores != nil {
-			s.cores, s.backlog[1] = s.cores+server.cores.Busy(now)/servers, max(s.backlog[1], server.cores.Backlog(now))
-		}
-		if server.cache != nil {
-			s.contents = s.plus(server.cache.contents())
-		} else if server.layers != nil {
-			images, bytes := server.layers.Contents()
-			s.contents = s.plus(contents{int64(images), int64(bytes)})
+			s.cores += server.cores.Busy(now) / servers
 		}
 	}
+	s.contents = n.contents(neverExpired)
 	return s
+}
+
+// fullSnapshot also finds what has not expired, which takes a look at every object.
+func (n *node) fullSnapshot() nodeSnapshot {
+	s := n.snapshot()
+	s.fresh = n.contents(n.sys.calendar())
+	return s
+}
+
+// contents returns what a node holds that is still fresh at a time on the calendar.
+func (n *node) contents(at time.Duration) (held contents) {
+	for _, server := range n.servers {
+		if server.cache != nil {
+			held = held.plus(server.cache.contents(at))
+		} else if server.layers != nil {
+			images, bytes := server.layers.Contents()
+			held = held.plus(contents{int64(images), int64(bytes)})
+		}
+	}
+	return held
+}
+
+// noteContents remembers how full a node has been during the measurement.
+func (n *node) noteContents() {
+	if !n.sys.measuring || n.sys.ended {
+		return
+	}
+	if held := n.contents(n.sys.calendar()); held.weight > n.tally.fullest.weight {
+		n.tally.fullest = held
+	}
 }
 
 func (n *node) fill(c contents) float64 {

@@ -9,7 +9,8 @@ import (
 	"github.com/cachescape/cachescape/workloads"
 )
 
-// maxErrands is the backlog past which a server drops prefetches.
+// maxErrands is the backlog, of fetches or of uploads that await a turn, past which a
+// server drops prefetches.
 const maxErrands = 1_000_000
 
 // An errand is a fetch that no client asked for. It travels as any other does.
@@ -46,10 +47,16 @@ func (c *call) isErrand() bool { return c.unasked && c.route == nil }
 func (s *server) load(e errand) {
 	if len(s.errands) < maxErrands {
 		s.errands = append(s.errands, e)
-	} else if s.node.sys.measuring {
-		s.node.tier.prefetch.dropped++
+	} else {
+		s.dropErrand()
 	}
 	s.runErrands()
+}
+
+func (s *server) dropErrand() {
+	if s.node.sys.measuring {
+		s.node.tier.prefetch.dropped++
+	}
 }
 
 // runErrands starts as many errands as may run. None starts after the last request.
@@ -69,6 +76,7 @@ func (s *server) runErrands() {
 			continue
 		}
 		s.running++
+		sys.earnRetries()
 		if s.node.enter(c); s.layers != nil {
 			c.fetchLayers(s.layers.Held(c.Photo))
 		} else {
@@ -78,7 +86,7 @@ func (s *server) runErrands() {
 	s.pumping = false
 }
 
-// isNeeded reports whether an errand's object is neither held nor on its way.
+// isNeeded reports whether an errand's object is neither held nor on its way, and can be had.
 func (c *call) isNeeded() bool {
 	s := c.server
 	if _, coming := s.flights.Get(uint64(c.key(c.Variant))); coming {
@@ -87,7 +95,7 @@ func (c *call) isNeeded() bool {
 	if s.layers != nil {
 		return s.layers.Held(c.Photo) < int(c.to)
 	}
-	return !s.cache.has(c, c.Variant)
+	return c.node.tier.next.supplies(c.sourceVariant()) && !s.cache.has(c, c.Variant)
 }
 
 // upload tells the prefetchers of a new photo. Where photos have homes, only the
@@ -102,7 +110,12 @@ func (s *system) upload(r *workloads.Request) {
 			continue
 		}
 		server := n.serverFor(r.Photo)
-		if server.uploads = append(server.uploads, *r); len(server.uploads) == 1 {
+		if len(server.uploads) == maxErrands {
+			server.dropErrand()
+			continue
+		}
+		server.uploads = append(server.uploads, *r)
+		if len(server.uploads) == 1 {
 			interval := cmp.Or(n.prefetch.Interval, 10*time.Minute)
 			s.at((r.Time/interval+1)*interval, (*prefetchTurn)(server))
 		}

@@ -15,13 +15,6 @@ import (
 
 func (s *system) siteName(site topology.SiteID) string { return s.network.Sites[site].Name }
 
-func (s *system) wireName(w *wire) string {
-	return fmt.Sprintf("link from %s to %s", s.siteName(w.From), s.siteName(w.To))
-}
-
-func diskName(node string) string  { return "disk of " + node }
-func coresName(node string) string { return "resize cores of " + node }
-
 // result checks conservation and gathers the figures.
 func (s *system) result() (*results.Run, error) {
 	if s.totals.requests == 0 {
@@ -40,7 +33,12 @@ func (s *system) result() (*results.Run, error) {
 		Schema: results.Schema, Seed: s.Seed, Requests: t.requests, Completed: t.completed, Failed: t.failed,
 		FailedShare: units.Ratio(t.failed, t.requests), Speed: float64(speed),
 		WarmupS: speed.Calendar(s.start).Seconds(), DurationS: speed.Calendar(s.finish - s.start).Seconds(),
-		Series: s.series.Series, Trace: s.workload.Trace, Flows: s.flows(),
+		Series: s.series.Series, Trace: s.workload.Trace,
+	}
+	r.Warnings = s.warnings()
+	r.Flows = s.flows(r.FailedShare)
+	if t.failedEver > 0 {
+		r.Series.WithFailures = &s.series.withFailures
 	}
 	for _, tier := range s.shownTiers() {
 		var answered latencies
@@ -52,7 +50,7 @@ func (s *system) result() (*results.Run, error) {
 		r.Tiers = append(r.Tiers, tier.result(r, &answered))
 		t.latency.Merge(&answered)
 	}
-	r.Latency = summarize(&t.latency)
+	r.Latency = summarize(&t.latency, r.FailedShare)
 	for a, field := range [activities]*float64{
 		&r.Time.Propagation, &r.Time.Connection, &r.Time.Transfer, &r.Time.LinkWait, &r.Time.Disk,
 		&r.Time.DiskWait, &r.Time.Resize, &r.Time.ResizeWait, &r.Time.Coalesced, &r.Time.Retry,
@@ -60,6 +58,7 @@ func (s *system) result() (*results.Run, error) {
 		*field = units.Ratio(t.spent[a], float64(t.completed)) / 1e6
 	}
 	s.describeLinks(r)
+	s.describeLoad(r)
 	s.describeSites(r)
 	r.Slowest, r.Sampled = s.journeys.result()
 	if s.recorder != nil {
@@ -85,7 +84,7 @@ func (s *system) audit() (err error) {
 		for _, server := range n.servers {
 			var bytes units.Bytes
 			if server.cache != nil {
-				bytes, err = server.cache.audit()
+				bytes, err = server.cache.audit(s.workload.Speed.Calendar(s.finish))
 			} else if server.layers != nil {
 				_, bytes = server.layers.Contents()
 				err = server.layers.Check()
@@ -98,12 +97,36 @@ func (s *system) audit() (err error) {
 	return nil
 }
 
-func summarize(h *latencies) results.Latency {
+// summarize describes the latencies of completed requests, beside which a share failed.
+func summarize(h *latencies, failedShare float64) results.Latency {
 	at := func(q float64) float64 { return units.Milliseconds(h.Quantile(q)) }
-	return results.Latency{
+	l := results.Latency{
 		Mean: h.Mean() / 1e6, Min: units.Milliseconds(h.Min()), Max: units.Milliseconds(h.Max()),
 		P50: at(0.5), P90: at(0.9), P95: at(0.95), P99: at(0.99), P999: at(0.999),
 	}
+	if failedShare > 0 {
+		at := func(q float64) *float64 { return quantileWithFailures(h, failedShare, q) }
+		l.WithFailures = &results.WithFailures{
+			FailedShare: failedShare, P50: at(0.5), P90: at(0.9), P95: at(0.95), P99: at(0.99), P999: at(0.999),
+		}
+	}
+	return l
+}
+
+// quantileWithFailures ranks failed requests last, and returns nil for one of them.
+func quantileWithFailures(h *latencies, failedShare, q float64) *float64 {
+	const rounding = 1e-12 // so that with exactly 1% failed, p99 is the slowest of the rest
+	amongCompleted := q/(1-failedShare) - rounding
+	if amongCompleted > 1 {
+		return nil
+	}
+	return new(units.Milliseconds(h.Quantile(amongCompleted)))
+}
+
+// summarizeHop takes the share that failed to be at least that of the whole run, since
+// a request that failed earlier never got to make the hop.
+func summarizeHop(h *latencies, failed int64, runShare float64) results.Latency {
+	return summarize(h, max(units.Ratio(failed, failed+h.Count()), runShare))
 }
 
 // tailOf keeps the points where the time or the share has moved by a visible step.
@@ -123,6 +146,8 @@ func (t *nodeTally) add(other *nodeTally) {
 	for o, count := range other.outcomes {
 		t.outcomes[o] += count
 	}
+	t.served += other.served
+	t.start.fresh, t.end.fresh = t.start.fresh.plus(other.start.fresh), t.end.fresh.plus(other.end.fresh)
 	t.bytes, t.hitBytes, t.sent, t.stored = t.bytes+other.bytes, t.hitBytes+other.hitBytes, t.sent+other.sent, t.stored+other.stored
 }
 
@@ -131,14 +156,15 @@ func (t *nodeTally) counts() results.Counts {
 	c := results.Counts{Hits: o[hit], Resized: o[resized], Coalesced: o[coalesced], Misses: o[missed], Rejected: o[rejected], BytesSent: int64(t.sent)}
 	c.Requests = c.Hits + c.Resized + c.Coalesced + c.Misses + c.Rejected
 	c.HitRatio, c.ByteHitRatio = units.Ratio(c.Hits, c.Requests), units.Ratio(t.hitBytes, t.bytes)
-	c.ServedRatio = units.Ratio(c.Hits+c.Resized+c.Coalesced, c.Requests)
+	c.ServedRatio = units.Ratio(t.served, c.Requests)
 	return c
 }
 
 func (t *tier) result(run *results.Run, answered *latencies) results.Tier {
 	out := results.Tier{
-		Name: t.TierSettings.Name, Share: units.Ratio(answered.Count(), run.Requests), Retries: t.retries, Timeouts: t.timeouts,
-		Latency: summarize(answered), LatencyTail: tailOf(answered), Hop: summarize(&t.hop), HopTail: tailOf(&t.hop),
+		Name: t.TierSettings.Name, Share: units.Ratio(answered.Count(), run.Requests), Retries: t.retries, Timeouts: t.timedOut,
+		Latency: summarize(answered, run.FailedShare), LatencyTail: tailOf(answered),
+		Hop: summarizeHop(&t.hop, t.failedHops, run.FailedShare), HopTail: tailOf(&t.hop),
 	}
 	var sum nodeTally
 	first := map[topology.SiteID]*node{} // groups of clients may share a site, and so a name
@@ -151,12 +177,12 @@ func (t *tier) result(run *results.Run, answered *latencies) results.Tier {
 	}
 	for _, n := range t.nodes {
 		if first[n.site] == n {
-			out.Nodes = append(out.Nodes, n.result(run))
+			out.Nodes = append(out.Nodes, n.result())
 		}
 	}
 	out.Counts = sum.counts()
 	if t.resizing.Count() > 0 {
-		out.Resizing = new(summarize(&t.resizing))
+		out.Resizing = new(summarize(&t.resizing, 0))
 	}
 	if t.hasRAM {
 		out.Media = &results.Media{RAMHits: t.inRAM[hit], RAMResized: t.inRAM[resized], DiskHits: out.Hits - t.inRAM[hit], DiskResized: out.Resized - t.inRAM[resized]}
@@ -168,20 +194,15 @@ func (t *tier) result(run *results.Run, answered *latencies) results.Tier {
 	return out
 }
 
-func noteBusiest(run *results.Run, name string, utilization float64) {
-	if utilization > run.Busiest.Utilization {
-		run.Busiest = results.Resource{Name: name, Utilization: utilization}
-	}
-}
-
-func (n *node) result(run *results.Run) results.Node {
+func (n *node) result() results.Node {
 	start, end, elapsed := n.tally.start, n.tally.end, n.sys.finish-n.sys.start
 	out := results.Node{
 		Name: n.name, Site: n.sys.siteName(n.site), Counts: n.tally.counts(), Cores: n.cores, StoredBytes: int64(n.tally.stored),
 		DiskUtilization: utilization(end.disk-start.disk, elapsed), CPUUtilization: utilization(end.cores-start.cores, elapsed),
-		Objects: end.objects, ObjectsAtStart: start.objects, Fill: n.fill(end.contents), FillAtStart: n.fill(start.contents),
+		Objects: end.fresh.objects, ObjectsAtStart: start.fresh.objects, Fill: n.fill(end.contents), FillAtStart: n.fill(start.contents),
 	}
-	out.BusiestDriveUtilization = max(utilization(end.drive-start.drive, elapsed), out.DiskUtilization)
+	out.BusiestDriveUtilization = max(n.sys.readings.utilization(resourceName{diskKind, n.name}), out.DiskUtilization)
+	out.BusiestCPUUtilization = max(n.sys.readings.utilization(resourceName{coresKind, n.name}), out.CPUUtilization)
 	if n.capacity.Measure != units.InObjects && !n.tier.clients {
 		out.CapacityBytes = n.capacity.Amount
 	}
@@ -190,13 +211,11 @@ func (n *node) result(run *results.Run) results.Node {
 			out.Drives += int64(s.disk.Drives())
 		}
 	}
-	noteBusiest(run, diskName(n.name), out.BusiestDriveUtilization)
-	noteBusiest(run, coresName(n.name), out.CPUUtilization)
 	return out
 }
 
 // flows adds up the routes by the sites at their ends, and into their nodes and tiers.
-func (s *system) flows() []results.Flow {
+func (s *system) flows(failedShare float64) []results.Flow {
 	type source struct {
 		tier *tier
 		site topology.SiteID
@@ -221,12 +240,14 @@ func (s *system) flows() []results.Flow {
 		r := routes[0]
 		for routes = routes[1:]; len(routes) > 0 && order(r, routes[0]) == 0; routes = routes[1:] {
 			r.requests, r.bytes = r.requests+routes[0].requests, r.bytes+routes[0].bytes
+			r.failed += routes[0].failed
 			r.latency.Merge(&routes[0].latency)
 		}
 		if r.requests > 0 || r.bytes > 0 {
 			flows = append(flows, results.Flow{
 				Tier: r.to.tier.TierSettings.Name, From: s.siteName(r.from.site), To: s.siteName(r.to.site), Peer: sourceOf(r).peer,
-				Requests: r.requests, Bytes: int64(r.bytes), Share: units.Ratio(r.requests, sent[sourceOf(r)]), Latency: summarize(&r.latency),
+				Requests: r.requests, Bytes: int64(r.bytes), Share: units.Ratio(r.requests, sent[sourceOf(r)]),
+				Latency: summarizeHop(&r.latency, r.failed, failedShare),
 			})
 		}
 	}
@@ -243,9 +264,8 @@ func (s *system) describeLinks(run *results.Run) {
 	slices.SortFunc(s.allWires, func(a, b *wire) int { return int(cmp.Or(a.From-b.From, a.To-b.To)) })
 	run.Links = []results.Link{}
 	for _, w := range s.allWires {
-		if busy := utilization(w.end-w.start, s.finish-s.start); bytes[w] > 0 {
+		if busy := s.readings.utilization(s.wireName(w)); bytes[w] > 0 || busy > 0 {
 			run.Links = append(run.Links, results.Link{From: s.siteName(w.From), To: s.siteName(w.To), Bytes: int64(bytes[w]), Utilization: busy})
-			noteBusiest(run, s.wireName(w), busy)
 		}
 	}
 }
@@ -265,8 +285,10 @@ func (s *system) describeSites(run *results.Run) {
 		for i := range t.byTier {
 			latency.Merge(&t.byTier[i])
 		}
-		if !listed[n.site] && t.failed+latency.Count() > 0 {
-			run.Clients = append(run.Clients, results.ClientSite{Name: s.siteName(n.site), Requests: t.failed + latency.Count(), Failed: t.failed, Latency: summarize(&latency)})
+		if requests := t.failed + latency.Count(); !listed[n.site] && requests > 0 {
+			run.Clients = append(run.Clients, results.ClientSite{
+				Name: s.siteName(n.site), Requests: requests, Failed: t.failed, Latency: summarize(&latency, units.Ratio(t.failed, requests)),
+			})
 		}
 		listed[n.site] = true
 	}

@@ -15,9 +15,10 @@ const (
 // series samples the running totals at intervals and reports the differences.
 type series struct {
 	results.Series
-	sys         *system
-	width, next time.Duration // on the calendar
-	latency     latencies     // of this interval
+	sys          *system
+	width, next  time.Duration // on the calendar
+	latency      latencies     // of this interval
+	withFailures results.SeriesWithFailures
 
 	sampledAt time.Duration
 	failed    int64
@@ -84,6 +85,9 @@ func (r *series) sample() {
 	r.EndS, r.Requests, r.Failed = append(r.EndS, s.calendar().Seconds()), append(r.Requests, requests), append(r.Failed, failed)
 	r.P50Ms = append(r.P50Ms, brief(units.Milliseconds(r.latency.Quantile(0.5))))
 	r.P99Ms = append(r.P99Ms, brief(units.Milliseconds(r.latency.Quantile(0.99))))
+	judged := &r.withFailures
+	judged.P50Ms = append(judged.P50Ms, quantileWithFailures(&r.latency, units.Ratio(failed, requests), 0.5))
+	judged.P99Ms = append(judged.P99Ms, quantileWithFailures(&r.latency, units.Ratio(failed, requests), 0.99))
 	for i, t := range s.shownTiers() {
 		now, before, out := tierTotals{answered: t.answeredEver}, r.tiers[i], &r.Tiers[i]
 		for _, n := range t.nodes {

@@ -22,7 +22,7 @@ type Settings struct {
 	Tiers     []TierSettings   `yaml:"tiers" required:"true" doc:"In the order a request meets them. The last holds everything."`
 	Placement string           `yaml:"placement" enum:"everywhere down" doc:"Which caches keep a fetched object: everywhere (the default), or down: only the first below the one that had it."`
 	Events    []EventSettings  `yaml:"events" doc:"What happens, and when."`
-	Detection *time.Duration   `yaml:"detection" doc:"How long routers take to notice that a node or link has failed or returned. Default 5s."`
+	Detection *time.Duration   `yaml:"detection" doc:"How long a failure, a return or added latency must last for routers to notice it. Default 5s."`
 }
 
 // ClientSettings describe the clients at one or more sites.

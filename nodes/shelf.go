@@ -20,10 +20,14 @@ type cache interface {
 	// put offers what the call has in hand, and reports whether it was written.
 	put(c *call) bool
 	purge(match func(key uint64) bool)
-	contents() contents
-	// audit checks the accounting, and returns the bytes held.
-	audit() (units.Bytes, error)
+	// contents returns what is held and still fresh at a time on the calendar.
+	contents(at time.Duration) contents
+	// audit checks the accounting, and returns the bytes that contents counts.
+	audit(at time.Duration) (units.Bytes, error)
 }
+
+// neverExpired is a time at which every object is fresh.
+const neverExpired time.Duration = -1
 
 type held struct {
 	size  units.Bytes
@@ -44,6 +48,7 @@ type shelf struct {
 	*policies.Cache
 	ttl     *units.Dist[time.Duration]
 	expires policies.Column[time.Duration]
+	sweepAt int // how many objects an unbounded cache holds when it next drops the expired
 	random  *rand.Rand
 	tracker *prefetch.Tracker // nil unless something is prefetched or a heuristic is on
 	ram     *policies.Cache   // which of the objects are in RAM too
@@ -110,6 +115,9 @@ func (s *shelf) put(c *call) bool {
 	if s.find(c, r.Key) != policies.None {
 		return false
 	}
+	if s.ttl != nil && s.Store().Capacity() == policies.Unlimited.Limit && s.Store().Len() >= s.sweepAt {
+		s.dropExpired(c.calendar())
+	}
 	if s.tracker == nil {
 		s.Put(r)
 	} else {
@@ -155,11 +163,37 @@ func (s *shelf) purge(match func(key uint64) bool) {
 	}
 }
 
-func (s *shelf) contents() contents { return contents{int64(s.Store().Len()), s.Store().Used()} }
-
-func (s *shelf) audit() (bytes units.Bytes, err error) {
+// dropExpired keeps the memory of a cache that never evicts in proportion to what is fresh.
+func (s *shelf) dropExpired(at time.Duration) {
 	for slot := range s.Store().All() {
-		bytes += s.Store().Size(slot)
+		if !s.isFresh(slot, at) {
+			s.Remove(slot)
+		}
+	}
+	s.sweepAt = 2*s.Store().Len() + 16
+}
+
+func (s *shelf) isFresh(slot policies.Slot, at time.Duration) bool {
+	return s.ttl == nil || s.expires[slot] > at
+}
+
+func (s *shelf) contents(at time.Duration) (fresh contents) {
+	if s.ttl == nil || at == neverExpired {
+		return contents{int64(s.Store().Len()), s.Store().Used()}
+	}
+	for slot := range s.Store().All() {
+		if s.isFresh(slot, at) {
+			fresh = fresh.plus(contents{1, s.Store().Weight(slot)})
+		}
+	}
+	return fresh
+}
+
+func (s *shelf) audit(at time.Duration) (bytes units.Bytes, err error) {
+	for slot := range s.Store().All() {
+		if s.isFresh(slot, at) {
+			bytes += s.Store().Size(slot)
+		}
 	}
 	return bytes, s.Check()
 }

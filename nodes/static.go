@@ -3,6 +3,8 @@ package nodes
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
@@ -20,21 +22,27 @@ type staticCache struct {
 	dynamic  *shelf // may be nil
 	capacity policies.Capacity
 	ram      int64
+	ttl      *units.Dist[time.Duration]
+	random   *rand.Rand
 
 	profile *static.Profile // nil when no more selections are to come
 	halfway time.Duration   // of the training period, on the calendar
 	chosen  compact.Map[chosenObject]
 	holding contents
+
+	selected, filled bool // whether the first selection has been made, and has arrived
 }
 
 type chosenObject struct {
 	held             // its size is 0 until it arrives
 	awaitingUse bool // it arrived during measurement and has not been asked for
+	expires     time.Duration
 }
 
 func (s *server) startStatic(plan shelfPlan) error {
 	settings, sys := plan.settings, s.node.sys
 	c := &staticCache{Settings: *settings.Static, server: s, profile: static.NewProfile(plan.variants)}
+	c.ttl, c.random = settings.TTL, plan.random
 	c.capacity, c.ram = shareOf(plan.capacity, 1-settings.dynamicShare()), shareOf(plan.capacity, settings.RAM).Limit
 	if plan.capacity.Limit -= c.capacity.Limit; settings.dynamicShare() > 0 {
 		c.dynamic = plan.build()
@@ -48,6 +56,10 @@ func (s *server) startStatic(plan shelfPlan) error {
 func (s *staticCache) observe(c *call) {
 	if s.profile != nil {
 		s.profile.Observe(c.Photo, int(c.Variant), c.Size, c.Time >= s.halfway)
+	}
+	s.filled = s.filled || s.selected && s.server.running == 0 && len(s.server.errands) == 0
+	if !s.filled && c.measured {
+		c.node.tier.beforeStaticFill++
 	}
 }
 
@@ -66,6 +78,7 @@ func (s *staticCache) reselect() {
 	if s.profile = nil; s.Retrain > 0 {
 		s.profile, s.halfway = static.NewProfile(len(sys.sources)), sys.calendar()+s.Retrain/2
 	}
+	s.selected = true
 	before, ramLeft := s.chosen, s.ram
 	s.chosen, s.holding, s.server.errands = compact.Map[chosenObject]{}, contents{}, nil
 	for _, pick := range picks {
@@ -123,15 +136,33 @@ func (s *server) costs() static.Costs {
 	return costs
 }
 
+// find returns a chosen object. One that has expired is no longer held, and stays
+// chosen, so that the next miss brings it back.
+func (s *staticCache) find(c *call, variant uint8) (o chosenObject, chosen bool) {
+	key := uint64(c.key(variant))
+	o, chosen = s.chosen.Get(key)
+	if o.size == 0 || s.ttl == nil || o.expires > c.calendar() {
+		return o, chosen
+	}
+	place, _ := s.chosen.At(key)
+	s.drop(place)
+	return *place, true
+}
+
+func (s *staticCache) drop(o *chosenObject) {
+	s.holding = s.holding.plus(contents{-1, -s.weigh(o.size)})
+	o.size, o.awaitingUse = 0, false
+}
+
 func (s *staticCache) has(c *call, variant uint8) bool {
-	if o, chosen := s.chosen.Get(uint64(c.key(variant))); chosen {
+	if o, chosen := s.find(c, variant); chosen {
 		return o.size > 0
 	}
 	return s.dynamic != nil && s.dynamic.has(c, variant)
 }
 
 func (s *staticCache) get(c *call, variant uint8) (held, bool) {
-	o, _ := s.chosen.Get(uint64(c.key(variant)))
+	o, _ := s.find(c, variant)
 	if o.awaitingUse {
 		place, _ := s.chosen.At(uint64(c.key(variant)))
 		place.awaitingUse = false
@@ -145,7 +176,7 @@ func (s *staticCache) get(c *call, variant uint8) (held, bool) {
 
 // put takes a chosen object however it came, provided that its true size fits.
 func (s *staticCache) put(c *call) bool {
-	o, chosen := s.chosen.Get(uint64(c.key(c.variant)))
+	o, chosen := s.find(c, c.variant)
 	if o.size > 0 {
 		return false
 	}
@@ -154,6 +185,10 @@ func (s *staticCache) put(c *call) bool {
 	}
 	place, _ := s.chosen.At(uint64(c.key(c.variant)))
 	place.size, place.awaitingUse = c.bytes, c.isErrand() && c.measured && c.waiter == nil
+	place.expires = math.MaxInt64
+	if s.ttl != nil {
+		place.expires = c.calendar() + s.ttl.Draw(s.random)
+	}
 	s.holding = s.holding.plus(contents{1, s.weigh(c.bytes)})
 	return true
 }
@@ -162,8 +197,7 @@ func (s *staticCache) put(c *call) bool {
 func (s *staticCache) purge(match func(key uint64) bool) {
 	for key, o := range s.chosen.All() {
 		if o.size > 0 && match(key) {
-			s.holding = s.holding.plus(contents{-1, -s.weigh(o.size)})
-			o.size, o.awaitingUse = 0, false
+			s.drop(o)
 		}
 	}
 	if s.dynamic != nil {
@@ -171,21 +205,33 @@ func (s *staticCache) purge(match func(key uint64) bool) {
 	}
 }
 
-func (s *staticCache) contents() contents {
-	if s.dynamic == nil {
-		return s.holding
+func (s *staticCache) contents(at time.Duration) contents {
+	held := s.holding
+	if s.dynamic != nil {
+		held = held.plus(s.dynamic.contents(at))
 	}
-	return s.holding.plus(s.dynamic.contents())
+	if s.ttl == nil || at == neverExpired {
+		return held
+	}
+	for _, o := range s.chosen.All() {
+		if o.size > 0 && o.expires <= at {
+			held = held.plus(contents{-1, -s.weigh(o.size)})
+		}
+	}
+	return held
 }
 
-func (s *staticCache) audit() (bytes units.Bytes, err error) {
+func (s *staticCache) audit(at time.Duration) (bytes units.Bytes, err error) {
 	if s.dynamic != nil {
-		bytes, err = s.dynamic.audit()
+		bytes, err = s.dynamic.audit(at)
 	}
 	var weight int64
 	for _, o := range s.chosen.All() {
 		if o.size > 0 {
-			bytes, weight = bytes+o.size, weight+s.weigh(o.size)
+			weight += s.weigh(o.size)
+		}
+		if o.expires > at {
+			bytes += o.size
 		}
 	}
 	if weight != s.holding.weight || weight > s.capacity.Limit {

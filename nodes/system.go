@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -56,11 +55,11 @@ type system struct {
 	ram      *disks.Disk
 	layered  bool
 
-	tiers         []*tier // the clients' level first
-	nodes         []*node
-	prefetchers   []*node
-	placeDown     bool
-	secondChances bool // whether any tier has timeouts, retries or parallel requests
+	tiers       []*tier // the clients' level first
+	nodes       []*node
+	prefetchers []*node
+	placeDown   bool
+	ownLedgers  bool // whether any attempt can be abandoned or made again
 
 	network    *topology.Network
 	paths      *topology.Paths
@@ -76,13 +75,18 @@ type system struct {
 	recordingTier *tier
 
 	calls            compact.Pool[call]
+	allCalls         []*call // live or not
 	live             int
-	issued           int64 // by the workload
+	retriesOwed      int64
+	keptMiles        int
+	runLength        time.Duration // as expected, on the run's clock
+	issued           int64         // by the workload
 	measuring, ended bool
 	start, finish    time.Duration // of the measurement
 	err              error
 
 	totals      totals
+	readings    readings
 	siteTallies []siteTally // by site
 	series      *series
 	recorder    *breakdown.Recorder
@@ -126,37 +130,63 @@ func (s *system) run() error {
 		warmTime += time.Duration(share * float64(s.workload.Length))
 	}
 	err := s.feed(func(r *workloads.Request) bool {
-		if s.advance(s.workload.Speed.Run(r.Time)); r.Upload {
+		s.advance(s.workload.Speed.Run(r.Time))
+		switch {
+		case s.err != nil:
+			return false
+		case r.Upload:
 			s.upload(r)
-			return s.err == nil && !s.interruptedNowAndThen()
+		default:
+			if !s.measuring && s.issued >= warmRequests && r.Time >= warmTime {
+				s.startMeasuring()
+			}
+			s.issue(r)
 		}
-		if !s.measuring && s.issued >= warmRequests && r.Time >= warmTime {
-			s.measuring, s.start = true, s.sim.Now()
-			s.snapshotAll(func(n *node) *nodeSnapshot { return &n.tally.start }, func(w *wire) *time.Duration { return &w.start })
-		}
-		s.issue(r)
-		return s.err == nil && !s.interruptedNowAndThen()
+		return !s.interruptedNowAndThen()
 	})
-	s.ended, s.finish = true, s.sim.Now()
-	s.snapshotAll(func(n *node) *nodeSnapshot { return &n.tally.end }, func(w *wire) *time.Duration { return &w.end })
-	if s.series != nil {
-		s.series.sample()
+	if err != nil || s.err != nil {
+		return cmp.Or(s.err, err)
 	}
-	for pending := err == nil; pending && s.err == nil && s.live > 0 && !s.interruptedNowAndThen(); {
+	s.stopMeasuring()
+	for pending := true; pending && s.live > 0 && !s.interruptedNowAndThen(); {
 		pending = s.sim.Step(des.Horizon)
 	}
 	if s.sim.Overflowed() {
 		s.stop(errOverflow)
 	}
-	return cmp.Or(s.err, err)
+	return s.err
 }
 
-// advance fires the events that are due by a time.
+func (s *system) startMeasuring() {
+	s.measuring, s.start = true, s.sim.Now()
+	s.openMeters()
+	for _, n := range s.nodes {
+		n.tally.start = n.fullSnapshot()
+	}
+}
+
+// stopMeasuring is called at the last arrival. The requests in flight still count.
+func (s *system) stopMeasuring() {
+	s.ended, s.finish = true, s.sim.Now()
+	s.readings = s.readMeters()
+	for _, n := range s.nodes {
+		n.tally.end = n.fullSnapshot()
+	}
+	if s.series != nil {
+		s.series.sample()
+	}
+}
+
+// advance fires the events that are due by a time, unless the run is stopped first.
 func (s *system) advance(to time.Duration) {
 	if to >= des.Horizon {
 		s.stop(errOverflow)
 	}
-	s.sim.RunUntil(to)
+	for !s.sim.Advance(to, pollEvery) {
+		if s.poll() {
+			return
+		}
+	}
 }
 
 func (s *system) stop(err error) {
@@ -172,24 +202,21 @@ func (s *system) interrupted() bool {
 	return s.err != nil
 }
 
-// interruptedNowAndThen is cheap enough to call for each request. It reports progress too.
+// pollEvery is how many requests, or events with no request between, pass between polls.
+const pollEvery = 4096
+
+// interruptedNowAndThen is cheap enough to call for each request.
 func (s *system) interruptedNowAndThen() bool {
-	if s.totals.polls++; s.totals.polls%4096 != 0 {
-		return false
-	}
+	s.totals.polls++
+	return s.err != nil || s.totals.polls%pollEvery == 0 && s.poll()
+}
+
+// poll reports progress, and whether the run has been stopped.
+func (s *system) poll() bool {
 	if s.Progress != nil {
 		s.Progress(min(units.Ratio(s.calendar(), s.workload.Length), 1))
 	}
 	return s.interrupted()
-}
-
-func (s *system) snapshotAll(ofNode func(*node) *nodeSnapshot, ofWire func(*wire) *time.Duration) {
-	for _, n := range s.nodes {
-		*ofNode(n) = n.snapshot()
-	}
-	for _, w := range s.allWires {
-		*ofWire(w) = w.Busy()
-	}
 }
 
 // measuredAt reports whether a time on the calendar lies after warm-up.
@@ -199,7 +226,10 @@ func (s *system) measuredAt(when time.Duration) bool {
 
 func (s *system) newCall(j *job, at *node) *call {
 	c := s.calls.Get()
-	c.sys, c.job, c.node = s, *j, at
+	if c.sys == nil {
+		c.sys, s.allCalls = s, append(s.allCalls, c)
+	}
+	c.job, c.node = *j, at
 	c.ledger = &c.own
 	if s.live++; s.live > maxCalls && s.err == nil {
 		s.stop(s.overload())
@@ -212,7 +242,6 @@ func (s *system) free(c *call) {
 		c.own.spent, c.own.legs = [activities]time.Duration{}, c.own.legs[:0]
 	}
 	c.callState, c.tried = callState{}, c.tried[:0]
-	c.generation++
 	s.live--
 	s.calls.Put(c)
 }
@@ -232,36 +261,7 @@ func (s *system) begin(c *call) {
 	if c.askedAt, c.pop = c.now(), -1; c.measured {
 		s.totals.requests++
 	}
+	s.earnRetries()
 	c.node.enter(c)
 	c.lookUp()
-}
-
-// overload names the queue that has grown.
-func (s *system) overload() error {
-	name, longest := "", time.Duration(0)
-	consider := func(resource string, backlog time.Duration) {
-		if backlog > longest {
-			name, longest = resource, backlog
-		}
-	}
-	for _, n := range s.nodes {
-		backlog := n.snapshot().backlog
-		consider(diskName(n.name), backlog[0])
-		consider(coresName(n.name), backlog[1])
-	}
-	for _, w := range s.allWires {
-		consider(s.wireName(w), w.Backlog())
-	}
-	for _, n := range s.tiers[0].nodes {
-		if n.access != nil {
-			for _, mile := range n.access.busy.All() {
-				consider("last mile at "+s.siteName(n.site), (*mile).Backlog())
-			}
-		}
-	}
-	cause := "no queue is long, so the rate is too high for the latency"
-	if longest > 0 {
-		cause = fmt.Sprintf("the queue that grew is the %s, at least %s behind", name, units.Duration(longest))
-	}
-	return fmt.Errorf("overloaded after %s, with over %s requests in flight: %s", units.Duration(s.calendar()), units.Count(maxCalls), cause)
 }

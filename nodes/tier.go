@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/histogram"
 	"github.com/cachescape/cachescape/internal/units"
@@ -31,9 +32,14 @@ type tier struct {
 	avoided     []int // by the call being routed
 	answers     compact.Array[dnsAnswer]
 	connections *connections
+	timeouts    *timeouts // nil if it has none
+	salt        uint64
+	resizes     bool // whether it or a later tier makes unstored variants at all of its nodes
 
 	answeredEver      int64 // client requests, warm-up included
-	retries, timeouts int64
+	retries, timedOut int64
+	failedHops        int64 // fetches from it that had no answer after every attempt
+	beforeStaticFill  int64 // requests that came before a static cache was first filled
 	inRAM             [outcomes]int64
 	hasRAM            bool
 	hop, resizing     latencies
@@ -51,6 +57,9 @@ func (t *tier) Name(node int) string          { return t.sys.network.Sites[t.nod
 func (t *tier) Weight(node int) float64       { return t.nodes[node].weight }
 func (t *tier) Load(node int) int             { return t.nodes[node].load }
 
+// Salt makes the tier's hashes independent of other tiers'.
+func (t *tier) Salt() uint64 { return t.salt }
+
 func (t *tier) Usable(q topology.Query, node int) bool {
 	n := t.nodes[node]
 	return n.shunned == 0 && n.weight > 0 && !slices.Contains(t.avoided, node) && t.canServe(q, node)
@@ -60,13 +69,27 @@ func (t *tier) canServe(q topology.Query, node int) bool {
 	return t.Latency(q.From, node) >= 0 && (t.regions == nil || int64(t.regions.Rank(q.Photo, node)) < t.Regions)
 }
 
-// buildRouters starts routing afresh, as it must when paths change.
-func (t *tier) buildRouters(random *rand.Rand) {
+// supplies reports whether a request for a variant can be answered from this tier on.
+func (t *tier) supplies(variant uint8) bool {
+	return t.resizes || t.sys.sources[variant] == int(variant)
+}
+
+// remeasure has the tier's router start afresh on latencies, as it must when paths change.
+func (t *tier) remeasure() {
 	t.forgetDistances()
-	t.router = topology.NewRouter(t.Route, t.sys.network, t, random)
-	if t.Collaborative {
-		t.owners = topology.NewRouter(topology.RouteSettings{Type: "consistent-hash"}, t.sys.network, t, nil)
+	if router, ok := t.router.(interface{ Remeasure() }); ok {
+		router.Remeasure()
+		return
 	}
+	t.router = topology.NewRouter(t.Route, t.sys.network, t, des.Stream(t.sys.Seed, t.TierSettings.Name+" router"))
+}
+
+// pickAvoiding returns a router's choice among the nodes that have not been tried.
+func (t *tier) pickAvoiding(router topology.Router, q topology.Query, tried []int) int {
+	t.avoided = tried
+	node := router.Pick(q)
+	t.avoided = nil
+	return node
 }
 
 func (t *tier) query(c *call) topology.Query {
@@ -111,9 +134,8 @@ func (t *tier) choose(c *call, router topology.Router) *node {
 			return t.nodes[node]
 		}
 	}
-	t.avoided = c.tried
-	node := router.Pick(q)
-	if t.avoided = nil; node == topology.NoNode && len(c.tried) > 0 {
+	node := t.pickAvoiding(router, q, c.tried)
+	if node == topology.NoNode && len(c.tried) > 0 {
 		node = router.Pick(q)
 	}
 	if node == topology.NoNode {
@@ -126,7 +148,7 @@ func (t *tier) choose(c *call, router topology.Router) *node {
 	if answer != nil {
 		*answer = dnsAnswer((q.Now+t.Route.DNS).Milliseconds()<<dnsNodeBits | int64(node))
 	}
-	if t.Misdirected > 0 && len(c.tried) == 0 && units.Fraction(t.random.Float64()) < t.Misdirected {
+	if t.Misdirected > 0 && c.outcome != relayed && len(c.tried) == 0 && units.Fraction(t.random.Float64()) < t.Misdirected {
 		node = t.misdirect(q, node)
 	}
 	return t.nodes[node]

@@ -3,27 +3,25 @@ package nodes
 import (
 	"time"
 
-	"github.com/cachescape/cachescape/des"
-	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/units"
-	"github.com/cachescape/cachescape/links"
 	"github.com/cachescape/cachescape/topology"
 )
 
 // A wire is one direction of a link between sites, made when first used.
 type wire struct {
-	*links.Link
+	meteredLink
 	topology.Hop
-	cut        int // events in force
-	extra      time.Duration
-	slowdown   float64
-	start, end time.Duration // busy so far, at either end of the measurement
+	trouble  *troubledLink // nil unless events name it
+	cut      int           // events in force
+	cutUntil time.Duration // when the last of them began or ended
+	extra    time.Duration
+	slowdown float64
 }
 
 // A path is the way that answers take back to an asker.
 type path struct {
 	wires   []*wire
-	limited []*links.Link
+	limited []*meteredLink
 	access  *units.Dist[time.Duration] // the asker's last mile
 	fixed   time.Duration              // the latency, unless it varies
 	varies  bool
@@ -41,9 +39,10 @@ func (p *path) latency(s *system) time.Duration {
 	return total
 }
 
-func (p *path) isCut() bool {
+// wasCut reports whether the path has been cut at any moment from a time to now.
+func (p *path) wasCut(since time.Duration) bool {
 	for i := 0; p.varies && i < len(p.wires); i++ {
-		if p.wires[i].cut > 0 {
+		if w := p.wires[i]; w.cut > 0 || w.cutUntil > since {
 			return true
 		}
 	}
@@ -55,6 +54,7 @@ type route struct {
 	from, to *node
 	path     *path // nil until it is worked out, and again when paths change
 	requests int64
+	failed   int64 // fetches whose last attempt this was
 	bytes    units.Bytes
 	latency  latencies
 }
@@ -81,7 +81,7 @@ func (s *system) newPath(asker, answerer *node) *path {
 		w := s.wire(hop)
 		p.wires, p.fixed, p.varies = append(p.wires, w), min(p.fixed+w.Latency.Constant, units.MaxDelay), p.varies || w.Latency.Varies()
 		if w.Limited() {
-			p.limited = append(p.limited, w.Link)
+			p.limited = append(p.limited, &w.meteredLink)
 		}
 	}
 	s.allPaths = append(s.allPaths, p)
@@ -91,39 +91,8 @@ func (s *system) newPath(asker, answerer *node) *path {
 func (s *system) wire(hop topology.Hop) *wire {
 	ends := [2]topology.SiteID{hop.From, hop.To}
 	if s.wires[ends] == nil {
-		s.wires[ends] = &wire{Link: links.New(&s.sim, hop.Bandwidth, hop.Sharing), Hop: hop, slowdown: 1}
+		s.wires[ends] = &wire{meteredLink: s.newLink(hop.Bandwidth, hop.Sharing), Hop: hop, slowdown: 1}
 		s.allWires = append(s.allWires, s.wires[ends])
 	}
 	return s.wires[ends]
-}
-
-// access holds the last miles of a node's clients. One exists only while in use.
-type access struct {
-	sim      *des.Sim
-	settings links.Settings
-	busy     compact.Map[*lastMile]
-	idle     compact.Pool[lastMile]
-}
-
-type lastMile struct {
-	*links.Link
-	users int
-}
-
-func (a *access) use(client uint32) *lastMile {
-	place, exists := a.busy.At(uint64(client))
-	if !exists {
-		if *place = a.idle.Get(); (*place).Link == nil {
-			(*place).Link = links.New(a.sim, a.settings.Bandwidth, a.settings.Sharing)
-		}
-	}
-	(*place).users++
-	return *place
-}
-
-func (a *access) release(client uint32, mile *lastMile) {
-	if mile.users--; mile.users == 0 {
-		a.busy.Delete(uint64(client))
-		a.idle.Put(mile)
-	}
 }

@@ -11,6 +11,14 @@ type Series struct {
 	Tiers       []TierSeries `json:"tiers"`
 	Nodes       []NodeSeries `json:"nodes,omitempty"`
 	Annotations []Annotation `json:"events,omitempty"`
+	// WithFailures is nil unless requests failed.
+	WithFailures *SeriesWithFailures `json:"with_failures,omitempty"`
+}
+
+// SeriesWithFailures is [WithFailures] for each interval.
+type SeriesWithFailures struct {
+	P50Ms []*float64 `json:"p50_ms"`
+	P99Ms []*float64 `json:"p99_ms"`
 }
 
 // TierSeries is a tier through time.

@@ -25,6 +25,8 @@ type Run struct {
 	Latency Latency   `json:"latency_ms"`
 	Time    TimeSpent `json:"time_ms"`
 	Busiest Resource  `json:"busiest"`
+	// Saturated lists the resources that could not keep up, the worst first.
+	Saturated []Saturation `json:"saturated,omitempty"`
 
 	Tiers   []Tier       `json:"tiers"`
 	Flows   []Flow       `json:"flows"`
@@ -55,6 +57,19 @@ type Latency struct {
 	P99  float64 `json:"p99"`
 	P999 float64 `json:"p999"`
 	Max  float64 `json:"max"`
+	// WithFailures is nil unless requests failed. The figures above leave those out.
+	WithFailures *WithFailures `json:"with_failures,omitempty"`
+}
+
+// WithFailures gives percentiles in which a failed request is slower than any other.
+// One that falls among the failed requests is nil.
+type WithFailures struct {
+	FailedShare float64  `json:"failed_share"`
+	P50         *float64 `json:"p50"`
+	P90         *float64 `json:"p90"`
+	P95         *float64 `json:"p95"`
+	P99         *float64 `json:"p99"`
+	P999        *float64 `json:"p999"`
 }
 
 // TimeSpent divides the mean latency, in milliseconds, by what took the time.
@@ -71,10 +86,18 @@ type TimeSpent struct {
 	Retry       float64 `json:"retry"`
 }
 
-// Resource is a link, a node's busiest drive or a node's cores.
+// Resource is a link, or a node's busiest drive, set of cores or last mile.
 type Resource struct {
 	Name        string  `json:"name"`
 	Utilization float64 `json:"utilization"`
+}
+
+// Saturation is the longest time through which a resource was at least 95% busy. Its
+// utilization is over the whole measurement.
+type Saturation struct {
+	Resource
+	FromS float64 `json:"from_s"`
+	ToS   float64 `json:"to_s"`
 }
 
 // Counts say how a tier or node dealt with its requests.
@@ -87,7 +110,8 @@ type Counts struct {
 	Rejected     int64   `json:"rejected"`
 	HitRatio     float64 `json:"hit_ratio"`
 	ByteHitRatio float64 `json:"byte_hit_ratio"`
-	// ServedRatio counts resized and coalesced requests as well as hits.
+	// ServedRatio counts the hits, resized and coalesced requests whose answers reached
+	// their askers in time.
 	ServedRatio float64 `json:"served_ratio"`
 	// BytesSent includes what prefetches and static fills asked for.
 	BytesSent int64 `json:"bytes_sent"`
@@ -144,10 +168,11 @@ type Node struct {
 	DiskUtilization         float64 `json:"disk_utilization"`
 	BusiestDriveUtilization float64 `json:"busiest_drive_utilization"`
 	CPUUtilization          float64 `json:"cpu_utilization"`
+	BusiestCPUUtilization   float64 `json:"busiest_cpu_utilization"`
 	Drives                  int64   `json:"drives"`
 	Cores                   int64   `json:"cores"`
 	// CapacityBytes is 0 unless the capacity is in bytes. StoredBytes, Objects and
-	// Fill are as the run ended.
+	// Fill are as the run ended, and only Fill counts expired objects.
 	CapacityBytes  int64   `json:"capacity_bytes"`
 	StoredBytes    int64   `json:"stored_bytes"`
 	Objects        int64   `json:"objects"`
@@ -214,4 +239,7 @@ type Expectation struct {
 	Condition string  `json:"condition"`
 	Value     float64 `json:"value"`
 	Holds     bool    `json:"holds"`
+	// Reason is set where failed requests decided the outcome, so that Value, which is
+	// then of the completed ones, does not explain it.
+	Reason string `json:"reason,omitempty"`
 }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -60,16 +61,56 @@ func (c Condition) Holds(value float64) bool {
 	return c.operator != "!=" && len(c.operator) == 2
 }
 
-// Test applies the condition to a result. Where the path gives several values all
-// must meet it, and the one reported is the worst.
-func (c Condition) Test(run *results.Run) (results.Expectation, error) {
-	values, err := Select(run, c.Path)
-	if err != nil {
-		return results.Expectation{}, err
-	}
-	if slices.Sort(values); c.operator[0] == '<' {
+// worst returns the value that fails the condition by most, or else comes nearest to that.
+func (c Condition) worst(values []float64) float64 {
+	slices.Sort(values)
+	if c.IsCeiling() {
 		slices.Reverse(values)
 	}
 	failing := slices.IndexFunc(values, func(v float64) bool { return !c.Holds(v) })
-	return results.Expectation{Condition: c.Text, Value: values[max(failing, 0)], Holds: failing < 0}, nil
+	return values[max(failing, 0)]
+}
+
+// IsCeiling reports whether lower values are the safer.
+func (c Condition) IsCeiling() bool { return c.operator[0] == '<' }
+
+// Test applies conditions, which have been checked, to a result. Where a path gives
+// several values all must meet the limit, and the one reported is the worst. Latencies
+// are judged by [Judge], unless one of the conditions is on failures itself.
+func Test(run *results.Run, conditions []string) (outcomes []results.Expectation, err error) {
+	ownRule := slices.ContainsFunc(conditions, LimitsFailures)
+	for _, text := range conditions {
+		c, err := ParseCondition(text)
+		if err != nil {
+			return nil, err
+		}
+		outcome, err := c.test(run, ownRule)
+		if err != nil {
+			return nil, err
+		}
+		outcomes = append(outcomes, outcome)
+	}
+	return outcomes, nil
+}
+
+func (c Condition) test(run *results.Run, ownRule bool) (results.Expectation, error) {
+	judged, err := Judge(run, c.Path, ownRule)
+	if err != nil {
+		return results.Expectation{}, err
+	}
+	out := results.Expectation{Condition: c.Text, Value: c.worst(judged.Values)}
+	out.Holds = c.Holds(out.Value) && !judged.TooManyFailed
+	failed := units.Share(judged.FailedShare) + " of the requests failed"
+	if judged.TooManyFailed {
+		out.Reason = failed + ", and a latency counts only under 1%"
+	} else if math.IsInf(out.Value, 1) {
+		completed, _ := Select(run, c.Path)
+		out.Value, out.Reason = c.worst(completed), failed+", and this percentile falls among them"
+	}
+	return out, nil
+}
+
+// Shortfall returns how far a value is from the limit, as a share of the larger of the two.
+func (c Condition) Shortfall(value float64) float64 {
+	return units.Ratio(math.Abs(value-c.limit), max(math.Abs(value), c.limit))
 }

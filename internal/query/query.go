@@ -7,6 +7,7 @@ package query
 import (
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 	"strconv"
@@ -18,12 +19,38 @@ import (
 )
 
 // Select returns the numbers at a path: one, unless the path has a * or filters.
-func Select(run *results.Run, path string) ([]float64, error) {
-	values, err := walk(reflect.ValueOf(run), strings.Split(path, "."))
+func Select(run *results.Run, path string) ([]float64, error) { return new(walker).run(run, path) }
+
+// A walker follows a path through a result.
+type walker struct {
+	// countFailures takes percentiles from with_failures where there is one. One that
+	// falls among the failed requests is infinite.
+	countFailures bool
+	// failedShare is the highest of those beside the latencies that it has passed.
+	failedShare float64
+}
+
+func (w *walker) run(run *results.Run, path string) ([]float64, error) {
+	values, err := w.walk(reflect.ValueOf(run), strings.Split(path, "."))
 	if err != nil {
 		return nil, problem.Inputf("%s: %w", path, err)
 	}
 	return values, nil
+}
+
+// source returns the struct to take a key from: the one given, or its with_failures.
+func (w *walker) source(v reflect.Value, key string) reflect.Value {
+	judged := v.FieldByName("WithFailures")
+	if !w.countFailures || !judged.IsValid() || judged.IsNil() {
+		return v
+	}
+	if share := judged.Elem().FieldByName("FailedShare"); share.IsValid() {
+		w.failedShare = max(w.failedShare, share.Float())
+	}
+	if _, err := field(judged.Elem().Type(), key); err != nil {
+		return v
+	}
+	return judged.Elem()
 }
 
 func field(t reflect.Type, key string) (index []int, err error) {
@@ -40,28 +67,31 @@ func field(t reflect.Type, key string) (index []int, err error) {
 
 var errNotNumber = errors.New("the path does not end at a number")
 
-func walk(v reflect.Value, path []string) ([]float64, error) {
+func (w *walker) walk(v reflect.Value, path []string) ([]float64, error) {
 	switch {
+	case v.Type() == reflect.TypeFor[*float64]() && v.IsNil() && w.countFailures:
+		return []float64{math.Inf(1)}, nil
 	case v.Kind() == reflect.Pointer && v.IsNil():
 		return nil, errors.New("this run has no such figure")
 	case v.Kind() == reflect.Pointer:
-		return walk(v.Elem(), path)
+		return w.walk(v.Elem(), path)
 	case len(path) == 0 && v.CanConvert(reflect.TypeFor[float64]()):
 		return []float64{v.Convert(reflect.TypeFor[float64]()).Float()}, nil
 	case len(path) == 0:
 	case v.Kind() == reflect.Struct:
+		v = w.source(v, path[0])
 		index, err := field(v.Type(), path[0])
 		if err != nil {
 			return nil, err
 		}
-		return walk(v.FieldByIndex(index), path[1:])
+		return w.walk(v.FieldByIndex(index), path[1:])
 	case v.Kind() == reflect.Map:
 		if value := v.MapIndex(reflect.ValueOf(path[0])); value.IsValid() {
-			return walk(value, path[1:])
+			return w.walk(value, path[1:])
 		}
-		return walk(reflect.Zero(v.Type().Elem()), path[1:])
+		return w.walk(reflect.Zero(v.Type().Elem()), path[1:])
 	case v.Kind() == reflect.Slice:
-		return walkList(v, path)
+		return w.walkList(v, path)
 	}
 	return nil, errNotNumber
 }
@@ -75,22 +105,22 @@ func text(item reflect.Value, key string) string {
 	return ""
 }
 
-func walkList(list reflect.Value, path []string) (values []float64, err error) {
+func (w *walker) walkList(list reflect.Value, path []string) (values []float64, err error) {
 	var names, sites []string
 	for _, item := range list.Seq2() {
 		names, sites = append(names, text(item, "name")), append(sites, text(item, "site"))
 	}
 	for _, known := range [][]string{names, sites} {
 		if i, length := config.MatchName(known, path); i >= 0 {
-			return walk(list.Index(i), path[length:])
+			return w.walk(list.Index(i), path[length:])
 		}
 	}
 	if i, err := strconv.Atoi(path[0]); err == nil && i >= 0 && i < list.Len() {
-		return walk(list.Index(i), path[1:])
+		return w.walk(list.Index(i), path[1:])
 	}
 	for _, item := range list.Seq2() {
 		if path[0] == "*" || passes(item, path[0]) {
-			more, err := walk(item, path[1:])
+			more, err := w.walk(item, path[1:])
 			if err != nil {
 				return nil, err
 			}

@@ -1,6 +1,8 @@
 package query
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/cachescape/cachescape/internal/testkit"
@@ -18,10 +20,10 @@ func TestConditions(t *testing.T) {
 		"tiers.edge.share > 20%": {Value: 0.25, Holds: true}, "tiers.0.nodes.St. Louis.fill >= 0.5": {Value: 0.5, Holds: true},
 		"tiers.edge.nodes.*.fill < 0.8": {Value: 0.9}, "flows.from=a,to=c.bytes > 2KB": {Value: 3000, Holds: true},
 	} {
-		condition, err := ParseCondition(text)
+		got, err := Test(run, []string{text})
 		testkit.Must(t, err)
-		if got, err := condition.Test(run); err != nil || got.Value != want.Value || got.Holds != want.Holds {
-			t.Errorf("%s gives %+v, %v", text, got, err)
+		if got[0].Value != want.Value || got[0].Holds != want.Holds {
+			t.Errorf("%s gives %+v", text, got)
 		}
 	}
 }
@@ -30,9 +32,45 @@ func FuzzCondition(f *testing.F) {
 	f.Add("tiers.*.nodes.a.b.fill <= 5%")
 	f.Fuzz(func(t *testing.T, text string) {
 		if c, err := ParseCondition(text); err == nil {
-			if got, err := c.Test(&results.Run{Tiers: make([]results.Tier, 2)}); err == nil && got.Value != 0 {
+			if got, err := c.test(&results.Run{Tiers: make([]results.Tier, 2)}, false); err == nil && got.Value != 0 {
 				t.Errorf("%q finds %v in an empty result", text, got.Value)
 			}
 		}
 	})
+}
+
+func TestFailuresInConditions(t *testing.T) {
+	// One request in fifty failed, all of them in Miami.
+	some := results.Latency{Mean: 10, P50: 8, P99: 20, WithFailures: &results.WithFailures{FailedShare: 0.02, P50: new(9.0)}}
+	run := &results.Run{
+		FailedShare: 0.02, Latency: some, Time: results.TimeSpent{Disk: 1},
+		Clients: []results.ClientSite{{Name: "Miami", Latency: some}, {Name: "Dallas", Latency: results.Latency{Mean: 5, P99: 7}}},
+		Series:  results.Series{P99Ms: []float64{20, 0}, WithFailures: &results.SeriesWithFailures{P99Ms: []*float64{new(20.0), nil}}},
+	}
+	for conditions, want := range map[string]string{
+		"latency_ms.p99 < 50":                        "false 20 explained",
+		"latency_ms.p99 > 50":                        "true 20 explained",
+		"latency_ms.p50 < 50":                        "true 9",
+		"latency_ms.p50 < 8.5":                       "false 9",
+		"latency_ms.mean < 50":                       "false 10 explained",
+		"time_ms.disk < 50":                          "false 1 explained",
+		"clients.Dallas.latency_ms.p99 < 50":         "true 7",
+		"clients.*.latency_ms.p99 < 50":              "false 20 explained",
+		"series.p99_ms.0 < 50":                       "true 20",
+		"series.p99_ms.* < 50":                       "false 20 explained",
+		"latency_ms.p99 < 50; failed_share < 5%":     "true 20",
+		"latency_ms.mean < 50; Failed <= 1000":       "true 10",
+		"latency_ms.mean < 50; clients.*.failed < 9": "false 10 explained",
+		"busiest.utilization < 1":                    "true 0",
+	} {
+		outcomes, err := Test(run, strings.Split(conditions, ";"))
+		testkit.Must(t, err)
+		got := fmt.Sprint(outcomes[0].Holds, outcomes[0].Value)
+		if outcomes[0].Reason != "" {
+			got += " explained"
+		}
+		if got != want {
+			t.Errorf("%s gives %s, want %s", conditions, got, want)
+		}
+	}
 }

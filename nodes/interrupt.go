@@ -1,0 +1,164 @@
+package nodes
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/internal/compact"
+	"github.com/cachescape/cachescape/internal/units"
+)
+
+// Events act on the calls in progress by looking through all of them. So a call needs
+// no place in any list, and work that no event touches costs nothing extra.
+
+// changeSpeed slows a node's drives and cores, with all that is queued or running there.
+func (n *node) changeSpeed(slowdown float64) {
+	now, ratio := n.sys.sim.Now(), slowdown/n.slowdown
+	n.slowdown = slowdown
+	for _, s := range n.servers {
+		if s.disk != nil {
+			s.disk.Slow(slowdown)
+		}
+		s.stretchQueues(ratio)
+	}
+	for _, c := range n.sys.allCalls {
+		if c.node != n || c.stage != onDrive && c.stage != onCore {
+			continue
+		}
+		c.starts = des.Stretch(now, c.starts, ratio)
+		c.ends = des.Stretch(now, c.ends, ratio)
+		c.turn++
+		if c.stage == onDrive {
+			c.after(c.ends-now, wasRead)
+		} else {
+			c.after(c.ends-now, wasResized)
+		}
+	}
+}
+
+// crash loses every call at a node, and every answer that is being sent to it.
+func (n *node) crash() {
+	n.epoch++
+	for _, s := range n.servers {
+		s.flights, s.errands = compact.Map[*call]{}, nil
+		s.stretchQueues(0)
+	}
+	var inside, incoming []*call
+	for _, c := range n.sys.allCalls {
+		asked := c.route != nil && c.route.from == n
+		if asked {
+			c.orphan()
+		}
+		if c.node == n && c.stage != away {
+			c.children, c.waiter, c.leads = [2]*call{}, nil, false
+			inside = append(inside, c)
+		} else if asked && c.stage == onLinks {
+			incoming = append(incoming, c)
+		}
+	}
+	interrupt(slices.Concat(inside, incoming))
+	for _, c := range incoming {
+		c.drop()
+	}
+	for _, c := range inside {
+		c.lose()
+	}
+}
+
+// orphan leaves a call without the asker that made it.
+func (c *call) orphan() {
+	c.settle()
+	c.parent, c.askerGone = nil, true
+	if c.lost {
+		c.sys.free(c)
+	}
+}
+
+// sever loses every answer that is being sent over a wire.
+func (s *system) sever(w *wire) {
+	crossing := s.sendingOver(w)
+	interrupt(crossing)
+	for _, c := range crossing {
+		c.lose()
+	}
+}
+
+func (s *system) sendingOver(w *wire) (calls []*call) {
+	for _, c := range s.allCalls {
+		if c.stage == onLinks && slices.Contains(c.path.wires, w) {
+			calls = append(calls, c)
+		}
+	}
+	return calls
+}
+
+// interrupt voids what calls have scheduled, and takes their transfers off every link.
+func interrupt(calls []*call) {
+	unsent := map[*call]units.Bytes{} // on its slowest link
+	var loaded []*meteredLink
+	listed := map[*meteredLink]bool{}
+	for _, c := range calls {
+		c.turn++
+		if c.stage != onLinks {
+			continue
+		}
+		unsent[c] = 0
+		for _, link := range c.links() {
+			if !listed[link] {
+				listed[link], loaded = true, append(loaded, link)
+			}
+		}
+	}
+	for _, link := range loaded {
+		link.Abort(func(done des.Handler, left units.Bytes) bool {
+			c := done.(*call)
+			most, chosen := unsent[c]
+			if !chosen {
+				return false
+			}
+			unsent[c] = max(most, left)
+			link.gauge.Remove(c.now(), link.Alone(left))
+			return true
+		})
+	}
+	for _, c := range calls {
+		if c.stage == onLinks && c.measured {
+			c.path.bytes -= unsent[c]
+			c.route.bytes -= unsent[c]
+		}
+		c.releaseLastMile()
+	}
+}
+
+// links returns those with a bandwidth that a call's answer is on.
+func (c *call) links() []*meteredLink {
+	if c.lastMile == nil {
+		return c.path.limited
+	}
+	return append(slices.Clip(c.path.limited), &c.lastMile.meteredLink)
+}
+
+// changeSpeed slows a wire, with the transfers that are on it.
+func (w *wire) changeSpeed(s *system, slowdown float64) {
+	crossing := s.sendingOver(w)
+	before := make([]time.Duration, len(crossing))
+	for i, c := range crossing {
+		before[i] = c.timeAlone()
+	}
+	w.gauge.Stretch(s.sim.Now(), slowdown/w.slowdown)
+	w.slowdown = slowdown
+	w.Slow(slowdown)
+	for i, c := range crossing { // so that the extra time counts as transfer, not as waiting
+		ratio := units.Ratio(c.timeAlone(), before[i])
+		c.alone = des.Stretch(c.now(), c.since+c.alone, ratio) - c.since
+	}
+}
+
+// timeAlone returns what all of an answer would take at its links' present speeds.
+func (c *call) timeAlone() (longest time.Duration) {
+	for _, link := range c.links() {
+		longest = max(longest, link.Alone(c.bytes))
+	}
+	return longest
+}

@@ -1,0 +1,255 @@
+package cachescape
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/cachescape/cachescape/internal/saturation"
+	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/nodes"
+	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/scenarios"
+)
+
+// serverNodes pairs each node's settings with its figures.
+func serverNodes(s *scenarios.Scenario, r *Result) iter.Seq2[*nodes.NodeSettings, *results.Node] {
+	return func(yield func(*nodes.NodeSettings, *results.Node) bool) {
+		for i, t := range r.Tiers[len(r.Tiers)-len(s.Nodes.Tiers):] {
+			for j := range t.Nodes {
+				if !yield(&s.Nodes.Tiers[i].At[j], &t.Nodes[j]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// drivesAt and coresAt count a node's at scale 1.
+
+func drivesAt(n *nodes.NodeSettings) int64 {
+	if n.Disk == nil {
+		return 0
+	}
+	return max(n.Servers, 1) * max(n.Disk.Count, 1)
+}
+
+func coresAt(n *nodes.NodeSettings) int64 {
+	if n.Resize == nil {
+		return 0
+	}
+	return max(n.Servers, 1) * max(n.Resize.Cores, 1)
+}
+
+// A scaleCheck finds the figures of a run that may be over 10% from those at scale 1.
+type scaleCheck struct {
+	*scenarios.Scenario
+	run *Result
+	// figures do not carry over, each for the reason of the same index.
+	figures, reasons []string
+	// overloaded would be saturated at scale 1, and were not here.
+	overloaded []string
+}
+
+const (
+	// noticeable is the least utilisation that is worth a warning.
+	noticeable = 0.01
+	// roundingError is the most by which rounding may change a count unremarked.
+	roundingError = 0.04
+)
+
+func scaleWarnings(s *scenarios.Scenario, r *Result) (found []string) {
+	if s.Scale == 1 {
+		return nil
+	}
+	if s.Workload.IsTrace() {
+		return []string{"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the trace"}
+	}
+	c := &scaleCheck{Scenario: s, run: r}
+	for settings, n := range serverNodes(s, r) {
+		c.checkQueues(settings, n)
+		c.checkCache(settings, n)
+	}
+	c.checkLinks()
+	c.checkClients()
+	c.checkTiers()
+	c.checkWorkload()
+	if len(c.overloaded) > 0 {
+		found = append(found, "this scale hides resources that would be saturated at scale 1: "+firstFew(c.overloaded))
+	}
+	if len(c.figures) == 0 {
+		return found
+	}
+	var reasons []string
+	byReason := map[string][]string{}
+	for i, reason := range c.reasons {
+		if byReason[reason] == nil {
+			reasons = append(reasons, reason)
+		}
+		byReason[reason] = append(byReason[reason], c.figures[i])
+	}
+	var parts []string
+	for _, reason := range reasons {
+		parts = append(parts, fmt.Sprintf("%s (%s)", strings.Join(byReason[reason], ", "), reason))
+	}
+	return append(found, "with this scale, some figures may not carry over to scale 1: "+strings.Join(parts, "; "))
+}
+
+// note keeps the first reason for each kind of figure.
+func (c *scaleCheck) note(figure, reason string) {
+	if !slices.Contains(c.figures, figure) {
+		c.figures, c.reasons = append(c.figures, figure), append(c.reasons, reason)
+	}
+}
+
+// rounding returns how many times too many the scale makes of a count, and a
+// description if that matters.
+func (c *scaleCheck) rounding(count int64, what string) (excess float64, reason string) {
+	exact, rounded := float64(count)*float64(c.Scale), c.Scale.Count(count)
+	excess = float64(rounded) / exact
+	if math.Abs(excess-1) > roundingError {
+		reason = fmt.Sprintf("%s %s rounded to %d", units.Number(exact), what, rounded)
+	}
+	return excess, reason
+}
+
+// project notes a resource that is excess times too large for its load.
+func (c *scaleCheck) project(name string, utilization, excess float64) {
+	if utilization < saturation.Busy && utilization*excess >= saturation.Busy {
+		c.overloaded = append(c.overloaded, fmt.Sprintf("%s (a load of %s)", name, units.Share(utilization*excess)))
+	}
+}
+
+func (c *scaleCheck) checkQueues(settings *nodes.NodeSettings, n *results.Node) {
+	if settings.Disk != nil && n.DiskUtilization > 0 {
+		excess, reason := c.rounding(max(settings.Disk.Count, 1), "drives at "+n.Name)
+		c.project("disk of "+n.Name, n.DiskUtilization, excess)
+		if reason != "" && n.BusiestDriveUtilization*max(excess, 1) >= noticeable {
+			c.note("disks' utilisation and waits", reason)
+		}
+	}
+	if settings.Resize != nil {
+		excess, reason := c.rounding(max(settings.Resize.Cores, 1), "cores at "+n.Name)
+		c.project("resize cores of "+n.Name, n.CPUUtilization, excess)
+		if reason != "" && n.BusiestCPUUtilization*max(excess, 1) >= noticeable {
+			c.note("cores' utilisation and waits", reason)
+		} else if n.BusiestCPUUtilization >= 0.1 {
+			c.note("waits for cores", "fewer cores queue more at the same load")
+		}
+	}
+	if settings.QueueLimit > 0 {
+		const reason = "a shorter queue overflows more at the same load"
+		c.note("rejections", reason)
+		if n.Rejected > 0 {
+			c.note(hitRatios, reason) // a request that fails fills no cache
+		}
+	}
+	spread := max(drivesAt(settings), n.Drives, settings.Servers) > 1
+	if spread && max(n.BusiestDriveUtilization, n.BusiestCPUUtilization) >= noticeable && c.isUneven(max(drivesAt(settings), settings.Servers)) {
+		c.note("the busiest drive or server", fewHotPhotos)
+	}
+}
+
+// isUneven reports whether hashing photos to so many places may load them unequally.
+func (c *scaleCheck) isUneven(places int64) bool {
+	const photosEach = 2000 // whose loads then add up to within 10%
+	return c.hottestShare(1)*float64(places) > 1.0/photosEach || c.hottestShare(c.Scale) > 0.02
+}
+
+// hottestShare returns about what share of the requests the hottest photo draws at a scale.
+func (c *scaleCheck) hottestShare(scale units.Scale) float64 {
+	w := &c.Workload
+	if w.MayUpload() {
+		return 1 // it depends on the photos' ages, so nothing is assumed
+	}
+	alpha := *cmp.Or(w.Alpha, new(0.9))
+	weight := func(ranks float64) float64 { // of the top so many
+		if alpha == 1 {
+			return 1 + math.Log((ranks+0.5)/1.5)
+		}
+		return 1 + (math.Pow(ranks+0.5, 1-alpha)-math.Pow(1.5, 1-alpha))/(1-alpha)
+	}
+	ranks := float64(w.Objects) / float64(scale.Count(w.Objects))
+	return weight(max(ranks, 1)) * min(ranks, 1) / weight(float64(w.Objects))
+}
+
+const (
+	hitRatios    = "hit ratios and the load behind caches"
+	fewHotPhotos = "a few photos stand for all the hottest"
+)
+
+func (c *scaleCheck) checkCache(settings *nodes.NodeSettings, n *results.Node) {
+	cache := settings.Cache
+	if cache == nil {
+		return
+	}
+	// One photo that stands for many is right if all of them would nearly always hit.
+	coarse := min(c.Scale, 1)
+	held := float64(n.Objects) / float64(max(settings.Servers, 1)) * float64(coarse/c.Scale)
+	hottest := c.hottestShare(coarse)
+	switch {
+	case n.Requests == 0:
+		return
+	case held < 50:
+		c.note(hitRatios, n.Name+" holds too few objects")
+	case c.Workload.MayUpload():
+		c.note(hitRatios, fewHotPhotos)
+	case hottest > 0.01 && (hottest*held < 10 || cache.TTL != nil || cache.Admit != nil):
+		c.note(hitRatios, fewHotPhotos)
+	}
+	if float64(n.Coalesced) > 0.01*float64(n.Requests) || c.Scale < 1 && hottest > 0.01 && cache.TTL != nil {
+		c.note("coalescing", fewHotPhotos)
+	}
+}
+
+func (c *scaleCheck) checkLinks() {
+	for _, l := range c.run.Links {
+		excess := 1 / float64(c.Scale)
+		c.project("link from "+l.From+" to "+l.To, l.Utilization, excess)
+		if l.Utilization*max(excess, 1) >= noticeable {
+			c.note("links' utilisation and waits", "bandwidths are not scaled")
+		}
+	}
+}
+
+func (c *scaleCheck) checkClients() {
+	for _, group := range c.Nodes.Clients {
+		if group.Cache != nil {
+			c.note(hitRatios, "browser caches are not scaled")
+		}
+		if _, reason := c.rounding(max(group.Count, 1), "clients"); reason != "" && group.Access != nil && group.Access.Bandwidth > 0 {
+			c.note("last miles' utilisation and waits", reason)
+		}
+	}
+}
+
+func (c *scaleCheck) checkTiers() {
+	for _, t := range c.Nodes.Tiers {
+		if t.Connection != nil && t.Connection.KeepAlive > 0 {
+			c.note("handshakes", "the rate decides how often a connection is reused")
+		}
+		if hashed := t.Route.ByPhoto() || t.Collaborative || t.Regions > 0; hashed && len(t.At) > 1 && c.isUneven(int64(len(t.At))) {
+			c.note("each node's load in a hashed tier", fewHotPhotos)
+		}
+	}
+}
+
+func (c *scaleCheck) checkWorkload() {
+	w := &c.Workload
+	if _, reason := c.rounding(w.Objects, "objects"); reason != "" {
+		c.note(hitRatios, reason)
+	}
+	if slices.ContainsFunc(c.Nodes.Events, func(e nodes.EventSettings) bool { return e.Crowd != nil }) {
+		c.note("a crowd's effect", "its photos are not scaled")
+	}
+	varies := w.Size != nil && w.Size.Varies()
+	for _, v := range w.Variants {
+		varies = varies || v.Size.Varies()
+	}
+	if varies && c.hottestShare(min(c.Scale, 1)) > 0.002 {
+		c.note("bytes and their cost", fewHotPhotos)
+	}
+}
