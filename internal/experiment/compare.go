@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/cachescape/cachescape"
+	"github.com/cachescape/cachescape/internal/query"
+	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
 )
@@ -29,15 +32,22 @@ type Side struct {
 	Holds bool `json:"holds"`
 }
 
-// Difference is one figure on both sides, and B minus A, paired by seed. Verdict
-// is higher, lower, within noise or identical.
+// Difference is one figure on both sides, and B minus A, paired by seed. Verdict is
+// higher, lower, within noise, identical or, for a latency, not comparable.
+//
+// The figures of a latency are of completed requests. Note is set if failed ones
+// entered the verdict.
 type Difference struct {
 	Name       string   `json:"name"`
 	A          float64  `json:"a"`
 	B          float64  `json:"b"`
 	Difference Estimate `json:"difference"`
 	Verdict    string   `json:"verdict"`
+	Note       string   `json:"note,omitempty"`
 }
+
+// NotComparable is the verdict on a latency that leaves out too many failed requests.
+const NotComparable = "not comparable"
 
 // Compare runs both scenarios with the same seeds, counting up from a's.
 func Compare(ctx context.Context, a, b *scenarios.Scenario, seeds int, extra []string, pool Pool) (*Comparison, error) {
@@ -74,25 +84,74 @@ func Compare(ctx context.Context, a, b *scenarios.Scenario, seeds int, extra []s
 	}
 	for _, f := range left.Figures {
 		if other := right.Figure(f.Name); other != nil {
-			c.Figures = append(c.Figures, difference(&f, other))
+			c.Figures = append(c.Figures, difference(&f, other, missesOwnRule(&left) || missesOwnRule(&right)))
 		}
+	}
+	if !slices.Equal(left.UnmeasuredEvents, right.UnmeasuredEvents) && sameEvents(a, b) {
+		c.Warnings = append(c.Warnings, "an event lies outside the measurement on one side only, so the two did not meet the same trouble")
 	}
 	return c, nil
 }
 
-func difference(a, b *Figure) Difference {
-	gaps := slices.Clone(b.Values)
-	for i := range gaps {
-		gaps[i] -= a.Values[i]
+func sameEvents(a, b *scenarios.Scenario) bool { return len(a.Nodes.Events) == len(b.Nodes.Events) }
+
+func missesOwnRule(p *Point) bool { return p.FailuresHold != nil && !*p.FailuresHold }
+
+func difference(a, b *Figure, missedOwnRule bool) Difference {
+	d := Difference{Name: a.Name, A: a.Mean, B: b.Mean}
+	d.Difference, d.Verdict = paired(a.Values, b.Values)
+	if !query.IsLatency(a.Name) {
+		return d
 	}
-	d := Difference{a.Name, a.Mean, b.Mean, estimate(gaps), "within noise"}
+	tooMany := func(j query.Judged) bool { return j.TooManyFailed }
+	if missedOwnRule || slices.ContainsFunc(slices.Concat(a.judged, b.judged), tooMany) {
+		d.Verdict, d.Note = NotComparable, "too many requests failed"
+		return d
+	}
+	judgedA, lostA := judgedValues(a)
+	judgedB, lostB := judgedValues(b)
 	switch {
-	case slices.Equal(a.Values, b.Values):
-		d.Verdict = "identical"
-	case *d.Difference.Low > 0:
-		d.Verdict = "higher"
-	case *d.Difference.High < 0:
-		d.Verdict = "lower"
+	case slices.Equal(judgedA, a.Values) && slices.Equal(judgedB, b.Values):
+		return d
+	case lostA == 0 && lostB == 0:
+		_, d.Verdict = paired(judgedA, judgedB)
+		d.Note = fmt.Sprintf("with failed requests as the slowest, %s ms against %s ms",
+			units.Number(estimate(judgedB).Mean), units.Number(estimate(judgedA).Mean))
+	case lostA == 0 && lostB == len(judgedB):
+		d.Verdict, d.Note = "higher", "B's falls among its failed requests"
+	case lostB == 0 && lostA == len(judgedA):
+		d.Verdict, d.Note = "lower", "A's falls among its failed requests"
+	default:
+		d.Verdict, d.Note = NotComparable, "it falls among the failed requests"
 	}
 	return d
+}
+
+// judgedValues returns a figure in each run, and in how many it fell among failed requests.
+func judgedValues(f *Figure) (values []float64, lost int) {
+	for _, j := range f.judged {
+		values = append(values, j.Values[0])
+		if math.IsInf(j.Values[0], 1) {
+			lost++
+		}
+	}
+	return values, lost
+}
+
+// paired estimates b minus a, seed by seed.
+func paired(a, b []float64) (gap Estimate, verdict string) {
+	gaps := slices.Clone(b)
+	for i := range gaps {
+		gaps[i] -= a[i]
+	}
+	gap = estimate(gaps)
+	switch {
+	case slices.Equal(a, b):
+		return gap, "identical"
+	case *gap.Low > 0:
+		return gap, "higher"
+	case *gap.High < 0:
+		return gap, "lower"
+	}
+	return gap, "within noise"
 }

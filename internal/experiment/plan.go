@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -12,6 +13,7 @@ import (
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/query"
+	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
 )
@@ -39,19 +41,19 @@ type Plan struct {
 	AtLimit   bool    `json:"at_limit"`
 	Monotonic bool    `json:"monotonic"`
 	// Trials are in rising order of value.
-	Trials   []Trial  `json:"trials"`
+	Trials []Trial `json:"trials"`
+	// Nearest is set if there is no answer and any value could be run.
+	Nearest  *Nearest `json:"nearest,omitempty"`
 	Warnings []string `json:"warnings"`
 }
 
-// Trial is one value tried with every seed. Worst has each condition's worst figure.
-type Trial struct {
-	Value string    `json:"value"`
-	Holds bool      `json:"holds"`
-	Worst []float64 `json:"worst"`
-	Error string    `json:"error,omitempty"`
-
-	number   float64
-	warnings []string
+// Nearest is the value that came closest to meeting the conditions, and what its
+// requests' time went on, with the first seed.
+type Nearest struct {
+	Value   string            `json:"value"`
+	MeanMs  float64           `json:"mean_ms"`
+	Time    results.TimeSpent `json:"time_ms"`
+	Busiest results.Resource  `json:"busiest"`
 }
 
 // precision is how close the answer comes to the first value that fails.
@@ -59,45 +61,39 @@ const precision = 1.01
 
 type search struct {
 	Goal
-	ctx       context.Context
-	base      *scenarios.Scenario
-	pool      Pool
-	dial      dial
-	low, high float64
-	trials    []Trial // from the most ambitious value to the least
-	err       error
+	ctx        context.Context
+	base       *scenarios.Scenario
+	conditions []query.Condition
+	pool       Pool
+	dial       dial
+	low, high  float64
+	bolder     float64 // the factor of one step of the scan, towards the goal
+	unmeasured []int   // events that the scenario itself leaves out
+	notes      []string
+	trials     []Trial // from the most ambitious value to the least
+	err        error
 }
 
 // Search finds the least, or the greatest, value at which the conditions hold with
-// every seed. It brackets the answer by doubling, narrows it by bisection, and tries
-// further values on both sides to see whether the response is monotonic.
+// every seed. Responses need not be monotonic, so it scans the range by doubling before
+// it bisects, and then tries further values on both sides.
 func Search(ctx context.Context, base *scenarios.Scenario, goal Goal, pool Pool) (*Plan, error) {
-	s := &search{Goal: goal, ctx: ctx, base: base, pool: pool}
+	s := &search{Goal: goal, ctx: ctx, base: base, pool: pool, bolder: 0.5}
+	if goal.Maximize {
+		s.bolder = 2
+	}
 	start, err := s.prepare()
 	if err != nil {
 		return nil, err
 	}
-	bolder := 0.5
-	if goal.Maximize {
-		bolder = 2
+	if err := s.holdEventsInPlace(); err != nil {
+		return nil, err
 	}
-	if s.Between != "" {
-		for i := range 7 {
-			s.try(s.low * math.Pow(s.high/s.low, float64(i)/6))
-		}
-	} else if !s.try(start) && !s.walk(start, 1/bolder, true) {
-		s.walk(start, bolder, true)
-	}
+	s.scan(start)
 	for settled := 0; s.err == nil && s.best() >= 0 && settled != len(s.trials); {
 		settled = len(s.trials)
-		s.walk(s.trials[s.best()].number, bolder, false)
 		s.narrow()
-		answer := s.trials[s.best()].number
-		for _, power := range []float64{-2, -1, 1} {
-			if probe := answer * math.Pow(bolder, power); !s.triedNear(probe) {
-				s.try(probe)
-			}
-		}
+		s.probeAround(s.trials[s.best()].number)
 	}
 	if s.err != nil {
 		return nil, s.err
@@ -116,6 +112,10 @@ func (s *search) prepare() (start float64, err error) {
 	}
 	if len(s.base.Expect) == 0 {
 		return 0, problem.Inputf("plan needs a condition to meet, such as --expect 'latency_ms.p99 < 400'")
+	}
+	for _, text := range s.base.Expect {
+		condition, _ := query.ParseCondition(text) // checked with the scenario
+		s.conditions = append(s.conditions, condition)
 	}
 	if err := cmp.Or(checkSeeds(s.Seeds, 1), checkRereadable(s.base)); err != nil {
 		return 0, err
@@ -147,25 +147,94 @@ func (s *search) prepare() (start float64, err error) {
 	return start, nil
 }
 
-// walk steps from a value until the conditions' holding equals until, and reports
-// whether that came before the end of the range.
-func (s *search) walk(from, factor float64, until bool) bool {
-	for s.err == nil && s.clamp(from*factor) != s.clamp(from) {
-		if from *= factor; s.triedNear(from) && !until && s.best() > 0 {
-			return true
+// holdEventsInPlace sees that the trials meet the events that the scenario does. A run
+// of so many requests would shorten as its rate rose, so it is given its length instead.
+func (s *search) holdEventsInPlace() (err error) {
+	if len(s.base.Nodes.Events) == 0 {
+		return nil
+	}
+	if w := &s.base.Workload; strings.EqualFold(s.Path, "workload.rate") && w.Rate > 0 {
+		var changes []string
+		inTime := func(path string, requests int64) {
+			if requests > 0 {
+				seconds := units.Round(float64(requests)/float64(w.Rate), 6)
+				changes = append(changes, path+"="+strconv.FormatFloat(seconds, 'f', -1, 64)+"s")
+			}
 		}
-		if s.try(from) == until {
-			return true
+		inTime("workload.duration", w.Requests)
+		inTime("warmup", s.base.Warmup.Requests)
+		if s.base, err = s.base.With(changes...); err != nil {
+			return err
+		}
+		if len(changes) > 0 {
+			s.notes = append(s.notes, "so that events keep their place at every rate, the runs have "+strings.Join(changes, " and "))
 		}
 	}
-	return false
+	if r, err := cachescape.Run(s.ctx, s.base); err == nil { // if it cannot run, no event is excused
+		s.unmeasured = unmeasuredEvents(&r)
+	}
+	return s.ctx.Err()
+}
+
+// scan tries every step from the start to the ambitious end of the range. If none
+// holds, it steps the other way until one does.
+func (s *search) scan(start float64) {
+	step := s.bolder
+	if s.Between != "" {
+		steps := max(math.Ceil(math.Log2(s.high/s.low)), 6)
+		start, step = s.low, math.Pow(s.high/s.low, 1/steps)
+		if !s.Maximize {
+			start, step = s.high, 1/step
+		}
+	}
+	swamped := 0
+	for value := range s.steps(start, step) {
+		if t := s.try(value); t == nil || t.Holds || !t.swamped {
+			swamped = 0
+		} else {
+			swamped++
+		}
+		if swamped == 2 && s.Maximize && s.isLoad() {
+			break // more load cannot help, and takes ever longer to run
+		}
+	}
+	for value := range s.steps(start, 1/s.bolder) {
+		if s.best() >= 0 {
+			break
+		}
+		s.try(value)
+	}
+}
+
+func (s *search) isLoad() bool {
+	path := strings.ToLower(s.Path)
+	return strings.HasSuffix(path, ".rate") || path == "workload.speed"
+}
+
+// steps yields a value and its multiples by a factor, up to the end of the range.
+func (s *search) steps(from, factor float64) iter.Seq[float64] {
+	return func(yield func(float64) bool) {
+		for value := from; s.err == nil && yield(value); value *= factor {
+			if factor == 1 || factor > 1 && value >= s.high || factor < 1 && value <= s.low {
+				return
+			}
+		}
+	}
+}
+
+// probeAround looks for a better answer between the steps of the scan, and for values
+// on the safe side that fail.
+func (s *search) probeAround(answer float64) {
+	for _, probe := range []struct{ steps, slack float64 }{{-2, 0.35}, {-1, 0.35}, {0.25, 0.08}, {0.5, 0.08}, {0.75, 0.08}} {
+		value := s.clamp(answer * math.Pow(s.bolder, probe.steps))
+		near := func(t Trial) bool { return math.Abs(math.Log(t.number/value)) < probe.slack }
+		if !slices.ContainsFunc(s.trials, near) {
+			s.try(value)
+		}
+	}
 }
 
 func (s *search) clamp(value float64) float64 { return s.dial.round(min(max(value, s.low), s.high)) }
-
-func (s *search) triedNear(value float64) bool {
-	return slices.ContainsFunc(s.trials, func(t Trial) bool { return math.Abs(math.Log(t.number/s.clamp(value))) < 0.35 })
-}
 
 // best returns the index of the most ambitious trial that held, or -1.
 func (s *search) best() int { return slices.IndexFunc(s.trials, func(t Trial) bool { return t.Holds }) }
@@ -184,41 +253,6 @@ func (s *search) narrow() {
 	}
 }
 
-// try reports whether the conditions hold at a value. A run that overloads does not.
-func (s *search) try(value float64) bool {
-	value = s.clamp(value)
-	i, tried := slices.BinarySearchFunc(s.trials, value, func(t Trial, value float64) int {
-		if s.Maximize {
-			return cmp.Compare(value, t.number)
-		}
-		return cmp.Compare(t.number, value)
-	})
-	if tried || s.err != nil {
-		return tried && s.trials[i].Holds
-	}
-	t := Trial{Value: s.dial.text(value), Holds: true, Worst: []float64{}, number: value}
-	runs, errs := make([]results.Run, s.Seeds), make([]error, s.Seeds)
-	point, err := s.base.With(s.Path + "=" + t.Value)
-	if err != nil { // past a limit of the setting, so the range ends short of here
-		s.shrink(value)
-		return false
-	}
-	s.err = s.pool.Each(s.ctx, s.Seeds, func(ctx context.Context, i int) error {
-		scenario, err := withSeed(point, point.Seed, i)
-		if err == nil {
-			runs[i], errs[i] = cachescape.Run(ctx, scenario, cachescape.OnOneCore())
-		}
-		return err
-	})
-	if failure := cmp.Or(errs...); failure == nil {
-		t.judge(runs)
-	} else if t.Holds, t.Error = false, failure.Error(); problem.IsInput(failure) && len(s.trials) == 0 {
-		s.err = failure
-	}
-	s.trials = slices.Insert(s.trials, i, t)
-	return t.Holds
-}
-
 func (s *search) shrink(invalid float64) {
 	low, high := s.high, s.low
 	for _, t := range s.trials {
@@ -231,20 +265,6 @@ func (s *search) shrink(invalid float64) {
 	}
 }
 
-func (t *Trial) judge(runs []results.Run) {
-	t.warnings = runs[0].Warnings
-	for i, first := range runs[0].Expectations {
-		worst := first.Value
-		for _, r := range runs {
-			e := r.Expectations[i]
-			if t.Holds = t.Holds && e.Holds; strings.Contains(e.Condition, "<") == (e.Value > worst) {
-				worst = e.Value
-			}
-		}
-		t.Worst = append(t.Worst, worst)
-	}
-}
-
 func (s *search) plan() *Plan {
 	p := &Plan{
 		Schema: results.Schema, Scenario: s.base.Name, Path: s.Path, Goal: "minimize", Conditions: s.base.Expect,
@@ -253,10 +273,39 @@ func (s *search) plan() *Plan {
 	if best := s.best(); best >= 0 {
 		p.Answer, p.AtLimit, p.Warnings = new(s.trials[best].Value), best == 0, s.trials[best].warnings
 		p.Monotonic = !slices.ContainsFunc(s.trials[best:], func(t Trial) bool { return !t.Holds })
+		p.Warnings = append(p.Warnings, s.caveats(best)...)
+	} else if nearest := s.nearest(); nearest != nil {
+		p.Nearest, p.Warnings = &nearest.summary, nearest.warnings
 	}
+	p.Warnings = append(p.Warnings, s.notes...)
 	if s.Maximize {
 		p.Goal = "maximize"
 		slices.Reverse(p.Trials)
 	}
 	return p
+}
+
+// nearest returns the trial that missed the conditions by least, or nil if none ran.
+func (s *search) nearest() (nearest *Trial) {
+	for i := range s.trials {
+		if t := &s.trials[i]; t.Error == "" && (nearest == nil || t.shortfall < nearest.shortfall) {
+			nearest = t
+		}
+	}
+	return nearest
+}
+
+// caveats says where an answer may be due to the search rather than to the system.
+func (s *search) caveats(best int) (found []string) {
+	deciding := s.trials[max(best-1, 0) : best+1]
+	if next := deciding[0]; next.Error != "" && !next.swamped {
+		found = append(found, fmt.Sprintf("the answer is where runs stop being possible, not where the conditions fail: at %s, %s", next.Value, next.Error))
+	}
+	distorted := func(t Trial) bool {
+		return slices.ContainsFunc(t.warnings, func(warning string) bool { return strings.Contains(WarningKind(warning), "this scale") })
+	}
+	if slices.ContainsFunc(deciding, distorted) {
+		found = append(found, "the answer may not carry over to scale 1, since its figures do not: check it with --set scale=1")
+	}
+	return found
 }

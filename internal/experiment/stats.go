@@ -41,34 +41,42 @@ func estimate(values []float64) Estimate {
 
 // A figure is a number in a result, named by its path.
 type figure struct {
-	name  string
-	value float64
+	name   string
+	value  float64
+	judged query.Judged
+}
+
+// figurePaths lists a run's headline figures.
+func figurePaths(r *results.Run) []string {
+	paths := []string{"latency_ms.mean", "latency_ms.p50", "latency_ms.p90", "latency_ms.p99", "failed_share"}
+	for i, t := range r.Tiers {
+		paths = append(paths, "tiers."+t.Name+".share")
+		if i < len(r.Tiers)-1 {
+			paths = append(paths, "tiers."+t.Name+".hit_ratio", "tiers."+t.Name+".byte_hit_ratio")
+		}
+	}
+	paths = append(paths, "busiest.utilization")
+	if r.Cost != nil {
+		paths = append(paths, "cost.monthly")
+	}
+	return paths
 }
 
 // figures returns a run's headline figures, and the extra ones that it has.
-func figures(r *results.Run, extra []string) ([]figure, error) {
-	all := []figure{
-		{"latency_ms.mean", r.Latency.Mean}, {"latency_ms.p50", r.Latency.P50}, {"latency_ms.p90", r.Latency.P90},
-		{"latency_ms.p99", r.Latency.P99}, {"failed_share", r.FailedShare},
-	}
-	for i, t := range r.Tiers {
-		all = append(all, figure{"tiers." + t.Name + ".share", t.Share})
-		if i < len(r.Tiers)-1 {
-			all = append(all, figure{"tiers." + t.Name + ".hit_ratio", t.HitRatio}, figure{"tiers." + t.Name + ".byte_hit_ratio", t.ByteHitRatio})
-		}
-	}
-	if all = append(all, figure{"busiest.utilization", r.Busiest.Utilization}); r.Cost != nil {
-		all = append(all, figure{"cost.monthly", r.Cost.Monthly})
-	}
-	for _, path := range extra {
+func figures(r *results.Run, extra []string, ownRule bool) (all []figure, err error) {
+	for _, path := range append(figurePaths(r), extra...) {
 		values, err := query.Select(r, path)
-		if err == nil && len(values) > 1 {
-			err = problem.Inputf("%s: the path gives %d numbers, and a figure is one", path, len(values))
-		}
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, figure{path, values[0]})
+		if len(values) > 1 {
+			return nil, problem.Inputf("%s: the path gives %d numbers, and a figure is one", path, len(values))
+		}
+		judged, err := query.Judge(r, path, ownRule)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, figure{path, values[0], judged})
 	}
 	return all, nil
 }

@@ -23,31 +23,6 @@ type Summary struct {
 	Source   string   `json:"source"`
 }
 
-// Point is one combination of the axes' values, over all seeds.
-type Point struct {
-	Values  []string `json:"values"`
-	Figures []Figure `json:"figures"`
-	// Holds reports whether the scenario's conditions held in every run.
-	Holds    bool     `json:"holds"`
-	Warnings []string `json:"warnings"`
-	Errors   []string `json:"errors"`
-}
-
-// Figure is one number of the result, with its value in each run that finished.
-type Figure struct {
-	Name string `json:"name"`
-	Estimate
-	Values []float64 `json:"values"`
-}
-
-// Figure returns the figure at a path, or nil.
-func (p *Point) Figure(name string) *Figure {
-	if i := slices.IndexFunc(p.Figures, func(f Figure) bool { return f.Name == name }); i >= 0 {
-		return &p.Figures[i]
-	}
-	return nil
-}
-
 // Label returns a point's settings as PATH=VALUE pairs.
 func (s *Summary) Label(p *Point) string { return strings.Join(changes(s.Axes, p.Values), " ") }
 
@@ -56,47 +31,6 @@ func changes(axes []Axis, values []string) (pairs []string) {
 		pairs = append(pairs, axis.Path+"="+values[i])
 	}
 	return pairs
-}
-
-// An outcome is what a summary keeps of a run.
-type outcome struct {
-	figures  []figure
-	holds    bool
-	warnings []string
-	failure  string
-}
-
-func outcomeOf(r *results.Run, extra []string) (o outcome, err error) {
-	o.holds = !slices.ContainsFunc(r.Expectations, func(e results.Expectation) bool { return !e.Holds })
-	o.warnings = r.Warnings
-	o.figures, err = figures(r, extra)
-	return o, err
-}
-
-// gather combines one point's runs. Its warnings are those of the first run that has any.
-func gather(outcomes []outcome) Point {
-	p := Point{Figures: []Figure{}, Holds: true, Warnings: []string{}, Errors: []string{}}
-	for _, o := range outcomes {
-		if p.Holds = p.Holds && o.holds; o.failure != "" {
-			p.Errors = append(p.Errors, o.failure)
-		}
-		if len(p.Warnings) == 0 {
-			p.Warnings = append(p.Warnings, o.warnings...)
-		}
-		for i, f := range o.figures {
-			if slices.ContainsFunc(o.figures[:i], func(earlier figure) bool { return earlier.name == f.name }) {
-				continue
-			}
-			if p.Figure(f.name) == nil {
-				p.Figures = append(p.Figures, Figure{Name: f.name})
-			}
-			p.Figure(f.name).Values = append(p.Figure(f.name).Values, f.value)
-		}
-	}
-	for i := range p.Figures {
-		p.Figures[i].Estimate = estimate(p.Figures[i].Values)
-	}
-	return p
 }
 
 // A manifest says what a sweep is made of. Runs are ordered by point, the last axis

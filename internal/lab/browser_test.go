@@ -128,7 +128,7 @@ func TestLab(t *testing.T) {
 	server := httptest.NewServer(newServer(Options{Start: outage(t)}).handler())
 	t.Cleanup(server.Close)
 	p := open(t, server.URL)
-	const idle, meanRow = `document.body.ariaBusy === "false" && `, `figures.rows[1].cells`
+	const idle, meanRow = `document.body.ariaBusy === "false" && `, `figures.rows[2].cells`
 	p.await(idle + `figures.rows.length > 5 && document.scripts.length === 1`)
 	first := p.text(meanRow + `[2].textContent`)
 
@@ -159,6 +159,11 @@ func TestLab(t *testing.T) {
 	p.text(`document.querySelector('.request[display="inline"]').dispatchEvent(new Event("pointerdown"))`)
 	p.await(`requests.selectedIndex >= 5 && waterfall.textContent.includes("propagation")`)
 
+	// With the backend gone, the hits that are left must not pass for a faster system.
+	p.do(chromedp.Click(chromedp.CSS(`[data-name="backend/Ashburn"] .shell`)))
+	p.await(idle + `/^Failed.*%\)$/.test(figures.rows[1].textContent) && ` + meanRow + `[2].textContent === "too many failed"`)
+	p.await(`figures.rows[4].cells[2].textContent === "failed" && findings.firstChild.textContent.includes("requests failed")`)
+
 	p.do(chromedp.Click(chromedp.CSS("#edit")))
 	p.text(`yaml.value = "version: 1\nsead: 2\n" + yaml.value.split("version: 1")[1]`)
 	p.do(chromedp.Click(chromedp.CSS("#run")))
@@ -167,5 +172,5 @@ func TestLab(t *testing.T) {
 	p.text(`(scenario.value = "lesson-herd", scenario.dispatchEvent(new Event("change")))`)
 	p.await(idle + `faults.hidden && !lesson.hidden`)
 	p.do(chromedp.Click(chromedp.CSS("#steps button")))
-	p.await(idle + `/backend requests[\d,]+12F/.test(figures.textContent)`)
+	p.await(idle + `/backend requests[\d,]+12B/.test(figures.textContent)`)
 }

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/experiment"
-	"github.com/cachescape/cachescape/internal/reproduce"
 	"github.com/cachescape/cachescape/internal/units"
 )
 
@@ -35,28 +34,54 @@ func change(path string, value float64) string {
 	return text
 }
 
-// ComparisonTable has a row for each figure.
+// ComparisonTable has a row for each figure. Failures come first, if there are any.
 func ComparisonTable(c *experiment.Comparison) *Table {
 	t := newTable("<figure", "A", "B", "B - A", "95% interval", "<B is")
+	failed := failures(c)
 	for _, f := range c.Figures {
 		d := f.Difference
-		t.add(f.Name, Value(f.Name, f.A), Value(f.Name, f.B), change(f.Name, d.Mean), "± "+strings.TrimPrefix(change(f.Name, *d.High-d.Mean), "+"), f.Verdict)
+		verdict := f.Verdict
+		if f.Note != "" && verdict != experiment.NotComparable {
+			verdict += ", counting failures"
+		}
+		t.add(f.Name, Value(f.Name, f.A), Value(f.Name, f.B), change(f.Name, d.Mean), "± "+strings.TrimPrefix(change(f.Name, *d.High-d.Mean), "+"), verdict)
+		if last := len(t.Rows) - 1; failed != nil && f.Name == failed.Name {
+			t.Rows = slices.Concat(t.Rows[last:], t.Rows[:last])
+		}
 	}
 	return t
 }
 
-// ComparisonFindings says how the latencies differ.
+// failures returns the failed shares of a comparison, or nil if both are 0.
+func failures(c *experiment.Comparison) *experiment.Difference {
+	for i, f := range c.Figures {
+		if f.Name == "failed_share" && max(f.A, f.B) > 0 {
+			return &c.Figures[i]
+		}
+	}
+	return nil
+}
+
+// ComparisonFindings says how the failures and the latencies differ.
 func ComparisonFindings(c *experiment.Comparison) (found []string) {
+	if f := failures(c); f != nil {
+		how := map[string]string{"higher": "More requests fail in B than in A", "lower": "Fewer requests fail in B than in A"}[f.Verdict]
+		how = cmp.Or(how, "About as many requests fail in B as in A")
+		found = append(found, fmt.Sprintf("%s: %s against %s.", how, units.Share(f.B), units.Share(f.A)))
+	}
 	for _, f := range c.Figures {
 		name := map[string]string{"latency_ms.mean": "mean latency", "latency_ms.p99": "99th-percentile latency", "cost.monthly": "monthly cost"}[f.Name]
 		switch {
 		case name == "":
+		case f.Verdict == experiment.NotComparable:
+			found = append(found, fmt.Sprintf("The %s cannot be compared: %s.", name, f.Note))
 		case f.Verdict == "identical":
 			found = append(found, fmt.Sprintf("The %s is identical.", name))
 		case f.Verdict == "within noise":
 			found = append(found, fmt.Sprintf("The difference in %s is within noise: %d seeds cannot tell A from B.", name, len(c.Seeds)))
 		default:
-			found = append(found, fmt.Sprintf("B's %s is %s than A's: %s against %s.", name, f.Verdict, Value(f.Name, f.B), Value(f.Name, f.A)))
+			figures := cmp.Or(f.Note, Value(f.Name, f.B)+" against "+Value(f.Name, f.A))
+			found = append(found, fmt.Sprintf("B's %s is %s than A's: %s.", name, f.Verdict, figures))
 		}
 	}
 	return found
@@ -68,13 +93,16 @@ func Comparison(c *experiment.Comparison) string {
 		Plain(c.A.Name), Plain(c.B.Name), len(c.Seeds), ComparisonTable(c), strings.Join(ComparisonFindings(c), "\n"))
 }
 
-// SweepFigures returns the figures worth a column or a chart: two latencies, the
-// caches' hit ratios, any failures and cost, and those asked for.
+// SweepFigures returns the figures worth a column or a chart: any failures, two
+// latencies, the caches' hit ratios, any cost, and those asked for.
 func SweepFigures(s *experiment.Summary) (names []string) {
+	if sweepFailures(s) != "" {
+		names = append(names, "failed_share")
+	}
 	for _, p := range s.Points {
 		extra := false
 		for _, f := range p.Figures {
-			wanted := extra || f.Name == "latency_ms.mean" || f.Name == "latency_ms.p99" || f.Name == "failed_share" && f.Mean > 0 ||
+			wanted := extra || f.Name == "latency_ms.mean" || f.Name == "latency_ms.p99" ||
 				strings.HasSuffix(f.Name, ".hit_ratio") && f.Name != "tiers.browser.hit_ratio" || f.Name == "busiest.utilization"
 			if extra = extra || f.Name == "busiest.utilization"; wanted && !slices.Contains(names, f.Name) {
 				names = append(names, f.Name)
@@ -110,26 +138,70 @@ func SweepTable(s *experiment.Summary) *Table {
 			}
 			row = append(row, cell)
 		}
-		if len(p.Errors) > 0 {
-			row = append(row, fmt.Sprintf("%d failed", len(p.Errors)))
-		} else if !p.Holds {
-			row = append(row, "expect fails")
-		}
-		t.add(row...)
+		t.add(append(row, pointNotes(s, &p))...)
 	}
 	return t
 }
 
-// SweepFindings names the points with the lowest and highest mean latency.
-func SweepFindings(s *experiment.Summary) []string {
+func pointNotes(s *experiment.Summary, p *experiment.Point) string {
+	if len(p.Errors) > 0 {
+		return fmt.Sprintf("%d failed", len(p.Errors))
+	}
+	var notes []string
+	if p.TooManyFailed() {
+		notes = append(notes, "too many requests fail")
+	}
+	if len(s.MovedEvents(p)) > 0 {
+		notes = append(notes, "misses an event")
+	}
+	if !p.Holds {
+		notes = append(notes, "expect fails")
+	}
+	return strings.Join(notes, ", ")
+}
+
+// Sweep is the terminal's view of a sweep.
+func Sweep(s *experiment.Summary) string {
+	if failures := sweepFailures(s); failures != "" {
+		return Plain(failures) + "\n\n" + SweepTable(s).String()
+	}
+	return SweepTable(s).String()
+}
+
+// sweepFailures says where requests failed, or is blank if none did.
+func sweepFailures(s *experiment.Summary) string {
+	failing := slices.DeleteFunc(slices.Clone(s.Points), func(p experiment.Point) bool { return p.FailedShare() == 0 })
+	if len(failing) == 0 {
+		return ""
+	}
+	worst := slices.MaxFunc(failing, func(a, b experiment.Point) int { return cmp.Compare(a.FailedShare(), b.FailedShare()) })
+	if len(s.Points) == 1 {
+		return fmt.Sprintf("%s of the requests failed, and latencies leave them out.", units.Share(worst.FailedShare()))
+	}
+	return fmt.Sprintf("Requests failed at %d of %d points, and latencies leave them out; most, %s, with %s.",
+		len(failing), len(s.Points), units.Share(worst.FailedShare()), s.Label(&worst))
+}
+
+// SweepFindings names any failures, and the points with the lowest and highest mean latency.
+func SweepFindings(s *experiment.Summary) (found []string) {
 	const mean = "latency_ms.mean"
-	points := slices.DeleteFunc(slices.Clone(s.Points), func(p experiment.Point) bool { return p.Figure(mean) == nil })
-	found := []string{fmt.Sprintf("The sweep has %d points, each run with %d seeds.", len(s.Points), len(s.Seeds))}
+	if failures := sweepFailures(s); failures != "" {
+		found = append(found, failures)
+	}
+	found = append(found, fmt.Sprintf("The sweep has %d points, each run with %d seeds.", len(s.Points), len(s.Seeds)))
+	points := slices.DeleteFunc(slices.Clone(s.Points), func(p experiment.Point) bool { return p.Figure(mean) == nil || !s.Ranks(&p) })
+	if left := len(s.Points) - len(points); left > 0 {
+		found = append(found, fmt.Sprintf("%d of them cannot be ranked by latency; the table says why.", left))
+	}
+	slices.SortStableFunc(points, func(a, b experiment.Point) int { return cmp.Compare(a.Figure(mean).Mean, b.Figure(mean).Mean) })
+	describe := func(extreme string, p *experiment.Point) {
+		found = append(found, fmt.Sprintf("Mean latency is %s, at %s, with %s.", extreme, Ms(p.Figure(mean).Mean), s.Label(p)))
+	}
+	if len(points) > 0 && len(s.Points) > 1 {
+		describe("lowest", &points[0])
+	}
 	if len(points) > 1 {
-		slices.SortStableFunc(points, func(a, b experiment.Point) int { return cmp.Compare(a.Figure(mean).Mean, b.Figure(mean).Mean) })
-		for i, p := range []experiment.Point{points[0], points[len(points)-1]} {
-			found = append(found, fmt.Sprintf("Mean latency is %s, at %s, with %s.", []string{"lowest", "highest"}[i], Ms(p.Figure(mean).Mean), s.Label(&p)))
-		}
+		describe("highest", &points[len(points)-1])
 	}
 	return found
 }
@@ -138,97 +210,15 @@ func SweepFindings(s *experiment.Summary) []string {
 func SweepWarnings(s *experiment.Summary) (warnings []string) {
 	seen := map[string]bool{}
 	for _, p := range s.Points {
-		for _, warning := range p.Warnings {
-			if kind, _, _ := strings.Cut(warning, ":"); !seen[kind] {
+		own := slices.Clone(p.Warnings)
+		for _, event := range s.MovedEvents(&p) {
+			own = append(own, fmt.Sprintf("events.%d falls outside the measurement here, but not at other points: give the workload and the warm-up as times", event))
+		}
+		for _, warning := range own {
+			if kind := experiment.WarningKind(warning); !seen[kind] {
 				seen[kind], warnings = true, append(warnings, strings.TrimPrefix(s.Label(&p)+": "+warning, ": "))
 			}
 		}
 	}
 	return warnings
-}
-
-// Plan is the terminal's view of a search.
-func Plan(p *experiment.Plan) string {
-	t := newTable("<" + ShortPath(p.Path))
-	t.Headings = append(append(t.Headings, p.Conditions...), "<")
-	for _, trial := range p.Trials {
-		row := append([]string{trial.Value}, make([]string, len(p.Conditions))...)
-		for i, worst := range trial.Worst {
-			row[i+1] = Value(strings.TrimSpace(p.Conditions[i][:strings.LastIndexAny(strings.TrimRight(p.Conditions[i], "="), "<>=!")]), worst)
-		}
-		note := cmp.Or(trial.Error, yesNo(trial.Holds, "holds", "fails"))
-		if p.Answer != nil && trial.Value == *p.Answer {
-			note += "  <- the answer"
-		}
-		t.add(append(row, note)...)
-	}
-	out := fmt.Sprintf("%s: the worst of %d seeds at each value\n\n%s\n", Plain(p.Scenario), p.Seeds, t)
-	if p.Answer == nil {
-		return out + fmt.Sprintf("No answer: the conditions fail at every value tried, from %s to %s.\n", p.Trials[0].Value, p.Trials[len(p.Trials)-1].Value)
-	}
-	out += fmt.Sprintf("The %s %s that meets the conditions is %s.\n", yesNo(p.Goal == "maximize", "greatest", "least"), Plain(p.Path), *p.Answer)
-	if p.AtLimit {
-		out += "That is the end of the range searched; --between gives another.\n"
-	}
-	if !p.Monotonic {
-		out += "The response is not monotonic: the conditions also fail on the safe side of the answer.\n"
-	}
-	return out
-}
-
-// ClaimsTable has a row for each of one paper's claims.
-func ClaimsTable(r *reproduce.Result, paper string) *Table {
-	t := newTable("<"+paper, "<kind", "published", "simulated", "within", "<holds")
-	for _, row := range r.Rows {
-		cells := []string{row.Claim, row.Kind, units.Number(row.Published), units.Number(row.Simulated), units.Number(row.Tolerance), yesNo(row.Holds, "yes", "MISS")}
-		if row.Ordering {
-			cells[2], cells[3], cells[4] = "true", yesNo(row.Holds, "true", "false"), ""
-		}
-		if row.Detail != "" {
-			cells[5] += "  (" + row.Detail + ")"
-		}
-		if row.Paper == paper {
-			t.add(cells...)
-		}
-	}
-	return t
-}
-
-// Papers returns those that a result covers.
-func Papers(r *reproduce.Result) (papers []string) {
-	for _, row := range r.Rows {
-		papers = append(papers, row.Paper)
-	}
-	return slices.Compact(papers)
-}
-
-// ClaimsFindings counts the rows that hold.
-func ClaimsFindings(r *reproduce.Result) (found []string) {
-	count := func(paper, kind string) string {
-		holding, all := 0, 0
-		for _, row := range r.Rows {
-			if row.Kind == kind && (paper == row.Paper || paper == "all") {
-				if all++; row.Holds {
-					holding++
-				}
-			}
-		}
-		return fmt.Sprintf("%d of %d %s", holding, all, kind)
-	}
-	papers := Papers(r)
-	if len(papers) > 1 {
-		papers = append(papers, "all")
-	}
-	for _, paper := range papers {
-		found = append(found, fmt.Sprintf("%s: %s and %s rows hold.", paper, count(paper, "fitted"), count(paper, "predicted")))
-	}
-	return append(found, "A fitted row was tuned to, and shows only that the workload resembles the paper's.")
-}
-
-// Claims is the terminal's view of a reproduction.
-func Claims(r *reproduce.Result) (out string) {
-	for _, paper := range Papers(r) {
-		out += ClaimsTable(r, paper).String() + "\n"
-	}
-	return out + strings.Join(ClaimsFindings(r), "\n") + "\n"
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cachescape/cachescape/internal/query"
 	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/results"
 )
@@ -50,15 +51,15 @@ func Run(r *results.Run) string {
 	if r.WarmupS >= r.DurationS/100 {
 		out += ", after " + units.Seconds(r.WarmupS) + " of warm-up"
 	}
+	if r.Failed > 0 {
+		out = failureFinding(r) + "\n\n" + out
+	}
 	tiers := Tiers(r)
 	tiers.Headings = append(tiers.Headings, "<")
 	for i, tier := range r.Tiers {
 		tiers.Rows[i] = append(tiers.Rows[i], bar(tier.Share, 12))
 	}
-	l := r.Latency
-	out += "\n\n" + tiers.String() + "\n" + wrap("latency", []string{
-		"mean " + Ms(l.Mean), "p50 " + Ms(l.P50), "p90 " + Ms(l.P90), "p99 " + Ms(l.P99), "p99.9 " + Ms(l.P999), "max " + Ms(l.Max),
-	}, ", ")
+	out += "\n\n" + tiers.String() + "\n" + latencyLines(r)
 	if r.Busiest.Name != "" {
 		out += wrap("busiest", []string{r.Busiest.Name, units.Percent(r.Busiest.Utilization) + " busy"}, ", ")
 	}
@@ -73,9 +74,44 @@ func Run(r *results.Run) string {
 		out += Trace(r.Trace)
 	}
 	for _, e := range r.Expectations {
-		out += wrap("expect", []string{e.Condition + ":", yesNo(e.Holds, "holds", "FAILS"), "at", units.Number(e.Value)}, " ")
+		out += wrap("expect", strings.Fields(e.Condition+": "+yesNo(e.Holds, "holds", "FAILS")+because(e, "")), " ")
 	}
 	return out + timeTable(r)
+}
+
+func failureFinding(r *results.Run) string {
+	return fmt.Sprintf("%s of %s requests failed (%s), and latencies leave them out.", units.Count(r.Failed), units.Count(r.Requests), units.Share(r.FailedShare))
+}
+
+// because gives the grounds for a condition's outcome.
+func because(e results.Expectation, punctuation string) string {
+	if e.Reason != "" {
+		return ", since " + e.Reason
+	}
+	return punctuation + " at " + units.Number(e.Value)
+}
+
+func latencyLines(r *results.Run) string {
+	if r.Completed == 0 {
+		return wrap("latency", []string{"none, since no request was completed"}, "")
+	}
+	l := r.Latency
+	out := wrap("latency", []string{
+		"mean " + Ms(l.Mean), "p50 " + Ms(l.P50), "p90 " + Ms(l.P90), "p99 " + Ms(l.P99), "p99.9 " + Ms(l.P999), "max " + Ms(l.Max),
+	}, ", ")
+	if all := l.WithFailures; all != nil {
+		out += wrap("", []string{
+			"with failures: p50 " + msOrFailed(all.P50), "p90 " + msOrFailed(all.P90), "p99 " + msOrFailed(all.P99), "p99.9 " + msOrFailed(all.P999),
+		}, ", ")
+	}
+	return out
+}
+
+func msOrFailed(ms *float64) string {
+	if ms == nil {
+		return "failed"
+	}
+	return Ms(*ms)
 }
 
 func tierNotes(t *results.Tier) string {
@@ -155,17 +191,19 @@ func Waterfall(j *results.Journey) string {
 }
 
 // Findings says in plain words what a run showed.
-func Findings(r *results.Run) []string {
+func Findings(r *results.Run) (found []string) {
+	if r.Failed > 0 {
+		found = append(found, failureFinding(r))
+	}
 	var shares []string
 	for _, t := range r.Tiers {
 		shares = append(shares, t.Name+" "+units.Percent(t.Share))
 	}
-	found := []string{fmt.Sprintf("Of %s requests, the share answered by each tier was: %s.", units.Count(r.Requests), strings.Join(shares, ", "))}
-	if r.Failed > 0 {
-		found = append(found, fmt.Sprintf("%s requests failed, which is %s%% of them.", units.Count(r.Failed), units.Number(100*r.FailedShare)))
+	found = append(found, fmt.Sprintf("Of %s requests, the share answered by each tier was: %s.", units.Count(r.Requests), strings.Join(shares, ", ")))
+	if r.Completed > 0 {
+		median := yesNo(r.Latency.P50 == 0, "were answered at once", "took "+Ms(r.Latency.P50)+" or less")
+		found = append(found, fmt.Sprintf("Half of the completed requests %s, and one in a hundred took over %s.", median, Ms(r.Latency.P99)))
 	}
-	median := yesNo(r.Latency.P50 == 0, "were answered at once", "took "+Ms(r.Latency.P50)+" or less")
-	found = append(found, fmt.Sprintf("Half of the completed requests %s, and one in a hundred took over %s.", median, Ms(r.Latency.P99)))
 	if most := slices.MaxFunc(Activities(r.Time), func(a, b Activity) int { return cmp.Compare(a.Ms, b.Ms) }); most.Ms > 0 {
 		found = append(found, fmt.Sprintf("The largest part of the mean latency of %s was %s, at %s; queues for links, disks and cores took %s.",
 			Ms(r.Latency.Mean), most.Name, units.Percent(most.Ms/r.Latency.Mean), units.Percent((r.Time.LinkWait+r.Time.DiskWait+r.Time.ResizeWait)/r.Latency.Mean)))
@@ -173,16 +211,39 @@ func Findings(r *results.Run) []string {
 	if r.Busiest.Name != "" {
 		found = append(found, fmt.Sprintf("The busiest resource was the %s, working %s of the time.", r.Busiest.Name, units.Percent(r.Busiest.Utilization)))
 	}
-	if len(r.Clients) > 1 {
-		byMean := func(a, b results.ClientSite) int { return cmp.Compare(a.Latency.Mean, b.Latency.Mean) }
-		best, worst := slices.MinFunc(r.Clients, byMean), slices.MaxFunc(r.Clients, byMean)
-		found = append(found, fmt.Sprintf("Clients waited longest in %s (%s on average) and least in %s (%s).", worst.Name, Ms(worst.Latency.Mean), best.Name, Ms(best.Latency.Mean)))
+	if len(r.Saturated) > 0 {
+		worst := r.Saturated[0]
+		found = append(found, fmt.Sprintf("The %s could not keep up for %s, from %s.", worst.Name, units.Seconds(worst.ToS-worst.FromS), units.Seconds(worst.FromS)))
 	}
+	found = append(found, clientFindings(r.Clients)...)
 	if r.Cost != nil {
 		found = append(found, "At the scenario's prices this costs "+units.Number(r.Cost.Monthly)+" a month.")
 	}
 	for _, e := range r.Expectations {
-		found = append(found, fmt.Sprintf("The condition %s %s, at %s.", e.Condition, yesNo(e.Holds, "holds", "fails"), units.Number(e.Value)))
+		found = append(found, fmt.Sprintf("The condition %s %s%s.", e.Condition, yesNo(e.Holds, "holds", "fails"), because(e, ",")))
+	}
+	return found
+}
+
+// clientFindings ranks the client sites. One where too many requests failed is not
+// ranked by the latency of the rest.
+func clientFindings(sites []results.ClientSite) (found []string) {
+	if len(sites) < 2 {
+		return nil
+	}
+	failedShare := func(c results.ClientSite) float64 { return units.Ratio(c.Failed, c.Requests) }
+	ranked := slices.DeleteFunc(slices.Clone(sites), func(c results.ClientSite) bool { return failedShare(c) >= query.MaxFailedShare })
+	subject := "Clients"
+	if len(ranked) < len(sites) {
+		worst := slices.MaxFunc(sites, func(a, b results.ClientSite) int { return cmp.Compare(failedShare(a), failedShare(b)) })
+		found = append(found, fmt.Sprintf("Clients fared worst in %s, where %s of the requests failed.", worst.Name, units.Share(failedShare(worst))))
+		subject = "Where under 1% failed, clients"
+	}
+	if len(ranked) > 1 {
+		byMean := func(a, b results.ClientSite) int { return cmp.Compare(a.Latency.Mean, b.Latency.Mean) }
+		best, worst := slices.MinFunc(ranked, byMean), slices.MaxFunc(ranked, byMean)
+		found = append(found, fmt.Sprintf("%s waited longest in %s (%s on average) and least in %s (%s).",
+			subject, worst.Name, Ms(worst.Latency.Mean), best.Name, Ms(best.Latency.Mean)))
 	}
 	return found
 }

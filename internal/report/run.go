@@ -144,11 +144,14 @@ func utilizationChart(r *results.Run) *Chart {
 	for i, k := range tierKeys(r) {
 		for _, n := range r.Tiers[i].Nodes {
 			add("disk, "+n.Name, n.BusiestDriveUtilization, k)
-			add("cores, "+n.Name, n.CPUUtilization, k)
+			add("cores, "+n.Name, max(n.BusiestCPUUtilization, n.CPUUtilization), k)
 		}
 	}
 	for _, l := range r.Links {
 		add("link, "+l.From+" to "+l.To, l.Utilization, key{color: grey})
+	}
+	if place, isMile := strings.CutPrefix(r.Busiest.Name, "last mile at "); isMile {
+		add("last mile, "+place, r.Busiest.Utilization, key{color: grey})
 	}
 	slices.SortStableFunc(b.rows, func(x, y row) int { return cmp.Compare(y.parts[0].value, x.parts[0].value) })
 	b.rows = b.rows[:min(len(b.rows), 12)]

@@ -52,7 +52,11 @@ func addSeries(p *Page, r *results.Run) {
 		}
 	}
 
-	add("Latency over time", "latency-series", "latency (ms)",
+	title := "Latency over time"
+	if s.WithFailures != nil {
+		title = "Latency of completed requests over time"
+	}
+	add(title, "latency-series", "latency (ms)",
 		[]curve{scaled(key{name: "99th percentile", color: ink}, s.P99Ms, 1), scaled(key{name: "median", color: rgb(0x98a2af)}, s.P50Ms, 1)})
 	var shares, queues []curve
 	rates := []curve{perSecond(key{name: "all requests", color: ink}, s.Requests)}

@@ -2,18 +2,35 @@
 
 import { $, html, ms, number, percent, showList, swatch } from "./dom.js";
 
+/**
+ * Gives the latencies as conditions judge them: a failed request is slower than any
+ * other, and the mean means nothing once 1% have failed.
+ * @param {{latency_ms: Object, failed_share: number}} result
+ * @returns {[string, string][]} each figure's name and text
+ */
+function latencies({ latency_ms: latency, failed_share: failedShare }) {
+  const { p50, p99 } = latency.with_failures ?? latency;
+  const text = (value) => (value === null ? "failed" : ms(value));
+  return [
+    ["Mean latency", failedShare >= 0.01 ? "too many failed" : ms(latency.mean)],
+    ["Median", text(p50)],
+    ["99th percentile", text(p99)],
+    ["Slowest", text(failedShare > 0 ? null : latency.max)],
+  ];
+}
+
 function figures({ result, colors }) {
   const rows = new Map();
-  const { mean, p50, p99, max } = result.latency_ms;
-  for (const [name, value] of [["Mean latency", mean], ["Median", p50], ["99th percentile", p99], ["Slowest", max]]) {
-    rows.set(name, { text: ms(value) });
+  const share = result.failed > 0 ? ` (${percent(result.failed_share)})` : "";
+  rows.set("Failed", { text: result.failed.toLocaleString("en-US") + share });
+  for (const [name, text] of latencies(result)) {
+    rows.set(name, { text });
   }
   result.tiers.forEach((tier, i) => {
     rows.set(`${tier.name} share`, { text: percent(tier.share), color: colors[i] });
     if (i < result.tiers.length - 1) rows.set(`${tier.name} hit ratio`, { text: percent(tier.hit_ratio), color: colors[i] });
     else rows.set(`${tier.name} requests`, { text: tier.requests.toLocaleString("en-US"), color: colors[i] });
   });
-  rows.set("Failed", { text: result.failed.toLocaleString("en-US") });
   rows.set("Busiest resource", { text: percent(result.busiest.utilization) });
   if (result.cost) rows.set("Cost a month", { text: number(result.cost.monthly) });
   return rows;
