@@ -4,6 +4,7 @@ package analyze
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/cachescape/cachescape/internal/breakdown"
 	"github.com/cachescape/cachescape/internal/compact"
@@ -52,12 +53,14 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 		index              compact.Map[int32]
 		clients            compact.Map[struct{}]
 		counts             []int64
+		objects            []int32 // of a batch's records
 		sizes              histogram.Histogram[units.Bytes]
 		bytes, logs, logs2 float64
-		stack              lruStack
 		timeline           timeline
 	)
+	byBytes, byObjects := newLRUCaches(math.MaxInt64), newLRUCaches(5e9)
 	summary, err := source.Read(ctx, func(records []traces.Record) error {
+		objects = objects[:0]
 		for i := range records {
 			r := &records[i]
 			object, seen := index.At(uint64(policies.KeyOf(r.Photo, int(r.Variant))))
@@ -68,12 +71,22 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 				sizes.Add(r.Size)
 			}
 			counts[*object]++
-			stack.request(*object, r.Size)
+			objects = append(objects, *object)
 			timeline.add(r.Time)
 			if bytes += float64(r.Size); r.Client != 0 {
 				clients.At(r.Client)
 			}
 		}
+		var other sync.WaitGroup
+		other.Go(func() {
+			for i, object := range objects {
+				byObjects.request(object, 1, records[i].Size)
+			}
+		})
+		for i, object := range objects {
+			byBytes.request(object, int64(records[i].Size), records[i].Size)
+		}
+		other.Wait()
 		out.Requests += int64(len(records))
 		progress(out.Requests)
 		return nil
@@ -94,6 +107,6 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 	}
 	_, _, out.ZipfAlpha = breakdown.Popularity(counts)
 	out.Rate = timeline.rate(out.Requests)
-	out.LRUByBytes, out.LRUByObjects = stack.byBytes.points(out.Requests, bytes), stack.byObjects.points(out.Requests, bytes)
+	out.LRUByBytes, out.LRUByObjects = byBytes.points(out.Requests, bytes), byObjects.points(out.Requests, bytes)
 	return out, nil
 }

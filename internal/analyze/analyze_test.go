@@ -2,6 +2,7 @@ package analyze
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -43,18 +44,43 @@ func TestGeneratedWorkloadIsRecovered(t *testing.T) {
 		testkit.Near(t, "median size", float64(w.Size.Lognormal.Median), 14_000, 300)
 		testkit.Near(t, "sigma", w.Size.Lognormal.Sigma, 1, 0.02)
 		testkit.Near(t, "rate", float64(w.Rate), 2000, 40)
+		curvesEqualReplay(t, r, source)
+	}
+}
 
-		// The one-pass curve must equal real caches wherever no object is too large.
-		for unit, curve := range map[string][]CurvePoint{"objects": r.LRUByObjects, "B": r.LRUByBytes[len(r.LRUByBytes)-6:]} {
-			o := replay.Options{Policies: []string{"lru"}}
-			for _, p := range curve {
-				o.Capacities = append(o.Capacities, fmt.Sprint(p.Capacity, unit))
-			}
-			replayed, err := replay.Run(t.Context(), source, o)
-			testkit.Must(t, err)
-			for i, row := range replayed.Results {
-				testkit.Near(t, "misses at "+row.Capacity, curve[i].MissRatio, 1-row.HitRatio, 1e-12)
-			}
+func curvesEqualReplay(t *testing.T, r *Result, source *traces.Source) {
+	t.Helper()
+	for unit, curve := range map[string][]CurvePoint{"objects": r.LRUByObjects, "B": r.LRUByBytes} {
+		o := replay.Options{Policies: []string{"lru"}}
+		for _, p := range curve {
+			o.Capacities = append(o.Capacities, fmt.Sprint(p.Capacity, unit))
 		}
+		replayed, err := replay.Run(t.Context(), source, o)
+		testkit.Must(t, err)
+		for i, row := range replayed.Results {
+			testkit.Near(t, "misses at "+row.Capacity, curve[i].MissRatio, 1-row.HitRatio, 1e-12)
+			testkit.Near(t, "bytes missed at "+row.Capacity, curve[i].ByteMissRatio, 1-row.ByteHitRatio, 1e-9)
+		}
+	}
+}
+
+func TestCurvesHoldForLargeObjectsAndChangingSizes(t *testing.T) {
+	random, trace := rand.New(rand.NewPCG(1, 1)), new(strings.Builder)
+	trace.WriteString("key,size\n")
+	for range 20_000 {
+		key := random.IntN(1 + random.IntN(300))
+		fmt.Fprintf(trace, "k%d,%d\n", key, (1+random.IntN(1+key%4))<<(key%17))
+	}
+	r, source := analyzeText(t, trace.String())
+	curvesEqualReplay(t, r, source)
+}
+
+func TestCurvesOfRealLogs(t *testing.T) {
+	for _, name := range []string{"apache-combined.log.gz", "nasa-1995-07.log.gz", "adaptsize-request.tr.gz"} {
+		source, err := traces.NewSource([]string{testkit.ReferenceData(t, "traces/"+name)}, traces.Options{})
+		testkit.Must(t, err)
+		r, err := Run(t.Context(), source, func(int64) {})
+		testkit.Must(t, err)
+		curvesEqualReplay(t, r, source)
 	}
 }

@@ -4,29 +4,46 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cachescape/cachescape/internal/analyze"
 	"github.com/cachescape/cachescape/internal/replay"
 	"github.com/cachescape/cachescape/internal/units"
 )
 
-// ReplayTable has a row for each cache, and the infinite one last.
+// ReplayTable has a row for each cache, then the bounds, and the infinite cache last.
 func ReplayTable(r *replay.Result) *Table {
 	t := newTable("<policy", "capacity", "misses", "hit ratio", "by bytes")
-	for _, row := range append(slices.Clone(r.Results), r.Infinite) {
-		t.add(row.Policy, row.Capacity, units.Count(row.Misses), fmt.Sprintf("%.2f%%", 100*row.HitRatio), fmt.Sprintf("%.2f%%", 100*row.ByteHitRatio))
+	percent := func(ratio float64) string { return fmt.Sprintf("%.2f%%", 100*ratio) }
+	add := func(row replay.Row) {
+		t.add(row.Policy, row.Capacity, units.Count(row.Misses), percent(row.HitRatio), percent(row.ByteHitRatio))
 	}
+	for _, row := range r.Results {
+		add(row)
+	}
+	for _, b := range r.Bound {
+		t.add("bound", b.Capacity, units.Count(b.Misses), percent(b.HitRatio), "")
+	}
+	add(r.Infinite)
 	return t
 }
 
-// ReplayFindings names the best policy at each capacity, and the bound.
+// ReplayFindings names the best policy that can be deployed at each capacity, and the
+// compulsory misses.
 func ReplayFindings(r *replay.Result) (found []string) {
-	for i, first := range r.Results {
-		same := slices.DeleteFunc(slices.Clone(r.Results), func(row replay.Row) bool { return row.Capacity != first.Capacity })
-		if len(same) > 1 && first.Policy == r.Results[0].Policy && i < len(r.Results)/len(same) {
-			best := slices.MaxFunc(same, func(a, b replay.Row) int { return cmp.Compare(a.Hits, b.Hits) })
-			found = append(found, fmt.Sprintf("At %s, %s hits most often: %s.", best.Capacity, best.Policy, units.Percent(best.HitRatio)))
+	var done []string
+	for _, first := range r.Results {
+		same := slices.DeleteFunc(slices.Clone(r.Results), func(row replay.Row) bool { return row.Capacity != first.Capacity || !row.Deployable() })
+		if len(same) < 2 || slices.Contains(done, first.Capacity) {
+			continue
 		}
+		done = append(done, first.Capacity)
+		best := slices.MaxFunc(same, func(a, b replay.Row) int { return cmp.Compare(a.Hits, b.Hits) })
+		finding := fmt.Sprintf("At %s, %s hits most often of those that can be deployed: %s.", best.Capacity, best.Policy, units.Percent(best.HitRatio))
+		if i := slices.IndexFunc(r.Bound, func(b replay.Bound) bool { return b.Capacity == best.Capacity }); i >= 0 {
+			finding += fmt.Sprintf(" No policy can pass %s.", units.Percent(r.Bound[i].HitRatio))
+		}
+		found = append(found, finding)
 	}
 	return append(found, fmt.Sprintf("%s of the %s counted requests are an object's first, which no cache can hit.", units.Count(r.Infinite.Misses), units.Count(r.Infinite.Requests)))
 }
@@ -37,8 +54,7 @@ func Replay(r *replay.Result) string {
 	if r.Sample < 1 {
 		out += wrap("sample", []string{units.Number(100*r.Sample) + "% of the photos", "with capacities scaled to match"}, ", ")
 	}
-	found := ReplayFindings(r)
-	return out + "\n" + ReplayTable(r).String() + "\n" + found[len(found)-1] + "\n"
+	return out + "\n" + ReplayTable(r).String() + "\n" + strings.Join(ReplayFindings(r), "\n") + "\n"
 }
 
 // Analysis is the terminal's view of a trace.

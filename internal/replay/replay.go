@@ -31,7 +31,8 @@ type Result struct {
 	Trace   results.Trace `json:"trace"`
 	Sample  float64       `json:"sample"`
 	Results []Row         `json:"results"`
-	// Infinite bounds the rest: its misses are the compulsory ones.
+	Bound   []Bound       `json:"bound,omitempty"`
+	// Infinite has the compulsory misses.
 	Infinite Row      `json:"infinite"`
 	Warnings []string `json:"warnings"`
 }
@@ -58,7 +59,9 @@ type batch struct {
 
 // A lane is one cache with its counts.
 type lane struct {
-	// serve returns the hits among some requests, and their bytes.
+	// warm takes requests that are not counted. serve returns the hits among the others,
+	// and their bytes.
+	warm     func([]policies.Request)
 	serve    func([]policies.Request) (hits int64, bytes units.Bytes)
 	check    func() error
 	hits     int64
@@ -89,7 +92,8 @@ func Run(ctx context.Context, source *traces.Source, o Options) (*Result, error)
 			return nil, err
 		}
 	}
-	lanes := []*lane{newInfiniteLane()}
+	seen := newReuses(specs)
+	lanes := []*lane{seen.lane()}
 	for _, s := range specs {
 		if s.lane = lanes[0]; !s.kind.Unbounded || s.admit != nil {
 			s.lane = s.newLane(r)
@@ -107,6 +111,7 @@ func Run(ctx context.Context, source *traces.Source, o Options) (*Result, error)
 		Schema: results.Schema, Trace: results.Trace{Format: summary.Format, Requests: summary.Requests, Skipped: summary.Skipped},
 		Sample: float64(r.scale()), Infinite: r.row(lanes[0], Row{Policy: "infinite"}), Warnings: append([]string{}, summary.Warnings...),
 	}
+	out.Bound = r.bounds(seen, specs)
 	for _, s := range specs {
 		if err := s.lane.check(); err != nil {
 			return nil, err
@@ -175,7 +180,7 @@ func (r *replay) drive(ctx context.Context, source *traces.Source, lanes []*lane
 		queues = append(queues, queue)
 		running.Go(func() {
 			for b := range queue {
-				l.serve(b.requests[:b.warmup])
+				l.warm(b.requests[:b.warmup])
 				hits, bytes := l.serve(b.requests[b.warmup:])
 				if l.hits, l.hitBytes = l.hits+hits, l.hitBytes+float64(bytes); b.readers.Add(-1) == 0 {
 					idle <- b

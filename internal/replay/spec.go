@@ -74,14 +74,21 @@ func needs(specs []*spec) (future, sizes bool) {
 
 func (s *spec) newLane(r *replay) *lane {
 	capacity := policies.Capacity{Limit: s.capacity.Resolve(r.scale(), r.catalogue), Objects: s.capacity.Measure == units.InObjects}
-	s.row.Limit, s.row.Unit = s.capacity.Resolve(1, units.Bytes(float64(r.catalogue)/float64(r.scale()))), "bytes"
-	if capacity.Objects {
-		s.row.Unit = "objects"
-	}
+	s.row.Limit, s.row.Unit = s.limit(r)
 	if s.kind.Unbounded {
 		capacity = policies.Unlimited
 	}
 	random := des.Stream(r.Seed, "cache")
 	cache := policies.NewCache(capacity, s.kind.New, admission.New(s.admit, random), random)
-	return &lane{serve: cache.Serve, check: cache.Check}
+	warm := func(requests []policies.Request) { cache.Serve(requests) }
+	return &lane{warm: warm, serve: cache.Serve, check: cache.Check}
+}
+
+// limit returns the capacity before any sampling.
+func (s *spec) limit(r *replay) (limit int64, unit string) {
+	limit = s.capacity.Resolve(1, units.Bytes(float64(r.catalogue)/float64(r.scale())))
+	if s.capacity.Measure == units.InObjects {
+		return limit, "objects"
+	}
+	return limit, "bytes"
 }

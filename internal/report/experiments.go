@@ -39,15 +39,22 @@ func OfReplay(r *replay.Result) *Page {
 		for i, measure := range []string{"hit ratio", "byte hit ratio"} {
 			ratio := func(row replay.Row) float64 { return 100 * []float64{row.HitRatio, row.ByteHitRatio}[i] }
 			l := lineChart{name: strings.ReplaceAll(measure, " ", "-") + "-by-" + unit, xLabel: "capacity (" + unit + ")", yLabel: measure + " (%)", logX: true, tightY: true}
-			bound := curve{key: key{"infinite", grey, true}}
+			infinite, bound := curve{key: key{"infinite", grey, true}}, curve{key: key{"bound", ink, true}, dots: true}
 			for _, row := range r.Results {
 				if row.Unit == unit {
 					l.addTo(row.Policy, at(float64(row.Limit), ratio(row)))
-					bound.points = append(bound.points, at(float64(row.Limit), ratio(r.Infinite)))
+					infinite.points = append(infinite.points, at(float64(row.Limit), ratio(r.Infinite)))
 				}
 			}
-			slices.SortFunc(bound.points, func(a, b point) int { return cmp.Compare(a.x, b.x) })
-			l.curves = append(l.curves, bound)
+			for _, b := range r.Bound {
+				if b.Unit == unit && measure == "hit ratio" {
+					bound.points = append(bound.points, at(float64(b.Limit), 100*b.HitRatio))
+				}
+			}
+			for _, limit := range []curve{bound, infinite} {
+				slices.SortFunc(limit.points, func(a, b point) int { return cmp.Compare(a.x, b.x) })
+				l.curves = append(l.curves, limit)
+			}
 			p.chart(strings.ToUpper(measure[:1])+measure[1:]+", by capacity in "+unit, "", l.chart())
 		}
 	}
@@ -73,7 +80,7 @@ func OfComparison(c *experiment.Comparison) *Page {
 		if f.Verdict == "higher" || f.Verdict == "lower" {
 			tone = blue
 		}
-		if factor != 0 {
+		if factor != 0 && f.Note == "" { // with a note, the difference of completed requests would mislead
 			b.rows = append(b.rows, row{name: f.Name, note: f.Verdict, color: tone, interval: &point{0, d.Mean * factor, *d.Low * factor, *d.High * factor}})
 		}
 	}
@@ -102,7 +109,7 @@ func OfSweep(s *experiment.Summary) *Page {
 	for i, name := range present.SweepFigures(s) {
 		p.chart(name, note, sweepChart(s, name, fmt.Sprint("sweep-", i+1)))
 	}
-	p.chart("Cost against latency", "No point is both cheaper and faster than one on the frontier.", frontierChart(s))
+	p.chart("Cost against latency", "No point is both cheaper and faster than one on the frontier. One that cannot be ranked, as when too many requests fail, is never on it.", frontierChart(s))
 	p.table("Every point", present.SweepTable(s))
 	return p
 }
@@ -161,11 +168,22 @@ func sweepChart(s *experiment.Summary, figure, name string) *Chart {
 }
 
 func frontierChart(s *experiment.Summary) *Chart {
+	return (&lineChart{name: "frontier", xLabel: "cost (a month)", yLabel: "mean latency (ms)", tightY: true, curves: frontierCurves(s)}).chart()
+}
+
+func frontierCurves(s *experiment.Summary) []curve {
 	others, frontier := curve{key: key{name: "other points", color: rgb(0x98a2af)}, dots: true, unjoined: true}, curve{key: key{name: "frontier", color: blue}, dots: true}
+	unranked := curve{key: key{name: "not ranked", color: alarm}, dots: true, unjoined: true}
 	var all []point
 	for _, p := range s.Points {
-		if cost, latency := p.Figure("cost.monthly"), p.Figure("latency_ms.mean"); cost != nil && latency != nil {
+		cost, latency := p.Figure("cost.monthly"), p.Figure("latency_ms.mean")
+		if cost == nil || latency == nil {
+			continue
+		}
+		if s.Ranks(&p) {
 			all = append(all, at(cost.Mean, latency.Mean))
+		} else {
+			unranked.points = append(unranked.points, at(cost.Mean, latency.Mean))
 		}
 	}
 	slices.SortFunc(all, func(a, b point) int { return cmp.Or(cmp.Compare(a.x, b.x), cmp.Compare(a.y, b.y)) })
@@ -177,7 +195,7 @@ func frontierChart(s *experiment.Summary) *Chart {
 			others.points = append(others.points, p)
 		}
 	}
-	return (&lineChart{name: "frontier", xLabel: "cost (a month)", yLabel: "mean latency (ms)", tightY: true, curves: []curve{others, frontier}}).chart()
+	return []curve{unranked, others, frontier}
 }
 
 // OfClaims makes the report of a reproduction.

@@ -41,7 +41,7 @@ var (
 		{Name: "gdsf", Summary: "evicts the fewest hits per byte, with ageing", New: newGDSF},
 		{Name: "wtinylfu", Summary: "an LRU window before a main cache guarded by a frequency sketch", New: newTinyLFU},
 		{Name: "random", Summary: "evicts any object with equal chance", New: newRandom},
-		{Name: "belady", Summary: "evicts the object needed furthest in the future; also clairvoyant", New: newBelady, Clairvoyant: true},
+		{Name: "belady", Summary: "evicts the object needed furthest in the future, which is best only for equal sizes; also clairvoyant", New: newBelady, Clairvoyant: true},
 		{Name: "infinite", Summary: "never evicts, so only compulsory misses remain", New: newFIFO, Unbounded: true},
 	}
 	aliases       = map[string]string{"clairvoyant": "belady", "slru": "s4lru", "tinylfu": "wtinylfu", "twoq": "2q"}
