@@ -33,7 +33,7 @@ var version string
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once
-	os.Exit(execute(ctx))
+	os.Exit(supervise(ctx, execute))
 }
 
 func execute(ctx context.Context) int {
@@ -45,8 +45,7 @@ func execute(ctx context.Context) int {
 	case err == nil:
 		return 0
 	case ctx.Err() != nil:
-		fmt.Fprintln(os.Stderr, "interrupted")
-		return exitInterrupted
+		return stopped
 	case !started:
 		fmt.Fprintf(os.Stderr, "%s\nusage: %s\n", strings.TrimSpace(err.Error()), cmd.UseLine())
 		return exitBadInput

@@ -102,6 +102,8 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	summary, err := withPool(&c.pool, "sweep", func(pool experiment.Pool) (*experiment.Summary, error) {
 		if c.slurm {
+			unhurried.Lock() // an interrupt has to cancel the array
+			defer unhurried.Unlock()
 			return c.array(args[0], sweep).Run(cmd.Context())
 		}
 		return sweep.Run(cmd.Context(), c.output.folder, pool)
@@ -152,7 +154,7 @@ func (c *sweepCommand) array(name string, sweep *experiment.Sweep) *experiment.A
 // deliverSweep gives the whole summary before it reports any failed run.
 func deliverSweep(output *outputFlags, s *experiment.Summary) error {
 	table := oneTable("sweep.csv", func() []byte { return present.SweepCSV(s) })
-	if err := deliver(output, product[experiment.Summary]{s, present.SweepTable(s).String(), present.SweepWarnings(s), "sweep.json", table, report.OfSweep}); err != nil {
+	if err := deliver(output, product[experiment.Summary]{s, present.Sweep(s), present.SweepWarnings(s), "sweep.json", table, report.OfSweep}); err != nil {
 		return err
 	}
 	var failures []string

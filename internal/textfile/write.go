@@ -24,7 +24,7 @@ func Write(path string, fill func(io.Writer) error) error {
 		return Describe(path, err)
 	}
 	draft := filepath.Join(filepath.Dir(path), ".cachescape-"+rand.Text()[:10]+".tmp")
-	defer os.Remove(draft)
+	defer Temporary(draft)()
 	if err := writeTo(draft, path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fill); err != nil {
 		return err
 	}

@@ -23,9 +23,10 @@ const Stdin = "-"
 
 // Source is a trace that can be opened: its files and how to read them.
 type Source struct {
-	options Options
-	paths   []string
-	copies  map[string]string // of the paths that can be read only once
+	options  Options
+	paths    []string
+	copies   map[string]string // of the paths that can be read only once
+	removers []func()
 }
 
 // Expand returns the files that paths and glob patterns name.
@@ -91,7 +92,7 @@ func (s *Source) Spool(ctx context.Context) error {
 		}
 		out, err := os.CreateTemp("", "cachescape-trace-")
 		if err == nil {
-			s.copies[path] = out.Name()
+			s.copies[path], s.removers = out.Name(), append(s.removers, textfile.Temporary(out.Name()))
 			_, err = io.Copy(out, in)
 			err = errors.Join(err, out.Close())
 		}
@@ -104,8 +105,8 @@ func (s *Source) Spool(ctx context.Context) error {
 
 // Close removes what [Source.Spool] made.
 func (s *Source) Close() {
-	for _, path := range s.copies {
-		_ = os.Remove(path)
+	for _, remove := range s.removers {
+		remove()
 	}
 }
 
