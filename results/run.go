@@ -232,6 +232,10 @@ type Trace struct {
 	Format   string           `json:"format"`
 	Requests int64            `json:"requests"`
 	Skipped  map[string]int64 `json:"skipped"`
+	// Vendor is whose log it is, if that is known.
+	Vendor string `json:"vendor,omitempty"`
+	// Fields says where each meaning was read from, and has an example key under "example".
+	Fields map[string]string `json:"fields,omitempty"`
 }
 
 // Expectation is a condition and how it fared.

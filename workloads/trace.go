@@ -13,7 +13,6 @@ import (
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
-	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
@@ -75,7 +74,7 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	if err != nil {
 		return err
 	}
-	w.Trace = &results.Trace{Format: summary.Format, Requests: summary.Requests, Skipped: summary.Skipped}
+	w.Trace = new(summary.Result())
 	w.Requests, w.Counted, w.Warnings = summary.Requests, true, summary.Warnings
 	w.Catalogue = units.Bytes(min(v.bytes, float64(units.MaxBytes)))
 	p := &playback{Workload: w, source: source, window: v.window, start: v.first, spread: !v.fineTimes, uploads: v.uploads}

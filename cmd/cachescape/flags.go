@@ -38,8 +38,9 @@ func (f *traceFlags) add(cmd *cobra.Command, formatFlag string) {
 	flags, o := cmd.Flags(), &f.options
 	f.malformed = textFlag{target: new(units.Fraction), kind: "SHARE"}
 	flags.StringVar(&o.Format, formatFlag, "", "the trace's `FORMAT`, if it should not be detected")
-	flags.StringToStringVar(&o.Columns, "columns", nil, "the trace's columns by name or number, as `time=1,key=url`")
-	flags.StringVar(&o.TimeFormat, "time-format", "", "settle ambiguous times: `s|ms|us|ns|serial|dmy|mdy`")
+	flags.StringVar(&o.LogFormat, "log-format", "", "the nginx log_format or Apache LogFormat `STRING` that wrote the trace")
+	flags.StringToStringVar(&o.Columns, "columns", nil, "the trace's columns by name, dotted path or number, as `time=1,key=url`")
+	flags.StringVar(&o.TimeFormat, "time-format", "", "settle ambiguous times: `s|ms|us|ns|ticks|serial|dmy|mdy`")
 	flags.StringVar(&o.Decimal, "decimal", "", "settle sizes such as 1.234: `point|comma`")
 	flags.StringVar(&o.Tier, "tier", "", "in a log from --requests-out, the tier or node to read, by `NAME`")
 	flags.Var(&f.malformed, "allow-malformed", "skip up to this share of malformed lines (default 1%)")
@@ -57,6 +58,7 @@ func (f *traceFlags) changes() (changes []string) {
 	o := &f.options
 	for _, setting := range [][2]string{
 		{"format", o.Format}, {"time_format", o.TimeFormat}, {"decimal", o.Decimal}, {"tier", o.Tier}, {"allow_malformed", f.malformed.text},
+		{"log_format", o.LogFormat},
 	} {
 		if setting[1] != "" {
 			changes = append(changes, fmt.Sprintf("workload.%s=%q", setting[0], setting[1]))

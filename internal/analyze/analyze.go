@@ -95,7 +95,7 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 		return nil, err
 	}
 	n := float64(len(counts))
-	out.Trace, out.Warnings = results.Trace{Format: summary.Format, Requests: summary.Requests, Skipped: summary.Skipped}, append([]string{}, summary.Warnings...)
+	out.Trace, out.Warnings = summary.Result(), append([]string{}, summary.Warnings...)
 	out.Bytes, out.Objects, out.ObjectBytes, out.Clients = int64(min(bytes, 9e18)), int64(n), int64(math.Round(min(sizes.Mean()*n, 9e18))), int64(clients.Len())
 	at := func(q float64) int64 { return int64(sizes.Quantile(q)) }
 	out.Size = Sizes{sizes.Mean(), at(0.1), at(0.5), at(0.9), at(0.99), int64(sizes.Max())}

@@ -108,7 +108,7 @@ func Run(ctx context.Context, source *traces.Source, o Options) (*Result, error)
 		return nil, problem.Inputf("%s: the warm-up and the sample leave no request to count", source.Name())
 	}
 	out := &Result{
-		Schema: results.Schema, Trace: results.Trace{Format: summary.Format, Requests: summary.Requests, Skipped: summary.Skipped},
+		Schema: results.Schema, Trace: summary.Result(),
 		Sample: float64(r.scale()), Infinite: r.row(lanes[0], Row{Policy: "infinite"}), Warnings: append([]string{}, summary.Warnings...),
 	}
 	out.Bound = r.bounds(seen, specs)

@@ -13,16 +13,36 @@ import (
 	"github.com/cachescape/cachescape/internal/problem"
 )
 
-var timeUnits = map[string]float64{"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1, "serial": serialDay}
+var timeUnits = map[string]float64{"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1, "ticks": tick, "serial": serialDay}
 
 // Spreadsheets count days, of which 1970 began on this one.
 const serialDay, serialEpoch = 86400e9, 25569
+
+// Windows counts ticks of 100 ns: from 1601 in a file's time, and from the year 1 in .NET.
+const (
+	tick          = 100
+	fileTimeEpoch = 116444736e9
+	dotNetEpoch   = 621355968e9
+)
+
+// tickEpoch returns the count at 1970 if a number is ticks up to a date from 1990 to 2050,
+// and otherwise 0. As nanoseconds, the same numbers would lie in 1973 to 1974, or 1989 to 1990.
+func tickEpoch(number uint64) uint64 {
+	const year1990, year2050 = 631152000e7, 2524608000e7
+	for _, epoch := range []uint64{fileTimeEpoch, dotNetEpoch} {
+		if number > epoch+year1990 && number < epoch+year2050 {
+			return epoch
+		}
+	}
+	return 0
+}
 
 // A clock parses one column of times. Times without a zone are UTC.
 type clock struct {
 	unit   float64 // of numbers, in nanoseconds; 0 until known
 	order  string  // dmy or mdy; blank until known
 	layout string  // the last that worked
+	given  string  // the layout that a log format spells out
 	last   []byte
 	value  Instant
 }
@@ -63,6 +83,10 @@ func (c *clock) parse(text []byte, headerUnit float64) (Instant, error) {
 	}
 	c.unit = cmp.Or(c.unit, headerUnit)
 	value, ok := c.number(text)
+	ok = ok && c.given == ""
+	if !ok {
+		value, ok = c.timeOfDay(text)
+	}
 	if !ok {
 		t, err := c.date(string(text))
 		if err != nil {
@@ -79,8 +103,11 @@ func (c *clock) parse(text []byte, headerUnit float64) (Instant, error) {
 func (c *clock) number(text []byte) (Instant, bool) {
 	digits, negative := bytes.CutPrefix(text, []byte("-"))
 	var fraction []byte
-	if i := bytes.IndexAny(digits, ".,"); i >= 0 {
-		digits, fraction = digits[:i], digits[i+1:]
+	for i, c := range digits {
+		if c == '.' || c == ',' {
+			digits, fraction = digits[:i], digits[i+1:]
+			break
+		}
 	}
 	whole, ok := parseUint(digits)
 	part := 0.0
@@ -104,6 +131,12 @@ func (c *clock) number(text []byte) (Instant, bool) {
 		for c.unit = 1e9; c.unit > 1 && float64(whole)*c.unit >= 1e20; {
 			c.unit /= 1000
 		}
+		if tickEpoch(whole) > 0 {
+			c.unit = tick
+		}
+	}
+	if c.unit == tick {
+		whole -= tickEpoch(whole)
 	}
 	if float64(whole)*c.unit >= 1<<62 {
 		return 0, false
@@ -115,9 +148,29 @@ func (c *clock) number(text []byte) (Instant, bool) {
 	return value, true
 }
 
+// timeOfDay reads a time with no date. One that is over 12 hours earlier than the last is on the next day.
+func (c *clock) timeOfDay(text []byte) (Instant, bool) {
+	const day = 24 * Instant(time.Hour)
+	if len(text) < len("0:00:00") || text[1] != ':' && text[2] != ':' {
+		return 0, false
+	}
+	t, err := time.Parse(time.TimeOnly, string(text))
+	at := c.value/day*day + Instant(t.Sub(time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)))
+	if at < c.value-day/2 {
+		at += day
+	} else if at > c.value+day/2 && at >= day {
+		at -= day
+	}
+	return at, err == nil
+}
+
+// datedForm is what every layout has: a month by name, or numbers with marks between.
+var datedForm = regexp.MustCompile(`^\d{14}$|^\d{4}[-/.]\d\d?[-/.]\d|^(\w{3},? )?(\d\d?[ /-])?[A-Za-z]{3,9}[ /-]+\d`)
+
 var layouts = func() []string {
 	all := []string{"02/Jan/2006:15:04:05 -0700", time.RFC3339, "20060102150405", "02/Jan/2006:15:04:05", time.RFC1123Z, time.RFC1123, time.ANSIC}
-	for _, date := range []string{"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2006.1.2 ", "2 Jan 2006 ", "2-Jan-2006 ", "2-Jan-06 ", "Jan 2, 2006 ", "January 2, 2006 ", "2 January 2006 "} {
+	all = append(all, time.UnixDate, time.Stamp, "2006-01-02 15:04:05 -0700 MST", "Jan 2, 2006 @ 15:04:05", "2006/01/02 - 15:04:05")
+	for _, date := range []string{"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2006.1.2 ", "2 Jan 2006 ", "2/Jan/2006 ", "2-Jan-2006 ", "2-Jan-06 ", "Jan 2, 2006 ", "January 2, 2006 ", "2 January 2006 "} {
 		all = append(all, date[:len(date)-1])
 		for _, clock := range []string{"15:04:05", "15:04", "3:04:05 PM", "3:04 PM"} {
 			for _, zone := range []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC", " GMT"} {
@@ -130,7 +183,13 @@ var layouts = func() []string {
 
 func (c *clock) date(text string) (time.Time, error) {
 	original := text
-	if text = strings.Trim(text, "[]"); len(text) > 5 && strings.ContainsAny(text[1:3], "/.-") && text[3] <= '9' {
+	text = strings.Trim(text, "[]")
+	if c.given != "" {
+		if t, err := time.Parse(c.given, original); err == nil && t.Year() >= 1900 && t.Year() <= 2110 {
+			return t, nil
+		}
+	}
+	if len(text) > 5 && strings.ContainsAny(text[1:3], "/.-") && text[3] <= '9' {
 		if m := numericDate.FindStringSubmatch(text); m != nil {
 			if c.learnDateOrder([]byte(text)); c.order == "" {
 				return time.Time{}, fatal{fmt.Errorf("the date %q may be day first or month first; settle it with --time-format dmy or --time-format mdy (in a scenario, time_format)", m[0])}
@@ -143,16 +202,24 @@ func (c *clock) date(text string) (time.Time, error) {
 				year = map[bool]string{true: "19", false: "20"}[year >= "70"] + year
 			}
 			text = year + "-" + month + "-" + day + strings.TrimPrefix(text[len(m[0]):], ",")
+			if date := len(year+month+day) + 2; strings.HasPrefix(text[date:], ":") { // as the Common Log Format has it
+				text = text[:date] + " " + text[date+1:]
+			}
 		}
 	}
 	t, err := time.Parse(cmp.Or(c.layout, layouts[0]), text)
-	for i := 0; err != nil && i < len(layouts) && len(text) < 64; i++ {
+	worthTrying := err != nil && len(text) < 64 && datedForm.MatchString(text)
+	for i := 0; worthTrying && err != nil && i < len(layouts); i++ {
 		if t, err = time.Parse(layouts[i], text); err == nil {
 			c.layout = layouts[i]
 		}
 	}
+	if err == nil && c.layout == time.Stamp { // syslog's has no year, so the nearest to the last time is taken
+		last := time.Unix(0, int64(cmp.Or(c.value, 962409600e9))).UTC() // at first, the middle of 2000
+		t = t.AddDate(last.Year()+(int(last.Month())-int(t.Month()))/7, 0, 0)
+	}
 	if err != nil || t.Year() < 1900 || t.Year() > 2110 {
-		return t, fmt.Errorf("%s is not a time", problem.Quote(original))
+		return t, misshapen{fmt.Errorf("%s is not a time", problem.Quote(original))}
 	}
 	return t, nil
 }

@@ -2,10 +2,12 @@ package traces
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"maps"
+	"regexp"
 	"slices"
 
-	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
 )
 
@@ -13,10 +15,9 @@ import (
 const maxTitleLines = 10
 
 // table splits rows of separated cells. Unlike encoding/csv it allocates nothing
-// for a row and lets a quote inside a bare cell be.
+// for a row and lets a quote inside a bare cell be. A space stands for any run of blanks.
 type table struct {
 	separator byte
-	columns   columns
 	cells     [][]byte
 	unquoted  []byte
 }
@@ -25,7 +26,10 @@ func (t *table) cut(line []byte) error {
 	t.cells, t.unquoted = t.cells[:0], t.unquoted[:0]
 	for more := true; more; {
 		var cell []byte
-		if line = bytes.TrimLeft(line, " "); len(line) > 0 && line[0] == '"' {
+		for len(line) > 0 && line[0] == ' ' {
+			line = line[1:]
+		}
+		if len(line) > 0 && line[0] == '"' {
 			start := len(t.unquoted)
 			for len(line) > 0 && line[0] == '"' {
 				end := bytes.IndexByte(line[1:], '"')
@@ -35,105 +39,207 @@ func (t *table) cut(line []byte) error {
 				t.unquoted = append(t.unquoted, line[1:end+2]...) // with the closing quote, in case it is doubled
 				line = line[end+2:]
 			}
-			cell, line, more = bytes.Cut(line, []byte{t.separator})
+			cell, line, more = cutAt(line, t.separator)
 			t.unquoted = append(t.unquoted[:len(t.unquoted)-1], cell...)
 			cell = t.unquoted[start:]
 		} else {
-			cell, line, more = bytes.Cut(line, []byte{t.separator})
+			cell, line, more = cutAt(line, t.separator)
 		}
 		t.cells = append(t.cells, bytes.TrimSpace(cell))
 	}
 	return nil
 }
 
-func (t *table) split(line []byte, r *row) error {
-	if err := t.cut(line); err != nil {
+func cutAt(text []byte, separator byte) (before, after []byte, found bool) {
+	if i := bytes.IndexByte(text, separator); i >= 0 {
+		return text[:i], text[i+1:], true
+	}
+	return text, nil, false
+}
+
+// cutPlain is cut for a format that has no quoting.
+func (t *table) cutPlain(line []byte) {
+	t.cells = t.cells[:0]
+	if t.separator != ' ' {
+		t.cells = slices.AppendSeq(t.cells, bytes.SplitSeq(line, []byte{t.separator}))
+		return
+	}
+	for i := 0; i < len(line); i++ {
+		start := i
+		for i < len(line) && !isBlankByte(line[i]) {
+			i++
+		}
+		if i > start {
+			t.cells = append(t.cells, line[start:i])
+		}
+	}
+}
+
+// fill adds the lines that can be cut to a sheet, joining those that a quoted cell runs over.
+func (t *table) fill(s *sheet, lines [][]byte) {
+	for i := 0; i < len(lines); i++ {
+		line := lines[i]
+		for joined := 0; t.cut(line) != nil && i+1 < len(lines) && joined < maxJoinedLines; joined++ {
+			i++
+			line = slices.Concat(line, []byte("\n"), lines[i])
+		}
+		if t.cut(line) == nil && line[0] != '#' {
+			s.addRow(t.cells)
+		}
+	}
+}
+
+// commonSeparator returns the one that cuts most lines into the same number of cells,
+// and that number. It is a space if none does.
+func commonSeparator(sample [][]byte) (separator byte, width int) {
+	separator = ' '
+	for _, candidate := range []byte("\t|;,") {
+		t, widths := &table{separator: candidate}, map[int]int{}
+		for _, line := range sample {
+			if t.cut(line) == nil {
+				widths[len(t.cells)]++
+			}
+		}
+		for cells, lines := range widths {
+			if 2*lines > len(sample) && cells > max(width, 1) {
+				separator, width = candidate, cells
+			}
+		}
+	}
+	return separator, width
+}
+
+func tableFormat(separator byte) string {
+	if separator == '\t' {
+		return "tsv"
+	}
+	return "csv"
+}
+
+var bracketed = regexp.MustCompile(`\[[^\]]*\]`)
+
+// headerNames cuts a line that may be a header. A legend in brackets may hold separators.
+func headerNames(line []byte) (separator byte, names []string) {
+	line = bracketed.ReplaceAllFunc(bytes.TrimLeft(line, "# "), func(legend []byte) []byte {
+		return bytes.ReplaceAll(legend, []byte(","), nil)
+	})
+	t := &table{separator: textfile.Separator(line)}
+	if t.cut(line) != nil || len(t.cells) > maxColumns || bytes.Contains(line, []byte(`{"`)) {
+		return ' ', nil
+	}
+	for _, cell := range t.cells {
+		names = append(names, string(textfile.UTF8(cell)))
+	}
+	return t.separator, names
+}
+
+// isValue reports whether a cell could not be a column's name.
+func isValue(cell []byte) bool {
+	return len(cell) > 0 && (isAmount(cell) || isTarget(cell) || isAddress(cell) || isDigit(cell[0]) && isDated(cell))
+}
+
+// headerScore counts the known names in a line, or is 0 if it is not a header.
+func (d *detector) headerScore(separator byte, names []string) (known int) {
+	values := 0
+	for _, name := range names {
+		given := func(column string) bool { return !isInteger([]byte(column)) && simplify(column) == simplify(name) }
+		switch {
+		case meaningOf(name).rank > 0 || name != "" && slices.ContainsFunc(slices.Collect(maps.Values(d.Columns)), given):
+			known++
+		case isValue([]byte(name)):
+			values++
+		}
+	}
+	isProse := separator == ' ' && known*2 <= len(names) && (len(d.Columns) == 0 || d.hasNumbers())
+	if isProse || values >= known {
+		return 0
+	}
+	return known
+}
+
+// findHeader returns the line among the first few that has the most known names or, failing
+// that, one of words above rows of values. It returns -1 if there is none.
+func (d *detector) findHeader(sample [][]byte) int {
+	best, most := -1, 0
+	for i, line := range sample[:min(len(sample), maxTitleLines)] {
+		separator, names := headerNames(line)
+		if score := d.headerScore(separator, names); score > most && (len(names) > 1 || i == 0 || len(d.Columns) > 0) {
+			best, most = i, score
+		}
+	}
+	separator, width := commonSeparator(sample)
+	if best >= 0 {
+		if _, names := headerNames(sample[best]); len(names) > 1 || width == 0 {
+			return best
+		}
+	}
+	t := &table{separator: separator}
+	hasValues := func(line []byte) bool { return t.cut(line) == nil && slices.ContainsFunc(t.cells, isValue) }
+	for i, line := range sample[:min(len(sample)-1, maxTitleLines)] {
+		if hasValues(line) && len(t.cells) == width {
+			break
+		}
+		if rows := sample[i+1 : min(len(sample), i+50)]; len(t.cells) == width && 2*count(rows, hasValues) > len(rows) {
+			return i
+		}
+	}
+	return -1
+}
+
+// headed recognises a table with a header.
+func (d *detector) headed(sample [][]byte) (*layout, error) {
+	at := d.findHeader(sample)
+	if at < 0 || !d.allows("csv", "tsv") {
+		return nil, nil
+	}
+	separator, names := headerNames(sample[at])
+	if len(names) == 1 {
+		separator = '\n' // keys may hold spaces
+	}
+	preamble, header := sample[:at+1], sample[at]
+	s, t := newSheet(names), &table{separator: separator}
+	t.fill(s, slices.DeleteFunc(slices.Clone(sample[at+1:]), func(line []byte) bool { return bytes.Equal(line, header) }))
+	s.columns = s.columns[:len(names)]
+	if l, err := d.exported(s, t, preamble, sample); l != nil || err != nil {
+		return l, err
+	}
+	d.numbered = true
+	b, err := d.bindNamed(s)
+	if errors.Is(err, errNoKey) {
+		err = fmt.Errorf("%w; name it with --columns key=NAME (in a scenario, columns); %s", err, d.newBinder(s).inventory())
+	}
+	if err != nil {
+		return nil, err
+	}
+	b.separator = separator
+	l := &layout{format: tableFormat(separator), binding: b, open: func() splitter { return t.splitter(b, preamble, len(names)) }}
+	if slices.Contains(names, "hashed_path_query") && slices.Contains(names, "image_type") {
+		l.format = "wikimedia"
+	}
+	l.suits = func(other [][]byte) bool { return len(other) > at && bytes.Equal(other[at], header) }
+	return l, nil
+}
+
+// splitter skips the lines before a file's rows, and repeats of the last of those. A row
+// may have no more cells than the width, unless that is 0.
+func (t *table) splitter(b *binding, preamble [][]byte, width int) splitter {
+	seen := 0
+	return func(line []byte, r *row) error {
+		seen++
+		if seen <= len(preamble) || len(preamble) > 0 && bytes.Equal(line, preamble[len(preamble)-1]) {
+			return errNoRequest
+		}
+		err := t.cut(line)
+		if err == nil {
+			err = b.fill(r, t.cells)
+		}
+		if err == nil && width > 0 && len(t.cells) > width && t.separator != ' ' &&
+			slices.ContainsFunc(t.cells[width:], func(cell []byte) bool { return len(cell) > 0 }) {
+			err = fmt.Errorf("the row has %d columns and the header %d", len(t.cells), width)
+		}
+		if line[0] == '#' && (err != nil || len(line) == 1 || line[1] == ' ') {
+			return errNoRequest
+		}
 		return err
 	}
-	for i, m := range t.columns {
-		if m.rank > 0 && i < len(t.cells) {
-			r.set(m, t.cells[i])
-		} else if m.rank > 0 && m.field <= fieldSize {
-			return fmt.Errorf("the row has %d columns, and no %s", len(t.cells), fieldNames[m.field])
-		}
-	}
-	r.separator = t.separator
-	r.unpackRequest()
-	return nil
-}
-
-// findHeader returns the table that the sample starts, and how many lines precede
-// its rows. The header is the line that names a key and the most other fields.
-func findHeader(sample [][]byte, o *Options) (best *table, skip int) {
-	most := 0
-	for i, line := range sample[:min(len(sample), maxTitleLines)] {
-		t := &table{separator: textfile.Separator(line)}
-		if t.cut(bytes.TrimLeft(line, "# ")) != nil {
-			continue
-		}
-		t.columns = bind(t.cells, o)
-		named, bound := 0, 0
-		for j, m := range t.columns {
-			if m.rank > 0 {
-				bound++
-				if meaningOf(t.cells[j], 0, o).rank > 0 {
-					named++
-				}
-			}
-		}
-		// A word in a title or in a log line is not a header.
-		prose := t.separator == ' ' && bound*2 <= len(t.cells) && len(o.Columns) == 0 || len(t.cells) == 1 && i > 0
-		if score := 1 + named; t.columns.has(fieldKey) && t.columns.missing(o) == "" && !prose && score > most {
-			if best, most, skip = t, score, i+1; named == 0 {
-				skip = i // columns given by number, in a file with no header
-			}
-		}
-	}
-	return best, skip
-}
-
-func openDelimited(tabs bool) func([][]byte, *Options) splitter {
-	return func(sample [][]byte, o *Options) splitter {
-		t, skip := findHeader(sample, o)
-		if t == nil || tabs != (t.separator == '\t') && o.Format == "" {
-			return nil
-		}
-		if len(t.columns) == 1 {
-			t.separator = '\n' // keys may hold spaces
-		}
-		preamble, seen := sample[:skip], 0
-		return func(line []byte, r *row) error {
-			if seen++; seen <= skip || skip > 0 && bytes.Equal(line, preamble[skip-1]) {
-				return errNoRequest
-			}
-			err := t.split(line, r)
-			if err == nil && len(t.cells) > len(t.columns) && t.separator != ' ' &&
-				slices.ContainsFunc(t.cells[len(t.columns):], func(cell []byte) bool { return len(cell) > 0 }) {
-				err = fmt.Errorf("the row has %d columns and the header %d", len(t.cells), len(t.columns))
-			}
-			if err != nil && line[0] == '#' {
-				return errNoRequest
-			}
-			return err
-		}
-	}
-}
-
-func whyUnreadable(sample [][]byte, o *Options) string {
-	first := sample[0]
-	t := &table{separator: textfile.Separator(first)}
-	_ = t.cut(first)
-	switch missing := bind(t.cells, o).missing(o); {
-	case bytes.IndexByte(first, 0) >= 0:
-		return "this is neither text nor an oracleGeneral trace"
-	case first[0] == '[' && bytes.HasPrefix(bytes.TrimLeft(bytes.Join(sample, nil), "[ \t"), []byte("{")):
-		return "this is one JSON array, and a trace has an object a line; jq -c '.[]' converts it"
-	case missing != "":
-		return fmt.Sprintf("there is no column %q in %s", missing, problem.Quote(string(first)))
-	case t.separator != ' ' && first[0] != '{' && first[0] != '[':
-		return fmt.Sprintf("no column of %s is named as the key; say which is which, by name or number, as in --columns time=1,key=2,size=3 (in a scenario, columns)", problem.Quote(string(first)))
-	case o.Format != "":
-		return fmt.Sprintf("%s does not start a trace in the format %s", problem.Quote(string(first)), o.Format)
-	}
-	return fmt.Sprintf("%s does not start a trace in any known format; cachescape list shows them", problem.Quote(string(first)))
 }

@@ -3,57 +3,165 @@ package traces
 import (
 	"bytes"
 	"errors"
+	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/tidwall/gjson"
 )
 
-// maxNesting is how deep a line's brackets may go.
-const maxNesting = 1000
+const (
+	maxNesting = 1000 // how deep a line's brackets may go
+	maxDepth   = 16   // at which fields are looked for
+)
 
-// openJSON reads one object a line. Fields may be one level down, as Caddy's are.
-func openJSON(sample [][]byte, o *Options) splitter {
-	if !slices.ContainsFunc(sample, func(line []byte) bool { return line[0] == '{' }) {
-		return nil
+var errNotJSON = misshapen{errors.New("not a JSON object")}
+
+func parseObject(line []byte) (gjson.Result, bool) {
+	deep := len(line) > maxNesting && bytes.Count(line, []byte("["))+bytes.Count(line, []byte("{")) > maxNesting && nesting(line) > maxNesting
+	if len(line) == 0 || line[0] != '{' || deep || !gjson.ValidBytes(line) {
+		return gjson.Result{}, false
 	}
-	known := map[string]meaning{}
-	var text []byte
-	return func(line []byte, r *row) error {
-		if line[0] != '{' || bytes.Count(line, []byte("[")) > maxNesting || !gjson.ValidBytes(line) {
-			return errors.New("not a JSON object")
+	return gjson.ParseBytes(line), true
+}
+
+// nesting returns how deep brackets go, counting those in strings too.
+func nesting(text []byte) (deepest int) {
+	depth := 0
+	for _, c := range text {
+		switch c {
+		case '[', '{':
+			depth++
+			deepest = max(deepest, depth)
+		case ']', '}':
+			depth = max(depth-1, 0)
 		}
-		text = text[:0]
-		var ranks [fieldCount]int
-		var visit func(object gjson.Result, depth int)
-		visit = func(object gjson.Result, depth int) {
-			object.ForEach(func(name, value gjson.Result) bool {
-				if value.IsObject() && depth == 0 {
-					visit(value, 1000)
-				}
-				m, ok := known[name.Str]
-				if !ok {
-					if m = meaningOf([]byte(name.Str), 0, o); len(known) < 10_000 {
-						known[name.Str] = m
-					}
-				}
-				scalar := value.Type == gjson.String || value.Type == gjson.Number
-				if scalar && m.rank > 0 && (ranks[m.field] == 0 || depth+m.rank < ranks[m.field]) {
-					start := len(text)
-					if text = append(text, value.Str...); value.Type == gjson.Number {
-						text = append(text, value.Raw...)
-					}
-					ranks[m.field] = depth + m.rank
-					r.set(m, text[start:])
-				}
-				return true
-			})
-		}
-		visit(gjson.ParseBytes(line), 0)
-		if r.fields[fieldKey] == nil {
-			return errors.New("no field holds a key or URL; name it with --columns key=NAME")
-		}
-		r.separator = ','
-		r.unpackRequest()
-		return nil
 	}
+	return deepest
+}
+
+// scalar returns the text of a value, or of the first in a list, as a header's is.
+func scalar(value gjson.Result) (text string, ok bool) {
+	if value.IsArray() {
+		value = value.Get("0")
+	}
+	switch value.Type {
+	case gjson.String:
+		return strings.TrimSpace(value.Str), true
+	case gjson.Number, gjson.True, gjson.False:
+		return value.Raw, true
+	}
+	return "", false
+}
+
+// eachMember calls visit for an object's members, or a list's items by their indexes.
+func eachMember(parent gjson.Result, visit func(name string, value gjson.Result)) {
+	isList := parent.IsArray()
+	parent.ForEach(func(name, value gjson.Result) bool {
+		if isList {
+			name.Str = strconv.Itoa(int(name.Num))
+		}
+		visit(name.Str, value)
+		return true
+	})
+}
+
+var indexInPath = regexp.MustCompile(`\.\d+(\.|$)`)
+
+// jsonSheet has a column for each dotted path. Lists are entered only if the user names an item.
+func (d *detector) jsonSheet(sample [][]byte) *sheet {
+	s := newSheet(nil)
+	var indexed bool
+	for _, given := range d.Columns {
+		indexed = indexed || indexInPath.MatchString(given)
+	}
+	var add func(prefix string, parent gjson.Result, depth int)
+	add = func(prefix string, parent gjson.Result, depth int) {
+		eachMember(parent, func(name string, value gjson.Result) {
+			if text, ok := scalar(value); ok {
+				s.set(prefix+name, []byte(text))
+			}
+			if (value.IsObject() || value.IsArray() && indexed) && depth < maxDepth {
+				add(prefix+name+".", value, depth+1)
+			}
+		})
+	}
+	for _, line := range sample {
+		if object, ok := parseObject(line); ok {
+			s.startRow()
+			add("", object, 1)
+		}
+	}
+	return s
+}
+
+func startsObject(line []byte) bool { return line[0] == '{' }
+
+// json recognises one object a line.
+func (d *detector) json(sample [][]byte) (*layout, error) {
+	if !d.allows("jsonl", "parquet") || 3*count(sample, startsObject) < len(sample) {
+		return nil, nil
+	}
+	s := d.jsonSheet(sample)
+	if s.rows == 0 {
+		return nil, errors.New("the lines start as JSON objects do, and none is one")
+	}
+	fields, err := d.bindPaths(s)
+	if err != nil {
+		return nil, err
+	}
+	fields.separator = ','
+	root := &jsonPath{column: -1}
+	l := stateless("jsonl", fields.binding, func(line []byte, r *row) error {
+		object, ok := parseObject(line)
+		if !ok && line[0] != '{' && isMessage(line, d.envelopes > 0) {
+			return errOtherLine
+		} else if !ok {
+			return errNotJSON
+		}
+		fields.start()
+		root.read(object, fields)
+		return fields.finish(r)
+	})
+	l.suits = func(other [][]byte) bool { return fields.knowsAllOf(d.jsonSheet(other)) }
+	return l, nil
+}
+
+// A jsonPath remembers what a member is, so that a line is read without making its paths.
+type jsonPath struct {
+	prefix  string // of its own members' paths
+	column  int    // -1 if it has no meaning
+	enter   bool   // whether anything within it may have one
+	members map[string]*jsonPath
+}
+
+func (p *jsonPath) read(parent gjson.Result, fields *namedFields) {
+	eachMember(parent, func(name string, value gjson.Result) {
+		member := p.members[name]
+		if member == nil {
+			member = p.learn(name, fields)
+		}
+		if member.column >= 0 {
+			if text, ok := scalar(value); ok {
+				fields.set(member.column, text)
+			}
+		}
+		if member.enter && value.Type == gjson.JSON {
+			member.read(value, fields)
+		}
+	})
+}
+
+func (p *jsonPath) learn(name string, fields *namedFields) *jsonPath {
+	path := p.prefix + name
+	member := &jsonPath{prefix: path + ".", column: fields.columnFor(path)}
+	member.enter = slices.ContainsFunc(fields.labels[:], func(label string) bool { return strings.HasPrefix(label, member.prefix) })
+	if p.members == nil {
+		p.members = map[string]*jsonPath{}
+	}
+	if len(p.members) < 10*maxColumns {
+		p.members[strings.Clone(name)] = member
+	}
+	return member
 }

@@ -61,3 +61,7 @@ func AppendOracle(out []byte, seconds uint32, id uint64, size uint32, next int64
 	out = binary.LittleEndian.AppendUint32(out, size)
 	return binary.LittleEndian.AppendUint64(out, uint64(next))
 }
+
+var oracleLayout = &layout{format: oracleGeneral, binding: &binding{
+	labels: [fieldCount]string{fieldTime: "bytes 1-4", fieldKey: "bytes 5-12", fieldSize: "bytes 13-16"},
+}}

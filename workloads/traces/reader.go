@@ -3,11 +3,11 @@ package traces
 import (
 	"bufio"
 	"cmp"
+	"container/heap"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strings"
 
@@ -21,77 +21,214 @@ import (
 // BatchSize is the most records that [Source.Read] passes on at once.
 const BatchSize = 1 << 12
 
+const (
+	maxOpenFiles = 32
+	maxLayouts   = 16 // that are remembered for later files
+)
+
 // A decoder fills a batch from one file. It returns 0 only at the end.
 type decoder interface {
 	decode(batch []Record) (int, error)
 }
 
+// unreadable is the error of a file whose layout could not be found.
+type unreadable struct{ error }
+
+func (u unreadable) Unwrap() error { return u.error }
+
 // A pass is one reading of a source.
 type pass struct {
 	Options
-	formats         []string
-	requests        int64
-	skipped         map[string]int64
-	malformed       []string // the first few
-	sized           bool     // whether any request has had a size
+	account
+	ctx             context.Context
 	sites, variants names
 	sizes           compact.Map[units.Bytes] // each key's last whole size
+
+	layouts   []*layout
+	dateOrder string
+	timed     *bool // whether the files taken so far have times
+
+	files    merger
+	order    [2]int // of the next to be added
+	spill    *spill // nil until it is needed
+	releases []func()
+}
+
+func newPass(ctx context.Context, o Options) *pass {
+	return &pass{Options: o, ctx: ctx, account: newAccount(o), sites: newNames(), variants: newNames()}
 }
 
 // Read passes every request to consume, in file order, with several files merged
 // by time. The slice is reused. Only a nil error vouches for what was consumed.
 func (s *Source) Read(ctx context.Context, consume func([]Record) error) (Summary, error) {
-	p := &pass{Options: s.options, skipped: map[string]int64{}, sites: newNames(), variants: newNames()}
-	var decoders []decoder
-	for _, path := range s.paths {
-		file, err := s.open(ctx, path)
+	p := newPass(ctx, s.options)
+	defer p.release()
+	for _, name := range s.leftOut {
+		p.leaveOut(name, nil)
+	}
+	// The largest come first. They have most to say about the layout, and are worth keeping open.
+	bySize := make([]int, len(s.files))
+	for i := range bySize {
+		bySize[i] = i
+	}
+	slices.SortStableFunc(bySize, func(a, b int) int { return cmp.Compare(s.files[b].size, s.files[a].size) })
+	for rank, i := range bySize {
+		content, err := s.open(ctx, s.files[i].path)
 		if err != nil {
 			return Summary{}, err
 		}
-		defer file.Close()
-		content, release, err := decompress(file)
-		defer release()
-		if err != nil {
-			return Summary{}, problem.Inputf("%s: %w", displayName(path), err)
-		}
-		d, err := p.newDecoder(displayName(path), content)
-		if err != nil {
+		in := newStream(displayName(s.files[i].path), content)
+		in.found, in.releases = s.files[i].found, []func(){func() { _ = content.Close() }}
+		p.order = [2]int{i, 0}
+		if err := p.add(in, rank < maxOpenFiles); err != nil {
 			return Summary{}, cmp.Or(ctx.Err(), problem.Input(err))
 		}
-		decoders = append(decoders, d)
 	}
-	if err := p.pump(ctx, merged(decoders), consume); err != nil {
+	if err := p.pump(consume); err != nil {
 		return Summary{}, err
 	}
-	return p.finish(s.Name())
+	summary, err := p.summarize(s.Name())
+	summary.Sites, summary.Variants = p.sites.list, p.variants.list
+	return summary, err
 }
 
-func (p *pass) newDecoder(name string, content io.Reader) (decoder, error) {
-	in := bufio.NewReaderSize(content, 1<<16)
-	head, err := in.Peek(20 * oracleRecord)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("%s: %w", name, err)
+func (p *pass) release() {
+	for _, release := range p.releases {
+		release()
 	}
-	if forced, _ := formatNamed(p.Format); forced == oracleGeneral || p.Format == "" && looksLikeOracle(head) {
-		p.formats, p.sized = append(p.formats, oracleGeneral.name), true
-		return &oracleDecoder{name: name, in: in}, nil
-	}
-	return newTextDecoder(p, name, textfile.Decode(in))
 }
 
-func (p *pass) pump(ctx context.Context, d decoder, consume func([]Record) error) error {
-	batch := make([]Record, BatchSize)
-	for {
-		n, err := d.decode(batch)
-		if err = cmp.Or(ctx.Err(), problem.Input(err)); err != nil || n == 0 {
+// add takes a file, or all of an archive's, into the merge. One that may not stay open is spilled.
+func (p *pass) add(in *stream, mayStayOpen bool) error {
+	d, err := p.unpack(in)
+	if d != nil && mayStayOpen {
+		p.releases = append(p.releases, in.release)
+		p.enqueue(d, Unknown)
+		return nil
+	}
+	defer in.release()
+	if in.found && errors.As(err, new(unreadable)) && !errors.As(err, new(ambiguity)) {
+		p.leaveOut(in.name, err)
+		return nil
+	}
+	if d == nil {
+		return err
+	}
+	if p.spill == nil {
+		if p.spill, err = newSpill(); err != nil {
 			return err
 		}
-		p.requests += int64(n)
+		p.releases = append(p.releases, p.spill.remove)
+	}
+	run, first, err := p.spill.take(p.ctx, d)
+	if err == nil && run.end > run.at {
+		p.enqueue(run, first)
+	}
+	return err
+}
+
+func (p *pass) enqueue(d decoder, first Instant) {
+	heap.Push(&p.files, &mergeHead{decoder: d, order: p.order, next: first})
+	p.order[1]++
+}
+
+// unpack returns a stream's decoder. It returns nil for an empty one, and for an archive,
+// whose members it adds.
+func (p *pass) unpack(in *stream) (decoder, error) {
+	if err := cmp.Or(p.ctx.Err(), in.decompress()); err != nil {
+		return nil, err
+	}
+	addMember := func(name string, content io.Reader) error {
+		member := newStream(in.name+": "+shorten([]byte(name), 200), content)
+		member.found, member.layers = true, in.layers+1
+		if slices.ContainsFunc(strings.Split(name, "/"), func(part string) bool { return strings.Trim(part, ".") != "" && isNoTrace(part) }) {
+			p.leaveOut(member.name, nil)
+			return nil
+		}
+		return p.add(member, false)
+	}
+	switch {
+	case in.isZip():
+		return nil, in.eachInZip(addMember)
+	case in.isTar():
+		return nil, in.eachInTar(addMember)
+	}
+	return p.newDecoder(in)
+}
+
+func (p *pass) newDecoder(in *stream) (decoder, error) {
+	head, err := in.Peek(20 * oracleRecord)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%s: %w", in.name, err)
+	}
+	if forced, _ := formatNamed(p.Format); forced == oracleGeneral || p.Format == "" && looksLikeOracle(head) {
+		p.sized = true
+		return p.accept(in, &oracleDecoder{name: in.name, in: bufio.NewReaderSize(in.Reader, 1<<16)}, oracleLayout)
+	}
+	var lines lineSource
+	if in.startsWith("PAR1") {
+		file, size, err := in.seekable()
+		if err != nil {
+			return nil, err
+		}
+		lines = newParquetRows(file, size)
+	} else {
+		lines = newLineSource(textfile.Decode(in.Reader))
+	}
+	d, err := newTextDecoder(p, in.name, lines)
+	if d == nil {
+		return nil, err
+	}
+	l := *d.layout
+	if _, isParquet := lines.(*parquetRows); isParquet {
+		l.format = "parquet"
+	}
+	return p.accept(in, d, &l)
+}
+
+// accept refuses a file from a folder or an archive that is not a trace as the others are.
+// A list of names or a manifest can be read as one, and gives itself away by having no times.
+func (p *pass) accept(in *stream, d decoder, l *layout) (decoder, error) {
+	timed := l.has(fieldTime) || l.has(fieldDate) || l.stamp != ""
+	switch {
+	case !in.found || p.timed == nil || *p.timed == timed:
+		p.timed = &timed
+		p.noteLayout(l)
+		return d, nil
+	case timed:
+		return nil, fmt.Errorf("%s: it has times, and a file before it has none; name the files that make up the trace", in.name)
+	}
+	return nil, unreadable{fmt.Errorf("%s: it has no times, and the other files have", in.name)}
+}
+
+// layoutOf reads a small file as a larger one was read, if it can be, since a few lines are
+// poor evidence and files that are merged must agree on what a key is.
+func (p *pass) layoutOf(sample [][]byte) (*layout, error) {
+	if len(sample) < smallSample {
+		if i := slices.IndexFunc(p.layouts, func(l *layout) bool { return l.reads(sample) }); i >= 0 {
+			return p.layouts[i], nil
+		}
+	}
+	l, err := newDetector(&p.Options).detect(sample)
+	if err == nil && l.format != "keys" && len(p.layouts) < maxLayouts {
+		p.layouts = append(p.layouts, l)
+	}
+	return l, err
+}
+
+func (p *pass) pump(consume func([]Record) error) error {
+	batch := make([]Record, BatchSize)
+	for {
+		n, err := p.files.decode(batch)
+		if err = cmp.Or(p.ctx.Err(), problem.Input(err)); err != nil || n == 0 {
+			return err
+		}
 		for i := range batch[:n] {
 			if r := &batch[i]; r.sizing != exact {
 				p.settleSize(r)
 			}
 		}
+		p.noteRequests(batch[:n])
 		if err := consume(batch[:n]); err != nil {
 			return err
 		}
@@ -107,80 +244,4 @@ func (p *pass) settleSize(r *Record) {
 	} else if size, ok := p.sizes.Get(key); ok {
 		r.Size = size
 	}
-}
-
-const reasonMalformed = "malformed"
-
-func (p *pass) finish(name string) (Summary, error) {
-	slices.Sort(p.formats)
-	s := Summary{strings.Join(slices.Compact(p.formats), ", "), p.requests, p.skipped, nil, p.sites.list, p.variants.list}
-	lines := p.requests
-	var reasons []string
-	for _, reason := range slices.Sorted(maps.Keys(p.skipped)) {
-		lines += p.skipped[reason]
-		reasons = append(reasons, fmt.Sprintf("%s: %d", reason, p.skipped[reason]))
-	}
-	bad, allowed := p.skipped[reasonMalformed], float64(*cmp.Or(p.AllowMalformed, new(units.Fraction(0.01))))
-	switch {
-	case float64(bad) > allowed*float64(lines):
-		return s, problem.Inputf("%s\n%s: %d of %d lines are malformed for the format %s, which is over %s; to skip them, raise --allow-malformed (in a scenario, allow_malformed)",
-			strings.Join(p.malformed, "\n"), name, bad, lines, s.Format, units.Percent(allowed))
-	case p.requests == 0 && lines > 0:
-		return s, problem.Inputf("%s: no requests; every line was skipped (%s)", name, strings.Join(reasons, ", "))
-	case p.requests == 0:
-		return s, problem.Inputf("%s: no requests", name)
-	}
-	for _, example := range p.malformed {
-		s.Warnings = append(s.Warnings, "skipped "+example)
-	}
-	if !p.sized {
-		s.Warnings = append(s.Warnings, "the trace has no sizes, so every object counts as 1 byte; if a column has them, name it with --columns size=NAME")
-	}
-	return s, nil
-}
-
-// merger interleaves files by time. Ties, and files without times, go in the order given.
-type merger struct {
-	heads []*mergeHead // sorted with the next to read last
-	queue []decoder    // not started yet
-}
-
-type mergeHead struct {
-	decoder
-	order   int
-	buffer  [256]Record
-	pending []Record
-}
-
-func merged(decoders []decoder) decoder {
-	if len(decoders) == 1 {
-		return decoders[0]
-	}
-	return &merger{queue: decoders}
-}
-
-func (m *merger) decode(batch []Record) (n int, err error) {
-	for i := 0; i < len(m.queue) && err == nil; i++ {
-		err = m.enqueue(&mergeHead{decoder: m.queue[i], order: i})
-	}
-	for m.queue = nil; n < len(batch) && len(m.heads) > 0 && err == nil; n++ {
-		head := m.heads[len(m.heads)-1]
-		batch[n], head.pending, m.heads = head.pending[0], head.pending[1:], m.heads[:len(m.heads)-1]
-		err = m.enqueue(head)
-	}
-	return n, err
-}
-
-func (m *merger) enqueue(head *mergeHead) error {
-	if len(head.pending) == 0 {
-		n, err := head.decode(head.buffer[:])
-		if head.pending = head.buffer[:n]; n == 0 || err != nil {
-			return err
-		}
-	}
-	i, _ := slices.BinarySearchFunc(m.heads, head, func(a, b *mergeHead) int {
-		return cmp.Or(cmp.Compare(b.pending[0].Time, a.pending[0].Time), b.order-a.order)
-	})
-	m.heads = slices.Insert(m.heads, i, head)
-	return nil
 }

@@ -10,7 +10,9 @@ import (
 
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/textfile"
 	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/results"
 )
 
 // Instant is a time in nanoseconds since 1970, or since the start of a trace that
@@ -42,11 +44,12 @@ const (
 // Options say how to read a trace. The zero value detects everything.
 type Options struct {
 	Format         string            `yaml:"format" for:"trace" doc:"The format, if it should not be detected."`
-	Columns        map[string]string `yaml:"columns" for:"trace" doc:"For time, key, size and the rest: the header name or the number, from 1, of its column."`
-	TimeFormat     string            `yaml:"time_format" for:"trace" doc:"Settles ambiguous times: s, ms, us, ns or serial (a spreadsheet's days) for numbers; dmy or mdy for dates."`
+	Columns        map[string]string `yaml:"columns" for:"trace" doc:"For time, key, size and the rest: its column's name, dotted path or number, from 1; or none."`
+	TimeFormat     string            `yaml:"time_format" for:"trace" doc:"Settles ambiguous times: s, ms, us, ns, ticks (of 100 ns) or serial (a spreadsheet's days) for numbers; dmy or mdy for dates."`
 	Decimal        string            `yaml:"decimal" for:"trace" doc:"Settles sizes such as 1.234: point or comma."`
 	AllowMalformed *units.Fraction   `yaml:"allow_malformed" for:"trace" doc:"The share of lines that may be malformed. Default 1%."`
 	Tier           string            `yaml:"tier" for:"trace" doc:"Of a log from --requests-out: the tier or node whose requests to read. Default the clients'."`
+	LogFormat      string            `yaml:"log_format" for:"trace" doc:"The nginx log_format or Apache LogFormat that wrote the file, as it stands in the server's configuration."`
 }
 
 // Check reports options that have no meaning.
@@ -61,7 +64,11 @@ func (o *Options) Check(at problem.Scope) {
 		_, err := formatNamed(o.Format)
 		at.At("format").Report(err)
 	}
-	choose("time_format", "time format", o.TimeFormat, []string{"s", "ms", "us", "ns", "serial", "dmy", "mdy"})
+	if o.LogFormat != "" {
+		_, err := parseTemplate(o.LogFormat)
+		at.At("log_format").Report(err)
+	}
+	choose("time_format", "time format", o.TimeFormat, []string{"s", "ms", "us", "ns", "ticks", "serial", "dmy", "mdy"})
 	choose("decimal", "decimal mark", o.Decimal, []string{"point", "comma"})
 	var names []string
 	for name := range o.Columns {
@@ -80,6 +87,15 @@ type Summary struct {
 	Warnings []string
 	// Sites and Variants are the names that records refer to. The first is blank.
 	Sites, Variants []string
+	// Vendor is whose log it is, if that is known.
+	Vendor string
+	// Fields says where each meaning was read from, and has an example key under "example".
+	Fields map[string]string
+}
+
+// Result returns the part of the summary that results carry.
+func (s *Summary) Result() results.Trace {
+	return results.Trace{Format: s.Format, Vendor: s.Vendor, Requests: s.Requests, Skipped: s.Skipped, Fields: s.Fields}
 }
 
 // names numbers the distinct values of a column, whatever their letter case.
@@ -117,10 +133,19 @@ func idOf(text []byte) uint64 {
 func parseUint(text []byte) (n uint64, ok bool) {
 	for _, c := range text {
 		digit := uint64(c - '0')
-		if digit > 9 || n > math.MaxUint64/10 || n*10 > math.MaxUint64-digit {
+		if digit > 9 || n >= math.MaxUint64/10 && (n > math.MaxUint64/10 || digit > math.MaxUint64%10) {
 			return 0, false
 		}
 		n = n*10 + digit
 	}
 	return n, len(text) > 0
+}
+
+// shorten returns text of at most so many characters.
+func shorten(text []byte, most int) string {
+	characters := []rune(string(textfile.UTF8(text)))
+	if len(characters) <= most {
+		return string(characters)
+	}
+	return string(characters[:most-1]) + "…"
 }

@@ -1,18 +1,15 @@
 package traces
 
 import (
-	"bufio"
-	"bytes"
-	"compress/bzip2"
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
 
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
@@ -24,28 +21,27 @@ const Stdin = "-"
 // Source is a trace that can be opened: its files and how to read them.
 type Source struct {
 	options  Options
-	paths    []string
+	files    []file
+	leftOut  []string          // of folders, by their names alone
 	copies   map[string]string // of the paths that can be read only once
 	removers []func()
 }
 
-// Expand returns the files that paths and glob patterns name.
+type file struct {
+	path  string
+	size  int64
+	found bool // in a folder, where it may be something other than a trace
+}
+
+// Expand returns the files that paths, folders and glob patterns name.
 func Expand(patterns []string) ([]string, error) {
+	s, err := NewSource(patterns, Options{})
+	if err != nil {
+		return nil, err
+	}
 	var paths []string
-	for _, pattern := range patterns {
-		info, err := os.Stat(pattern)
-		if err == nil && info.IsDir() {
-			return nil, problem.Inputf("%s: is a folder; name its files, as in %s", pattern, filepath.Join(pattern, "*"))
-		}
-		if err == nil || pattern == Stdin {
-			paths = append(paths, pattern)
-			continue
-		}
-		matches, _ := filepath.Glob(pattern)
-		if len(matches) == 0 {
-			return nil, problem.Input(textfile.Describe(pattern, err))
-		}
-		paths = append(paths, matches...)
+	for _, f := range s.files {
+		paths = append(paths, f.path)
 	}
 	return paths, nil
 }
@@ -55,18 +51,78 @@ func NewSource(patterns []string, options Options) (*Source, error) {
 	if findings := problem.Collect(options.Check); len(findings) > 0 {
 		return nil, problem.Input(errors.New(findings[0].Message))
 	}
-	paths, err := Expand(patterns)
-	return &Source{options: options, paths: paths}, err
+	s := &Source{options: options}
+	for _, pattern := range patterns {
+		matches := []string{pattern}
+		if _, err := os.Stat(pattern); err != nil && pattern != Stdin {
+			if matches, _ = filepath.Glob(pattern); len(matches) == 0 {
+				return nil, problem.Input(textfile.Describe(pattern, err))
+			}
+		}
+		for _, path := range matches {
+			if err := s.add(path); err != nil {
+				return nil, problem.Input(err)
+			}
+		}
+	}
+	return s, nil
 }
+
+func (s *Source) add(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case path == Stdin || err != nil:
+		s.files = append(s.files, file{path: path})
+	case !info.IsDir():
+		s.files = append(s.files, file{path: path, size: info.Size()})
+	default:
+		return s.addFolder(path)
+	}
+	return nil
+}
+
+// addFolder takes a folder's files and its subfolders', in order of name. It follows no link
+// to another folder, which could lead back.
+func (s *Source) addFolder(folder string) error {
+	before := len(s.files)
+	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		path := filepath.Join(folder, filepath.FromSlash(name))
+		switch {
+		case err != nil:
+			return textfile.Describe(path, err)
+		case name != "." && isNoTrace(entry.Name()):
+			s.leftOut = append(s.leftOut, path)
+			if entry.IsDir() {
+				return fs.SkipDir
+			}
+		case !entry.IsDir():
+			if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+				s.files = append(s.files, file{path: path, size: info.Size(), found: true})
+			} else {
+				s.leftOut = append(s.leftOut, path)
+			}
+		}
+		return nil
+	})
+	if err == nil && len(s.files) == before {
+		err = fmt.Errorf("%s: the folder has no trace in it", folder)
+	}
+	return err
+}
+
+var noTraceForm = regexp.MustCompile(`(?i)^(\.|__MACOSX$|_SUCCESS$|(readme|licen[cs]e|notice|checksums?|\w+sums)(\.|$))|\.(md|md5|sha\d*|crc|sig|asc|pid)$`)
+
+// isNoTrace reports whether the name of a file in a folder or an archive says that it is something else.
+func isNoTrace(name string) bool { return noTraceForm.MatchString(name) }
 
 // Name returns the files as a message names them.
 func (s *Source) Name() string {
-	if len(s.paths) > 3 {
-		return displayName(s.paths[0]) + " and the other files"
+	if len(s.files) > 3 {
+		return displayName(s.files[0].path) + " and the other files"
 	}
 	var shown []string
-	for _, path := range s.paths {
-		shown = append(shown, displayName(path))
+	for _, f := range s.files {
+		shown = append(shown, displayName(f.path))
 	}
 	return strings.Join(shown, ", ")
 }
@@ -82,7 +138,8 @@ func displayName(path string) string {
 // [Source.Close] removes them.
 func (s *Source) Spool(ctx context.Context) error {
 	s.copies = map[string]string{}
-	for _, path := range s.paths {
+	for _, f := range s.files {
+		path := f.path
 		if info, err := os.Stat(path); path != Stdin && err == nil && info.Mode().IsRegular() {
 			continue
 		}
@@ -90,17 +147,38 @@ func (s *Source) Spool(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		out, err := os.CreateTemp("", "cachescape-trace-")
+		out, remove, err := copyToTemporary(in)
 		if err == nil {
-			s.copies[path], s.removers = out.Name(), append(s.removers, textfile.Temporary(out.Name()))
-			_, err = io.Copy(out, in)
-			err = errors.Join(err, out.Close())
+			s.copies[path], s.removers = out.Name(), append(s.removers, remove)
 		}
 		if _ = in.Close(); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// newTemporary returns an empty file, and what closes and removes it.
+func newTemporary() (file *os.File, remove func(), err error) {
+	if file, err = os.CreateTemp("", "cachescape-trace-"); err != nil {
+		return nil, nil, err
+	}
+	forget := textfile.Temporary(file.Name())
+	return file, func() {
+		_ = file.Close()
+		forget()
+	}, nil
+}
+
+func copyToTemporary(in io.Reader) (file *os.File, remove func(), err error) {
+	if file, remove, err = newTemporary(); err != nil {
+		return nil, nil, err
+	}
+	if _, err = io.Copy(file, in); err != nil {
+		remove()
+		return nil, nil, err
+	}
+	return file, remove, nil
 }
 
 // Close removes what [Source.Spool] made.
@@ -133,43 +211,4 @@ func (s *Source) open(ctx context.Context, path string) (io.ReadCloser, error) {
 		in.CloseWithError(errors.Join(err, file.Close()))
 	}()
 	return out, nil
-}
-
-// decompress returns the content of r, whichever way it is packed, and what frees the decoder.
-func decompress(r io.Reader) (content io.Reader, release func(), err error) {
-	in := bufio.NewReader(r)
-	head, _ := in.Peek(10)
-	content, release = in, func() {}
-	switch {
-	case bytes.HasPrefix(head, []byte("\x1f\x8b\x08")):
-		content, err = gzip.NewReader(in)
-	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")) || bytes.HasPrefix(head, []byte("\x50\x2a\x4d\x18")):
-		var decoder *zstd.Decoder
-		if decoder, err = zstd.NewReader(in, zstd.WithDecoderMaxWindow(1<<31)); err == nil {
-			content, release = decoder, decoder.Close
-		}
-	case bytes.HasPrefix(head, []byte("BZh")) && (len(head) < 10 || string(head[4:]) == "1AY&SY" || head[4] == 0x17):
-		content = bzip2.NewReader(in)
-	case bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("\xfd7zXZ")):
-		err = errors.New("zip, xlsx and xz files cannot be read; unpack it or save it as CSV")
-	}
-	return &archive{Reader: content}, release, err
-}
-
-var errTruncated = errors.New("the file is cut short")
-
-// archive keeps its first error, so that no buffer above it can lose one, and
-// tells a truncated stream from the end of a short read.
-type archive struct {
-	io.Reader
-	err error
-}
-
-func (a *archive) Read(p []byte) (n int, err error) {
-	if a.err == nil {
-		if n, a.err = a.Reader.Read(p); errors.Is(a.err, io.ErrUnexpectedEOF) {
-			a.err = errTruncated
-		}
-	}
-	return n, a.err
 }

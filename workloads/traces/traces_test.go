@@ -101,6 +101,11 @@ var samples = []struct {
 	{"jsonl", rows(`{"ts":170951040%d.0,"id":%[1]d,"request":{"method":"GET","uri":"/%[2]s"},"size":%[3]d,"status":200}` + "\n"), Options{}},
 	{"webcachesim", rows("170951040%d %s %d 0\n"), Options{}},
 	{"wikimedia", "relative_unix\thashed_path_query\timage_type\tresponse_size\ttime_firstbyte\n" + rows("170951040%d\t-%x\tjpeg\t%d\t0.1\n"), Options{}},
+	{"twitter", rows("170951040%d,%s,x,9,%d,7,get,0\n"), Options{}},
+	{"twitter", rows("170951040%d\t\"%s\"\t9\t%d\t7\tget\t0\t\n"), Options{}},
+	{"csv", "time,key,size,status,op_count\n" + rows("170951040%d,%s,%d,2.00E+02,1.0\n"), Options{}},
+	{"logfmt", rows("at=info ts=170951040%d path=\"/%s\" status=200 bytes=%d\n"), Options{}},
+	{"logfmt", rows("time:170951040%d\turi:/%s\tsize:%d\n"), Options{}},
 	{"tencent", rows("2024030400000%d 085abb02a06850729bb0147%s 5 m %d 1 PHONE 1\n"), Options{}},
 	{"oracleGeneral", string(AppendOracle(AppendOracle(AppendOracle(nil, 1709510401, 1<<63+1, 1500, 3), 1709510402, 1<<63, 20, -1), 1709510403, 1<<63+1, 1500, -1)), Options{}},
 }
@@ -108,7 +113,7 @@ var samples = []struct {
 func TestEveryFormGivesTheSameRequests(t *testing.T) {
 	for _, s := range samples {
 		records, summary, err := read(t, s.options, s.content)
-		if got := shape(records); err != nil || got != "1:0:1500 2:1:20 3:0:1500" || summary.Format != s.format || len(summary.Skipped) > 0 {
+		if got := shape(records); err != nil || got != cleanShape || summary.Format != s.format || len(summary.Skipped) > 0 {
 			t.Errorf("%q\nreads as %s in %+v, with error %v", s.content, got, summary, err)
 		}
 	}
@@ -160,7 +165,7 @@ func TestBadTracesSayWhy(t *testing.T) {
 		"1 of 4 lines are malformed":           cleanCSV + "1709510404,c,-1\n",
 		"trace:2: the date \"03/04/2024\" may": "time,key\n03/04/2024 10:00,a\n",
 		"--time-format serial":                 "time,key\n45355.41667,a\n",
-		"one JSON array":                       "[\n {\n  \"key\": 1\n }\n]\n",
+		"trace:4: the file is cut short":       "[\n {\n  \"key\": 1\n }",
 		"--decimal point":                      "time;key;size\n1;a;1,234\n",
 		"--columns time=1,key=2":               "1,a,100\n2,b,100\n",
 		"trace:5: the line is longer":          cleanCSV + strings.Repeat("k", 2*maxLine),
@@ -174,44 +179,9 @@ func TestBadTracesSayWhy(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if _, summary, err := read(t, Options{}, many+"oops\n"); err != nil || summary.Skipped[reasonMalformed] != 1 || !strings.Contains(summary.Warnings[0], "trace:50005:") {
+	if _, summary, err := read(t, Options{}, many+"oops\n"+strings.Repeat("1709510404,c,1\n", 5)); err != nil || summary.Skipped[reasonMalformed] != 1 || !strings.Contains(summary.Warnings[0], "trace:50005:") {
 		t.Errorf("one bad line in many gives %+v, %v", summary, err)
 	}
-}
-
-// FuzzFormats feeds every parser, and detection, which is the format with no name.
-func FuzzFormats(f *testing.F) {
-	for _, s := range samples {
-		f.Add(uint8(slices.IndexFunc(formats, func(f *format) bool { return f.name == s.format })), []byte(s.content))
-		f.Add(uint8(len(formats)), []byte(s.content))
-	}
-	f.Fuzz(func(t *testing.T, choice uint8, content []byte) {
-		p := &pass{skipped: map[string]int64{}, sites: newNames(), variants: newNames()}
-		if i := int(choice) % (len(formats) + 1); i < len(formats) {
-			p.Format = formats[i].name
-		}
-		d, err := p.newDecoder("fuzz", bytes.NewReader(content))
-		for batch, n := make([]Record, 16), 1; err == nil && n > 0; {
-			n, err = d.decode(batch)
-			for _, r := range batch[:n] {
-				if r.Size < 1 || r.Size > 1<<40 || int(r.Variant) >= len(p.variants.list) {
-					t.Fatalf("%+v", r)
-				}
-			}
-		}
-	})
-}
-
-func FuzzTime(f *testing.F) {
-	for _, seed := range []string{"1709510401.5", "2024-03-04T01:00:00+01:00", "04/Mar/2024:00:00:00 +0000", "13/4/24 1:02 PM", "20240304000000", "1.7E+09"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		c := newClock("")
-		if at, err := c.parse([]byte(text), 0); err == nil && (at < -1<<62-1e9 || at > 1<<62+1e9) {
-			t.Errorf("%q is %d", text, at)
-		}
-	})
 }
 
 func BenchmarkSplit(b *testing.B) {

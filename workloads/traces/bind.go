@@ -1,0 +1,399 @@
+package traces
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cachescape/cachescape/internal/problem"
+)
+
+// A binder decides which column holds each field. The user's word comes first, then a
+// vendor's documentation, then names that the values bear out, and last the values alone.
+type binder struct {
+	*sheet
+	*detector
+	vendor  *vendor
+	chosen  [fieldCount]*column
+	settled [fieldCount]bool // by the user or the vendor, perhaps as no column
+	notes   []string
+}
+
+// An ambiguity is a file that is a trace, but can be read in more ways than one.
+type ambiguity struct{ error }
+
+var errNoKey = errors.New("no column is named as the key, and none is clearly it")
+
+func (d *detector) newBinder(s *sheet) *binder { return &binder{sheet: s, detector: d} }
+
+// bindNamed is for columns that have names.
+func (d *detector) bindNamed(s *sheet) (*binding, error) {
+	b := d.newBinder(s)
+	if err := b.takeUsers(); err != nil {
+		return nil, err
+	}
+	b.takeNamedVendor()
+	b.chooseByName(fieldStatus, func(c *column) bool { return c.mostly(isStatus) })
+	b.chooseMethod()
+	if err := b.chooseKey(); err != nil {
+		return nil, err
+	}
+	b.chooseSizes()
+	b.inferMissingStatus()
+	b.chooseTime()
+	b.chooseClient()
+	if err := b.chooseHost(); err != nil {
+		return nil, err
+	}
+	b.chooseRest()
+	if err := b.checkSize(); err != nil {
+		return nil, err
+	}
+	return b.binding(), nil
+}
+
+func (b *binder) settle(f field, c *column) {
+	if !b.settled[f] {
+		b.chosen[f], b.settled[f] = c, true
+	}
+}
+
+func (b *binder) isOpen(f field) bool { return !b.settled[f] && b.chosen[f] == nil }
+
+func (b *binder) isFree(c *column) bool { return !slices.Contains(b.chosen[:], c) }
+
+// free returns the columns without a meaning yet that pass a test.
+func (b *binder) free(test func(*column) bool) []*column {
+	return slices.DeleteFunc(slices.Clone(b.columns), func(c *column) bool { return !b.isFree(c) || !test(c) })
+}
+
+// takeUsers applies --columns. A size or a client that the user names has no stand-ins.
+func (b *binder) takeUsers() error {
+	for _, name := range slices.Sorted(maps.Keys(b.Columns)) {
+		f, _ := fieldNamed(name)
+		given := strings.TrimSpace(b.Columns[name])
+		c := b.find(given)
+		if c == nil && !strings.EqualFold(given, "none") {
+			return fmt.Errorf("there is no column %s for the %s; %s", problem.Quote(given), name, b.inventory())
+		}
+		b.settle(f, c)
+	}
+	for main, others := range map[field][]field{fieldSize: {fieldLength, fieldObjectSize}, fieldClient: {fieldForwarded}} {
+		for _, f := range others {
+			if b.settled[main] {
+				b.settle(f, nil)
+			}
+		}
+	}
+	return nil
+}
+
+// find returns the column with a number, a name, or a dotted name that ends so.
+func (b *binder) find(given string) *column {
+	if number, err := strconv.Atoi(given); err == nil && b.numbered {
+		if number < 1 || number > len(b.columns) {
+			return nil
+		}
+		return b.columns[number-1]
+	}
+	if exact := b.byName[given]; exact != nil && given != "" {
+		return exact
+	}
+	var best *column
+	shallowest := 0
+	for _, c := range b.columns {
+		if depth := slices.Index(endings(c.name), simplify(given)); c.name != "" && depth >= 0 && (best == nil || depth < shallowest) {
+			best, shallowest = c, depth
+		}
+	}
+	return best
+}
+
+// inventory lists the columns for a message.
+func (b *binder) inventory() string {
+	const most = 24
+	var parts []string
+	for _, c := range b.columns[:min(len(b.columns), most)] {
+		if c.name != "" {
+			parts = append(parts, c.name)
+		} else if example := c.example(); example != nil {
+			parts = append(parts, fmt.Sprintf("%d %s", c.index+1, problem.Quote(shorten(example, 24))))
+		}
+	}
+	if len(b.columns) > most {
+		parts = append(parts, "and more")
+	}
+	return "the columns are " + strings.Join(parts, ", ")
+}
+
+// either refuses to choose between columns.
+func (b *binder) either(f field, rivals []*column) error {
+	var described []string
+	for _, c := range rivals[:min(len(rivals), 4)] {
+		described = append(described, fmt.Sprintf("%s (%s)", c.label(), problem.Quote(shorten(c.example(), 40))))
+	}
+	return ambiguity{fmt.Errorf("the %s may be %s; settle it with --columns %[1]s=%[3]s or the like, or with --log-format (in a scenario, columns or log_format)",
+		fieldNames[f], strings.Join(described, " or "), strings.TrimPrefix(rivals[0].label(), "column "))}
+}
+
+// named returns the free columns whose names suggest a field, best first. With a sample,
+// they must also pass a test.
+func (b *binder) named(f field, test func(*column) bool) []*column {
+	found := b.free(func(c *column) bool {
+		return c.meaning.rank > 0 && c.meaning.field == f && (b.rows == 0 && !c.meaning.doubtful || test(c))
+	})
+	slices.SortStableFunc(found, func(x, y *column) int { return x.meaning.rank - y.meaning.rank })
+	return found
+}
+
+func (b *binder) chooseByName(f field, test func(*column) bool) {
+	if found := b.named(f, test); b.isOpen(f) && len(found) > 0 {
+		b.chosen[f] = found[0]
+	}
+}
+
+// prefer narrows a list to those that pass a test, unless none does.
+func prefer(columns []*column, test func(*column) bool) []*column {
+	if passing := slices.DeleteFunc(slices.Clone(columns), func(c *column) bool { return !test(c) }); len(passing) > 0 {
+		return passing
+	}
+	return columns
+}
+
+func (b *binder) isHTTP() bool {
+	key, method := b.chosen[fieldKey], b.chosen[fieldMethod]
+	return b.chosen[fieldStatus] != nil || key != nil && key.mostly(isTarget) || method != nil && method.mostly(isHTTPMethod)
+}
+
+// statusAt returns 200 where the file has no statuses, and 0 for a method other than GET.
+func (b *binder) statusAt(row int) uint64 {
+	for _, c := range []*column{b.chosen[fieldMethod], b.chosen[fieldKey]} {
+		if c == nil {
+			continue
+		}
+		if method, _, _ := cutAt(c.cells[row], ' '); string(method) != "GET" && isHTTPMethod(method) {
+			return 0
+		}
+	}
+	if b.chosen[fieldStatus] == nil {
+		return 200
+	}
+	status, _ := parseStatus(b.chosen[fieldStatus].cells[row])
+	return status
+}
+
+func (b *binder) isWhole(row int) bool { return b.statusAt(row) == 200 }
+
+func (b *binder) chooseMethod() {
+	b.chooseByName(fieldMethod, func(c *column) bool {
+		return c.atLeast(0.5, isOperation) || !c.meaning.doubtful && c.any(isHTTPMethod) || simplify(c.name) == "csmethod"
+	})
+	if !b.isOpen(fieldMethod) {
+		return
+	}
+	if found := b.free(func(c *column) bool { return c.mostly(isHTTPMethod) && 2*c.filled() > b.rows }); len(found) == 1 {
+		b.chosen[fieldMethod] = found[0]
+		return
+	}
+	for _, c := range b.named(fieldMethod, func(c *column) bool { return c.variety() > 1 && strings.HasPrefix(simplify(c.name), "op") }) {
+		b.notes = append(b.notes, fmt.Sprintf("the operations in %s are not known ones, so every row counts as a read", c.label()))
+	}
+}
+
+// chooseKey wants a column that repeats but is not constant, and that decides the size.
+func (b *binder) chooseKey() error {
+	if b.settled[fieldKey] {
+		if b.chosen[fieldKey] == nil {
+			return errors.New("a trace needs a key")
+		}
+		return nil
+	}
+	found := b.named(fieldKey, func(c *column) bool { return c.filled() > 0 && (!c.meaning.doubtful || !c.mostly(logFileForm.Match)) })
+	found = prefer(found, func(c *column) bool { return c.variety() > 1 })
+	found = prefer(found, func(c *column) bool { return 2*c.filled() > b.rows })
+	found = prefer(found, func(c *column) bool { return !c.meaning.doubtful || c.mostly(isTarget) || c.variety() < c.filled() })
+	if sizes := b.named(fieldSize, func(c *column) bool { return c.mostly(isAmount) }); len(sizes) > 0 {
+		found = prefer(found, func(c *column) bool { return !b.stability(c, sizes[0]).fails() })
+	}
+	if b.isHTTP() {
+		found = prefer(found, func(c *column) bool { return c.mostly(isTarget) || !c.meaning.doubtful && c.variety() < c.filled() })
+	}
+	if len(found) > 0 && b.isCredibleKey(found[0]) {
+		if rival := b.rivalOf(found[0]); rival != nil {
+			return b.either(fieldKey, []*column{rival, found[0]})
+		}
+		b.chosen[fieldKey] = found[0]
+		return nil
+	}
+	if err := b.inferKey(); err == nil || len(found) == 0 {
+		return err
+	}
+	return ambiguity{fmt.Errorf("%s may not be the key, since it has %d values in %d rows; name the key with --columns key=NAME (in a scenario, columns); %s",
+		found[0].label(), found[0].variety(), b.rows, b.inventory())}
+}
+
+// isCredibleKey doubts a name such as id or path if it is a row's number, or a constant,
+// or an id beside a column of URLs.
+func (b *binder) isCredibleKey(c *column) bool {
+	const enoughRows = 5
+	switch variety := c.variety(); {
+	case !c.meaning.doubtful || len(b.columns) == 1:
+		return true
+	case !c.mostly(isTarget) && len(b.targets()) > 0:
+		return false
+	case b.rows < enoughRows:
+		return true
+	case variety == 1:
+		return c.mostly(isTarget) && len(b.targets()) <= 1
+	default:
+		return variety < c.filled() || simplify(c.name) != "id"
+	}
+}
+
+// rivalOf returns a column of URLs that shows a well-named key to be something else: an id
+// for each request, or the page that referred to it.
+func (b *binder) rivalOf(key *column) *column {
+	const enoughRows = 10
+	for _, c := range b.targets() {
+		if c == key || b.rows < enoughRows {
+			continue
+		}
+		isSerial := !key.mostly(isTarget) && key.variety() == key.filled() && c.variety() < c.filled()
+		isReferrer := key.mostly(isAbsoluteURL) && c.variety() > key.variety() && 2*sharedPaths(key, c) < key.filled()
+		if isSerial || isReferrer {
+			return c
+		}
+	}
+	return nil
+}
+
+// sharedPaths counts the rows in which a URL has the path of another column's target.
+func sharedPaths(urls, targets *column) (shared int) {
+	for row, target := range targets.cells {
+		path := target[max(bytes.IndexByte(target, '/'), 0):]
+		if end := bytes.IndexAny(path, "? "); end >= 0 {
+			path = path[:end]
+		}
+		if bytes.Contains(urls.cells[row], path) {
+			shared++
+		}
+	}
+	return shared
+}
+
+func (b *binder) chooseSizes() {
+	amounts := func(c *column) bool { return c.atLeast(0.5, isAmount) }
+	if sizes := b.named(fieldSize, amounts); b.isOpen(fieldSize) && len(sizes) > 0 {
+		sizes = prefer(sizes, func(c *column) bool { return c.variety() > 1 })
+		sizes = prefer(sizes, func(c *column) bool { return !b.stability(b.chosen[fieldKey], c).fails() })
+		b.chosen[fieldSize] = sizes[0]
+	}
+	for _, f := range []field{fieldLength, fieldObjectSize} {
+		b.chooseByName(f, func(c *column) bool { return amounts(c) || c.filled() == 0 })
+	}
+}
+
+// chooseTime prefers a date to a count, which must progress if it is not to be a duration.
+func (b *binder) chooseTime() {
+	if !b.isOpen(fieldTime) {
+		b.chooseByName(fieldDate, func(c *column) bool { return c.mostly(isDated) })
+		return
+	}
+	isDuration := func(c *column) bool { return c.mostly(isAmount) && !c.mostly(isDated) && b.looksLikeDuration(c) }
+	named := b.named(fieldTime, func(c *column) bool { return c.filled() > 0 })
+	b.chooseByName(fieldDate, func(c *column) bool { return c.mostly(isDated) || len(named) == 0 && c.filled() > 0 })
+	date := b.chosen[fieldDate]
+	isAbsolute := func(c *column) bool { return c.mostly(isDated) || date != nil && c.mostly(timeOfDayForm.Match) }
+	named = prefer(prefer(named, func(c *column) bool { return !isDuration(c) }), isAbsolute)
+	switch dated := b.datedColumns(); {
+	case len(named) > 0 && (b.rows == 0 || isAbsolute(named[0])):
+		b.chosen[fieldTime] = named[0]
+	case date != nil && (len(named) == 0 || date.any(hasColon) || isDuration(named[0])):
+		return // the date says it all
+	case len(dated) > 0 && (len(named) == 0 || isDuration(named[0])):
+		b.chosen[fieldTime] = dated[0]
+	case len(named) > 0 && isDuration(named[0]):
+		b.notes = append(b.notes, fmt.Sprintf("%s does not rise, so it was not taken for the time; if it is, say --columns time=%[1]s", named[0].label()))
+	case len(named) > 0:
+		b.chosen[fieldTime] = named[0]
+	}
+}
+
+func hasColon(text []byte) bool { return slices.Contains(text, ':') }
+
+// looksLikeDuration reports whether numbers go up and down by much of their own size.
+func (b *binder) looksLikeDuration(c *column) bool {
+	values := c.numbers()
+	return len(values) > 0 && !progresses(values) && slices.Min(values) < slices.Max(values)/2
+}
+
+func (b *binder) chooseClient() {
+	found := b.named(fieldClient, func(c *column) bool { return c.filled() > 0 && !c.mostly(userAgentForm.Match) })
+	found = prefer(found, func(c *column) bool { return 2*c.filled() > b.rows })
+	if len(found) > 0 && !strings.HasPrefix(simplify(found[0].name), "client") {
+		found = prefer(found, func(c *column) bool { return c.mostly(isAddress) })
+	}
+	if b.isOpen(fieldClient) && len(found) > 0 {
+		b.chosen[fieldClient] = found[0]
+	}
+	b.chooseByName(fieldForwarded, func(c *column) bool { return b.rows > 0 && b.standsBehind(c, b.chosen[fieldClient]) })
+	if b.needsClient() && b.isHTTP() {
+		if addresses := b.addresses(); len(addresses) > 0 {
+			b.chosen[fieldClient] = addresses[0]
+		}
+	}
+}
+
+// standsBehind reports whether a column has the real clients, where another has their proxy.
+func (b *binder) standsBehind(c, proxy *column) bool {
+	if !c.mostly(isAddress) {
+		return false
+	}
+	return proxy == nil || !proxy.any(isPublicAddress) && c.any(isPublicAddress) || c.distinct(firstAddress) > proxy.distinct(firstAddress)
+}
+
+func (b *binder) chooseRest() {
+	notURL := func(c *column) bool { return !c.mostly(isTarget) }
+	b.chooseByName(fieldQuery, func(c *column) bool {
+		return b.chosen[fieldKey].mostly(isTarget) && (!c.meaning.doubtful || c.filled() == 0 || c.atLeast(0.5, queryForm.Match)) || !c.meaning.doubtful
+	})
+	b.chooseByName(fieldSite, notURL)
+	b.chooseByName(fieldVariant, notURL)
+	b.chooseByName(fieldUploaded, func(c *column) bool { return c.filled() == 0 || c.mostly(isDated) || c.mostly(isAmount) })
+	b.chooseByName(fieldRepeats, func(c *column) bool { return c.mostly(isAmount) })
+	b.chooseByName(fieldTier, notURL)
+	b.chooseByName(fieldNode, func(*column) bool { return b.chosen[fieldTier] != nil })
+	if b.chosen[fieldNode] == nil || b.byName["outcome"] == nil && b.Tier == "" && !b.settled[fieldTier] {
+		b.chosen[fieldTier], b.chosen[fieldNode] = nil, nil // not a run's own log
+	}
+}
+
+// binding records the choices, and notes a column of statuses that was passed over.
+func (b *binder) binding() *binding {
+	out := &binding{notes: b.notes, settled: b.settled}
+	for f, c := range b.chosen {
+		if c == nil {
+			continue
+		}
+		out.columns = append(out.columns, boundColumn{field(f), c.index})
+		out.labels[f] = c.label()
+		if c.meaning.field == field(f) || c.meaning.field == fieldObjectSize && field(f) == fieldSize {
+			out.units[f] = c.meaning.unit
+		}
+	}
+	if b.vendor != nil {
+		out.vendor = b.vendor.name
+		out.units[fieldTime] = cmp.Or(b.vendor.timeUnit, out.units[fieldTime])
+	}
+	if unused := b.statuses(); b.isOpen(fieldStatus) && len(unused) > 0 {
+		out.notes = append(out.notes, fmt.Sprintf("%s looks like an HTTP status and is not used, so errors count as requests; "+
+			"if it is one, say --columns status=%s", unused[0].label(), strings.TrimPrefix(unused[0].label(), "column ")))
+	}
+	out.requestLine = b.chosen[fieldKey].atLeast(0.3, isRequestLine)
+	return out
+}
