@@ -61,7 +61,7 @@ func Run(ctx context.Context, s *scenarios.Scenario, options ...Option) (Result,
 	}
 	r.Scenario, r.Source = s.Name, s.YAML()
 	r.Warnings = append([]string{}, slices.Concat(
-		failureWarnings(r), s.Topology().Notes, workload.Warnings, loadWarnings(r), r.Warnings,
+		failureWarnings(r), s.Topology().Warnings(), workload.Warnings, loadWarnings(r), r.Warnings,
 		rhythmWarnings(s, r), scaleWarnings(s, r), sampleWarnings(r),
 	)...)
 	if s.Prices != nil {

@@ -12,43 +12,79 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/textfile"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/links"
 )
 
 // maxImport is the size of the largest imported file.
 const maxImport = 32_000_000
 
+// A graphElement is a node or an edge. Either may hold graphs of its own.
 type graphElement struct {
-	ID     string `xml:"id,attr"`
-	Source string `xml:"source,attr"`
-	Target string `xml:"target,attr"`
-	Data   []struct {
+	ID       string `xml:"id,attr"`
+	Source   string `xml:"source,attr"`
+	Target   string `xml:"target,attr"`
+	Directed string `xml:"directed,attr"`
+	Data     []struct {
 		Key   string `xml:"key,attr"`
 		Value string `xml:",chardata"`
 	} `xml:"data"`
+	Graphs []graph `xml:"graph"`
+
+	kind string // node or edge
+}
+
+type graph struct {
+	EdgeDefault string         `xml:"edgedefault,attr"`
+	Nodes       []graphElement `xml:"node"`
+	Edges       []graphElement `xml:"edge"`
 }
 
 type graphFile struct {
 	XMLName xml.Name `xml:"graphml"`
 	Keys    []struct {
-		ID   string `xml:"id,attr"`
-		Name string `xml:"attr.name,attr"`
+		ID      string `xml:"id,attr"`
+		Name    string `xml:"attr.name,attr"`
+		For     string `xml:"for,attr"`
+		Default string `xml:"default"`
 	} `xml:"key"`
-	Nodes []graphElement `xml:"graph>node"`
-	Edges []graphElement `xml:"graph>edge"`
+	Graphs []graph `xml:"graph"`
+
+	nodes, edges []graphElement // of all the graphs
 }
 
-// value returns an element's attribute. Key ids differ between files; names do not.
-func (f *graphFile) value(e graphElement, name string) string {
-	for _, key := range f.Keys {
-		for i := 0; strings.EqualFold(key.Name, name) && i < len(e.Data); i++ {
-			if e.Data[i].Key == key.ID {
-				return strings.TrimSpace(e.Data[i].Value)
-			}
+// gather lists the nodes and edges of graphs, and of those nested in them.
+func (f *graphFile) gather(graphs []graph) {
+	for _, g := range graphs {
+		for _, node := range g.Nodes {
+			node.kind = "node"
+			f.nodes = append(f.nodes, node)
+			f.gather(node.Graphs)
+		}
+		for _, edge := range g.Edges {
+			edge.kind, edge.Directed = "edge", cmp.Or(edge.Directed, strconv.FormatBool(g.EdgeDefault == "directed"))
+			f.edges = append(f.edges, edge)
+			f.gather(edge.Graphs)
 		}
 	}
-	return ""
+}
+
+// value returns an element's attribute, or its key's default. Key ids differ between files; names do not.
+func (f *graphFile) value(e graphElement, name string) string {
+	fallback := ""
+	for _, key := range f.Keys {
+		if !strings.EqualFold(key.Name, name) {
+			continue
+		}
+		for _, data := range e.Data {
+			if data.Key == key.ID {
+				return strings.TrimSpace(data.Value)
+			}
+		}
+		if key.For == e.kind || key.For == "all" || key.For == "" {
+			fallback = cmp.Or(fallback, strings.TrimSpace(key.Default))
+		}
+	}
+	return fallback
 }
 
 func (n *Network) importGraphML(path string) error {
@@ -68,26 +104,15 @@ func (n *Network) readGraphML(data []byte) error {
 	if err := decoder.Decode(&file); err != nil {
 		return fmt.Errorf("not GraphML: %w", err)
 	}
-	if len(file.Nodes) == 0 {
+	if file.gather(file.Graphs); len(file.nodes) == 0 {
 		return errors.New("the graph has no nodes")
 	}
 	sites, order, err := n.addGraphNodes(&file)
 	if err != nil {
 		return err
 	}
-	for _, edge := range file.Edges {
-		a, okA := sites[edge.Source]
-		b, okB := sites[edge.Target]
-		speed, err := units.ParseNumber(cmp.Or(file.value(edge, "LinkSpeedRaw"), "0"))
-		if !okA || !okB {
-			err = errors.New("one end is not a node")
-		}
-		if err != nil {
-			return fmt.Errorf("edge from %q to %q: %w", edge.Source, edge.Target, err)
-		}
-		if a != b { // parallel edges add their speeds
-			n.connect(Hop{From: a, To: b, Bandwidth: n.listed[pairOf(a, b)].Bandwidth + units.Bandwidth(speed/8)})
-		}
+	if err := n.addGraphEdges(&file, sites); err != nil {
+		return err
 	}
 	if err := n.placeAmongNeighbours(order); err != nil {
 		return err
@@ -100,7 +125,7 @@ func (n *Network) readGraphML(data []byte) error {
 
 func (n *Network) addGraphNodes(file *graphFile) (byID map[string]SiteID, order []SiteID, err error) {
 	byID, labelled := map[string]SiteID{}, map[string]bool{}
-	for _, node := range file.Nodes {
+	for _, node := range file.nodes {
 		name := cmp.Or(file.value(node, "label"), node.ID)
 		if _, repeated := byID[node.ID]; repeated {
 			return nil, nil, fmt.Errorf("duplicate node id %q", node.ID)

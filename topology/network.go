@@ -43,6 +43,7 @@ type Network struct {
 	direct     *links.Settings // nil with default: none
 	local      *links.Settings
 	roundTrips *roundTrips
+	speedless  []Hop // imported without a speed
 }
 
 // Build makes the network of a scenario, and reports what is wrong with it.
@@ -79,6 +80,7 @@ func Build(sites map[string]SiteSettings, s Settings, root problem.Scope) *Netwo
 	for i, link := range s.Links {
 		n.list(link, seen, at.Item("links", i))
 	}
+	n.noteSpeedless(seen)
 	n.findComponents()
 	n.Incomplete = root.Faults() > faults
 	return n

@@ -8,10 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/cachescape/cachescape/internal/textfile"
-	"github.com/cachescape/cachescape/internal/units"
 )
 
 type tableRow struct {
@@ -94,65 +92,4 @@ func (n *Network) readPositions(rows []tableRow) error {
 		n.elsewhere[fold(row.cell(name))] = Site{row.cell(name), position}
 	}
 	return nil
-}
-
-// roundTrips holds measurements in milliseconds, by the ends' [tableName]s.
-type roundTrips struct {
-	ms map[[2]string]float64
-}
-
-func tableName(name string) string {
-	if known, ok := city(name); ok {
-		return known.Name
-	}
-	return fold(name)
-}
-
-func (n *Network) importRoundTrips(path string) error { return importTable(path, n.readRoundTrips) }
-
-func (n *Network) readRoundTrips(rows []tableRow) error {
-	n.roundTrips = &roundTrips{map[[2]string]float64{}}
-	header := rows[0]
-	columns := make([]string, len(header.cells))
-	for i, name := range header.cells {
-		columns[i] = tableName(name)
-	}
-	for _, row := range rows[1:] {
-		from := tableName(row.cells[0])
-		if from == "" || !slices.Contains(columns[1:], from) {
-			return fmt.Errorf("%d: %q is not in the header; the file must be a matrix with sites along the top and down the side", row.line, row.cells[0])
-		}
-		if _, known := n.place(row.cells[0]); !known {
-			n.elsewhere[fold(row.cells[0])] = Site{Name: row.cells[0]}
-		}
-		for i, cell := range row.cells[1:] {
-			if slices.Contains([]string{"", "na", "nan", "null"}, fold(cell)) || cell == "-1" {
-				continue
-			}
-			ms, err := units.ParseNumber(strings.TrimSpace(strings.TrimSuffix(strings.Replace(cell, ",", ".", 1), "ms")))
-			if header.cell(i+1) == "" {
-				err = errors.New("the value has no site above it")
-			}
-			if err != nil {
-				return fmt.Errorf("%d: column %d: %w", row.line, i+2, err)
-			}
-			if ms > 0 {
-				n.roundTrips.ms[[2]string{from, columns[i+1]}] = ms
-			}
-		}
-	}
-	return nil
-}
-
-// oneWay returns half the mean of the round trips measured from either end.
-func (r *roundTrips) oneWay(a, b string) (time.Duration, bool) {
-	if r == nil {
-		return 0, false
-	}
-	a, b = tableName(a), tableName(b)
-	there, back := r.ms[[2]string{a, b}], r.ms[[2]string{b, a}]
-	if there > 0 && back > 0 {
-		there, back = there/2, back/2
-	}
-	return units.Delay((there + back) / 2 * 1e6), there+back > 0
 }

@@ -187,3 +187,27 @@ func FuzzImports(f *testing.F) {
 		}
 	})
 }
+
+func TestSpeedsInLabels(t *testing.T) {
+	for label, megabits := range map[string]float64{
+		"8 Mbps": 8, "2.5 Gbit/s leased": 2500, "2x10GE": 20_000, "10G": 10_000, "1 MB/s": 8, "OC-192c": 9953.28, "STM-16": 2488.32, "T1": 1.544,
+		"<10 Gbps": 0, "1-10 Gbps": 0, "2,5 Gbps": 0, "1 Gbps or 10 Gbps": 0, "400 km of fibre": 0, "GEANT": 0, "e12": 0,
+	} {
+		testkit.Near(t, label, float64(speedInWords(label))*8/1e6, megabits, 1e-6)
+	}
+}
+
+func TestUnevenDirectionsTakeTheLowerSpeed(t *testing.T) {
+	n, _ := build(t, Settings{GraphML: testkit.File(t, "g.graphml", strings.Replace(threeNodes, "<graph>", `<graph edgedefault="directed">`, 1))})
+	if hop, _ := n.Link(0, 1); hop.Bandwidth != 1 || !strings.Contains(n.Notes[0], "the lower (w to m)") {
+		t.Errorf("the speed is %v, with notes %q", hop.Bandwidth, n.Notes)
+	}
+}
+
+func TestSiteMissingFromRoundTripsIsAWarning(t *testing.T) {
+	n, _ := build(t, Settings{RoundTrips: testkit.File(t, "rtt.csv", ",Paris (a),Paris (b),Rome\nRome,30,40,0\n")})
+	testkit.Near(t, "by a part of the name", oneWay(t, n, "b", "Rome"), 20, 0)
+	if oneWay(t, n, "Paris", "Rome"); len(n.Warnings()) != 1 || !strings.Contains(n.Warnings()[0], "between Paris and") {
+		t.Errorf("a name that two columns share gives %q", n.Warnings())
+	}
+}

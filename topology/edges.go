@@ -1,0 +1,121 @@
+package topology
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cachescape/cachescape/internal/units"
+)
+
+// addGraphEdges makes one link of all the edges between two sites. Parallel edges add their
+// speeds, and opposite directed ones are the link's two directions.
+func (n *Network) addGraphEdges(file *graphFile, sites map[string]SiteID) error {
+	type direction struct{ from, to SiteID }
+	speeds := map[direction]units.Bandwidth{}
+	var order []Hop
+	for _, edge := range file.edges {
+		a, okA := sites[edge.Source]
+		b, okB := sites[edge.Target]
+		speed, err := file.speedOf(edge)
+		if !okA || !okB {
+			err = errors.New("one end is not a node")
+		}
+		if err != nil {
+			return fmt.Errorf("edge from %q to %q: %w", edge.Source, edge.Target, err)
+		}
+		if a == b {
+			continue
+		}
+		if speeds[direction{a, b}] += speed; edge.Directed != "true" && edge.Directed != "1" {
+			speeds[direction{b, a}] += speed
+		}
+		if _, known := n.listed[pairOf(a, b)]; !known {
+			order = append(order, Hop{From: a, To: b})
+			n.connect(order[len(order)-1])
+		}
+	}
+	var uneven []Hop
+	for _, hop := range order {
+		there, back := speeds[direction{hop.From, hop.To}], speeds[direction{hop.To, hop.From}]
+		hop.Bandwidth = cmp.Or(min(there, back), there, back)
+		n.connect(hop)
+		if hop.Bandwidth == 0 {
+			n.speedless = append(n.speedless, hop)
+		} else if hop.Bandwidth < max(there, back) {
+			uneven = append(uneven, hop)
+		}
+	}
+	n.noteLinks(uneven, "have a different speed each way, and were given the lower")
+	return nil
+}
+
+// noteSpeedless names the imported links that have no speed, and that the scenario has not replaced.
+func (n *Network) noteSpeedless(replaced map[pair]bool) {
+	left := slices.DeleteFunc(n.speedless, func(hop Hop) bool { return replaced[pairOf(hop.From, hop.To)] })
+	n.noteLinks(left, "have no speed in the file, so they are unlimited")
+}
+
+func (n *Network) noteLinks(hops []Hop, fault string) {
+	if len(hops) == 0 {
+		return
+	}
+	var names []string
+	for _, hop := range hops {
+		names = append(names, n.Sites[hop.From].Name+" to "+n.Sites[hop.To].Name)
+	}
+	n.Notes = append(n.Notes, fmt.Sprintf("%d of the graph's links %s (%s); to set one's bandwidth, list it under network.links",
+		len(hops), fault, firstFew(names)))
+}
+
+func firstFew(names []string) string {
+	const most = 5
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+// speedOf returns 0 for an edge that does not say.
+func (f *graphFile) speedOf(edge graphElement) (units.Bandwidth, error) {
+	if raw := f.value(edge, "LinkSpeedRaw"); raw != "" {
+		bits, err := units.ParseNumber(raw)
+		return units.Bandwidth(bits / 8), err
+	}
+	stated := f.value(edge, "LinkSpeed") + f.value(edge, "LinkSpeedUnits")
+	return cmp.Or(speedInWords(stated), speedInWords(f.value(edge, "LinkLabel")), speedInWords(f.value(edge, "label"))), nil
+}
+
+var (
+	// speedForm has a multiplier, and then a number with a prefix and a unit, or a carrier and its level.
+	speedForm = regexp.MustCompile(`(?i)\b(?:(\d+) ?[x×*] ?)?(?:(\d+(?:\.\d+)?) ?([kmgt])(bps|b/s|bits?(?:/s(?:ec)?)?|b?e|b)?|(OC|STM|DS|T|E)[- ]?(\d+)c?)\b`)
+	// vagueForm is a bound, a range, or a number whose comma may mean either thing.
+	vagueForm = regexp.MustCompile(`(?i)[<>≤≥]|\d ?(-|–|to|/) ?\d|\d,\d|\b(under|over|up to|than)\b`)
+
+	bitsInPrefix  = map[string]float64{"k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+	bitsPerLevel  = map[string]float64{"oc": 51.84e6, "stm": 155.52e6}
+	bitsOfCarrier = map[string]float64{"t1": 1.544e6, "ds1": 1.544e6, "e1": 2.048e6, "e3": 34.368e6, "t3": 44.736e6, "ds3": 44.736e6}
+)
+
+// speedInWords reads a label such as 8 Mbps, 2x10GE or OC-192. It returns 0 unless that names one speed.
+func speedInWords(label string) units.Bandwidth {
+	found := speedForm.FindAllStringSubmatch(label, 2)
+	if len(found) != 1 || vagueForm.MatchString(label) {
+		return 0
+	}
+	number := func(text string) float64 {
+		value, _ := strconv.ParseFloat(text, 64)
+		return value
+	}
+	m := found[0]
+	times, unit, carrier, level := max(number(m[1]), 1), m[4], strings.ToLower(m[5]), m[6]
+	bits := number(m[2])*bitsInPrefix[strings.ToLower(m[3])] + number(level)*bitsPerLevel[carrier] + bitsOfCarrier[carrier+level]
+	if unit == "B/s" || unit == "Bps" {
+		bits *= 8
+	}
+	return units.Bandwidth(times * bits / 8)
+}
