@@ -58,6 +58,14 @@ func TestColumnsByDottedPath(t *testing.T) {
 	}
 }
 
+func TestUnknownColumnsAreRefused(t *testing.T) {
+	for given, want := range map[string]string{"=key": `unknown column ""`, "kye=1": `did you mean "key"`, "key=9": `no column "9"`, "key=none": "needs a key"} {
+		if _, _, err := read(t, columns(given), cleanCSV); !problem.IsInput(err) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v, want %q", given, err, want)
+		}
+	}
+}
+
 func TestOneOddRowNeverSinksASmallFile(t *testing.T) {
 	access := rows(`h - - [04/Mar/2024:00:00:0%d +0000] "GET /%s HTTP/1.1" 200 %d` + "\n")
 	for _, content := range []string{

@@ -182,6 +182,8 @@ func (p *pass) newDecoder(in *stream) (decoder, error) {
 	l := *d.layout
 	if _, isParquet := lines.(*parquetRows); isParquet {
 		l.format = "parquet"
+	} else if forced, _ := formatNamed(p.Format); slices.Contains([]string{"common", "combined", "csv", "tsv"}, forced) {
+		l.format = forced // each pair is read alike
 	}
 	return p.accept(in, d, &l)
 }

@@ -4,6 +4,7 @@ package traces
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -70,12 +71,10 @@ func (o *Options) Check(at problem.Scope) {
 	}
 	choose("time_format", "time format", o.TimeFormat, []string{"s", "ms", "us", "ns", "ticks", "serial", "dmy", "mdy"})
 	choose("decimal", "decimal mark", o.Decimal, []string{"point", "comma"})
-	var names []string
-	for name := range o.Columns {
-		names = append(names, name)
-	}
-	for _, name := range slices.Sorted(slices.Values(names)) {
-		choose("columns", "column", name, fieldNames[:])
+	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
+		if _, known := fieldNamed(name); !known {
+			at.At("columns").Report(problem.Unknown("column", name, fieldNames[:]))
+		}
 	}
 }
 
