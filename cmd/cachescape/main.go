@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cachescape/cachescape/internal/experiment"
 	"github.com/cachescape/cachescape/internal/problem"
 )
 
@@ -45,6 +46,9 @@ func execute(ctx context.Context) int {
 	case err == nil:
 		return 0
 	case ctx.Err() != nil:
+		if errors.Is(err, experiment.ErrStillRunning) {
+			fmt.Fprintln(os.Stderr, err)
+		}
 		return stopped
 	case !started:
 		fmt.Fprintf(os.Stderr, "%s\nusage: %s\n", strings.TrimSpace(err.Error()), cmd.UseLine())

@@ -2,12 +2,18 @@ package experiment
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
+	"time"
 )
 
 // Array is a sweep as a Slurm job array, with a task for each shard.
@@ -56,34 +62,80 @@ func (a *Array) Run(ctx context.Context) (*Summary, error) {
 	for _, path := range earlier {
 		_ = os.Remove(path)
 	}
+	job, failure, err := a.submit(ctx, a.script(program, directory))
+	switch {
+	case err != nil:
+		return nil, err
+	case ctx.Err() != nil:
+		return nil, cmp.Or(job.cancel(context.WithoutCancel(ctx)), ctx.Err())
+	}
+	// A task with a failed run makes sbatch fail too; the receipts tell the two apart.
+	summary, err := Merge([]string{a.Folder})
+	switch {
+	case err == nil:
+		return summary, nil
+	case job.id != "":
+		return nil, fmt.Errorf("job %s did not finish; see %s: %s", job.id, a.logs(), err.Error())
+	case tooManyTasks.MatchString(failure):
+		return nil, fmt.Errorf("sbatch did not take the job: %s\nthe array has %d tasks, which may be past the cluster's MaxArraySize or its limit on jobs; "+
+			"ask for fewer with --shards", failure, a.Shards)
+	}
+	return nil, fmt.Errorf("sbatch did not take the job: %s", cmp.Or(failure, "it gave no job id and no reason"))
+}
+
+// ErrStillRunning marks an interruption after which the array could not be cancelled.
+var ErrStillRunning = errors.New("the job may still be running")
+
+// A slurmJob has a cluster if it was sent to one by name. Ids are unique only within a cluster.
+type slurmJob struct{ id, cluster string }
+
+var (
+	parsableJob  = regexp.MustCompile(`^(\d+)(?:;(\S+))?\s*$`)
+	tooManyTasks = regexp.MustCompile(`(?i)job array specification|MaxArraySize|MaxSubmitJob`)
+)
+
+// quietOption would hide the id that is needed to cancel the job. sbatch lets users shorten it.
+var quietOption = regexp.MustCompile(`^(-Q|--qu(i|ie|iet)?)$`)
+
+// submit runs sbatch until the array ends. It returns what sbatch complained of, and an
+// error only if it could not be started.
+func (a *Array) submit(ctx context.Context, script string) (job slurmJob, failure string, err error) {
 	options := []string{"--parsable", "--wait", "--job-name=cachescape", "--output=/dev/null", fmt.Sprintf("--array=1-%d", a.Shards)}
-	sbatch := exec.CommandContext(ctx, "sbatch", append(options, a.Options...)...)
+	options = append(options, slices.DeleteFunc(slices.Clone(a.Options), quietOption.MatchString)...)
+	sbatch := exec.CommandContext(ctx, "sbatch", options...)
 	var complaints strings.Builder
-	sbatch.Stdin, sbatch.Stderr = strings.NewReader(a.script(program, directory)), &complaints
+	sbatch.Stdin, sbatch.Stderr = strings.NewReader(script), &complaints
+	sbatch.WaitDelay = time.Second // a site's wrapper may leave a child that holds the pipes
 	output, err := sbatch.StdoutPipe()
 	if err == nil {
 		err = sbatch.Start()
 	}
 	if err != nil {
-		return nil, fmt.Errorf("--slurm needs sbatch: %w", err)
+		return job, "", cmp.Or(ctx.Err(), fmt.Errorf("--slurm needs sbatch: %w", err))
 	}
-	line, _ := bufio.NewReader(output).ReadString('\n')
-	job, _, _ := strings.Cut(strings.TrimSpace(line), ";")
-	if job != "" {
-		a.Submitted(job)
-	}
-	// A task with a failed run exits with an error too; the receipts tell them apart.
-	if err = sbatch.Wait(); ctx.Err() != nil {
-		if job != "" {
-			_ = exec.CommandContext(context.WithoutCancel(ctx), "scancel", job).Run()
+	for lines := bufio.NewScanner(output); job.id == "" && lines.Scan(); {
+		if match := parsableJob.FindStringSubmatch(lines.Text()); match != nil {
+			job = slurmJob{id: match[1], cluster: match[2]}
+			a.Submitted(job.id)
 		}
-		return nil, ctx.Err()
-	} else if job == "" {
-		return nil, fmt.Errorf("sbatch did not take the job (%w): %s", err, strings.TrimSpace(complaints.String()))
 	}
-	summary, err := Merge([]string{a.Folder})
-	if err != nil {
-		return nil, fmt.Errorf("job %s did not finish; see %s: %s", job, a.logs(), err.Error())
+	err = sbatch.Wait()
+	if failure = strings.TrimSpace(complaints.String()); failure == "" && err != nil {
+		failure = err.Error()
 	}
-	return summary, nil
+	return job, failure, nil
+}
+
+func (j slurmJob) cancel(ctx context.Context) error {
+	if j.id == "" {
+		return nil
+	}
+	arguments := []string{j.id}
+	if j.cluster != "" {
+		arguments = []string{"--clusters=" + j.cluster, j.id}
+	}
+	if output, err := exec.CommandContext(ctx, "scancel", arguments...).CombinedOutput(); err != nil {
+		return fmt.Errorf("%w: scancel %s failed (%w): %s", ErrStillRunning, strings.Join(arguments, " "), err, bytes.TrimSpace(output))
+	}
+	return nil
 }
