@@ -33,6 +33,7 @@ func newAnalyze() *cobra.Command {
 			text := present.Analysis(r)
 			if starter {
 				text = r.Starter()
+				showReading(&r.Trace)
 			}
 			return deliver(&output, product[analyze.Result]{value: r, text: text, warnings: r.Warnings})
 		},

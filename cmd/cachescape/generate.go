@@ -12,6 +12,7 @@ import (
 	"github.com/cachescape/cachescape/internal/generate"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
+	"github.com/cachescape/cachescape/workloads"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
@@ -31,7 +32,9 @@ func newGenerate() *cobra.Command {
 			if format == "" && strings.Contains(strings.ToLower(path), ".oraclegeneral") {
 				format = "oracleGeneral"
 			}
-			write := func(w io.Writer) error { return generate.Write(cmd.Context(), s, cmp.Or(format, "csv"), w) }
+			write := func(w io.Writer) error {
+				return generate.Write(cmd.Context(), s, cmp.Or(format, "csv"), w, describeTrace)
+			}
 			if path == "" || path == "-" {
 				out := bufio.NewWriterSize(os.Stdout, 1<<16)
 				return cmp.Or(write(out), out.Flush())
@@ -46,6 +49,14 @@ func newGenerate() *cobra.Command {
 	cmd.Flags().StringVar(&path, "out", "", "write to `FILE` instead of standard output")
 	scenario.add(cmd, changeHelp)
 	return cmd
+}
+
+// describeTrace says how a workload's trace was read, if it has one.
+func describeTrace(w *workloads.Workload) {
+	if w.Trace != nil {
+		showReading(w.Trace)
+		warn(w.Warnings)
+	}
 }
 
 // refuseToOverwrite keeps an output from replacing one of the inputs.

@@ -16,6 +16,7 @@ import (
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/report"
 	"github.com/cachescape/cachescape/internal/textfile"
+	"github.com/cachescape/cachescape/results"
 )
 
 // outputFlags say where a result goes.
@@ -80,9 +81,7 @@ func deliver[T any](f *outputFlags, p product[T]) error {
 	if _, err := fmt.Print(p.text); err != nil {
 		return err
 	}
-	for _, warning := range p.warnings {
-		fmt.Fprintln(os.Stderr, "warning:", present.Plain(warning))
-	}
+	warn(p.warnings)
 	if f.folder == "" {
 		return nil
 	}
@@ -93,6 +92,15 @@ func deliver[T any](f *outputFlags, p product[T]) error {
 	}
 	return f.savePage(p.page(p.value))
 }
+
+func warn(warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(os.Stderr, "warning:", present.Plain(warning))
+	}
+}
+
+// showReading is for commands whose standard output is a file that has no place for it.
+func showReading(t *results.Trace) { fmt.Fprint(os.Stderr, present.Readings(t)) }
 
 func (f *outputFlags) savePage(page *report.Page) error {
 	files, err := page.Files(f.charts)

@@ -62,6 +62,7 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 	text, table := present.Replay(r), func() []byte { return present.CSV(r.Results) }
 	if c.csv {
 		text = string(table())
+		showReading(&r.Trace)
 	}
 	return deliver(&c.output, product[replay.Result]{r, text, r.Warnings, "replay.json", oneTable("replay.csv", table), report.OfReplay})
 }

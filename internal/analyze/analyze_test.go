@@ -34,7 +34,7 @@ func TestGeneratedWorkloadIsRecovered(t *testing.T) {
 	testkit.Must(t, err)
 	for _, format := range []string{"csv", "oracleGeneral"} {
 		var trace strings.Builder
-		testkit.Must(t, generate.Write(t.Context(), s, format, &trace))
+		testkit.Must(t, generate.Write(t.Context(), s, format, &trace, nil))
 		r, source := analyzeText(t, trace.String())
 		starter, err := scenarios.Parse("starter", []byte(r.Starter()), scenarios.Options{})
 		testkit.Must(t, err)

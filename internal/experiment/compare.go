@@ -29,7 +29,8 @@ type Side struct {
 	Name   string `json:"name"`
 	Source string `json:"source"`
 	// Holds reports whether its conditions held with every seed.
-	Holds bool `json:"holds"`
+	Holds bool           `json:"holds"`
+	Trace *results.Trace `json:"trace,omitempty"`
 }
 
 // Difference is one figure on both sides, and B minus A, paired by seed. Verdict is
@@ -73,7 +74,8 @@ func Compare(ctx context.Context, a, b *scenarios.Scenario, seeds int, extra []s
 		return nil, err
 	}
 	left, right := gather(outcomes[:seeds]), gather(outcomes[seeds:])
-	c := &Comparison{Schema: results.Schema, A: Side{a.Name, a.YAML(), left.Holds}, B: Side{b.Name, b.YAML(), right.Holds}, Warnings: []string{}}
+	c := &Comparison{Schema: results.Schema, Warnings: []string{}}
+	c.A, c.B = Side{a.Name, a.YAML(), left.Holds, left.Trace}, Side{b.Name, b.YAML(), right.Holds, right.Trace}
 	for i := range seeds {
 		c.Seeds = append(c.Seeds, a.Seed+uint64(i))
 	}

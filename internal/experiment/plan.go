@@ -43,8 +43,9 @@ type Plan struct {
 	// Trials are in rising order of value.
 	Trials []Trial `json:"trials"`
 	// Nearest is set if there is no answer and any value could be run.
-	Nearest  *Nearest `json:"nearest,omitempty"`
-	Warnings []string `json:"warnings"`
+	Nearest  *Nearest       `json:"nearest,omitempty"`
+	Warnings []string       `json:"warnings"`
+	Trace    *results.Trace `json:"trace,omitempty"`
 }
 
 // Nearest is the value that came closest to meeting the conditions, and what its
@@ -269,6 +270,9 @@ func (s *search) plan() *Plan {
 	p := &Plan{
 		Schema: results.Schema, Scenario: s.base.Name, Path: s.Path, Goal: "minimize", Conditions: s.base.Expect,
 		Seeds: s.Seeds, Monotonic: true, Trials: s.trials, Warnings: []string{},
+	}
+	for _, t := range s.trials {
+		p.Trace = cmp.Or(p.Trace, t.trace)
 	}
 	if best := s.best(); best >= 0 {
 		p.Answer, p.AtLimit, p.Warnings = new(s.trials[best].Value), best == 0, s.trials[best].warnings

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -20,6 +21,8 @@ type Point struct {
 	UnmeasuredEvents []int    `json:"unmeasured_events,omitempty"`
 	Warnings         []string `json:"warnings"`
 	Errors           []string `json:"errors"`
+	// Trace is how the workload's trace was read, if it has one.
+	Trace *results.Trace `json:"trace,omitempty"`
 }
 
 // Figure is one number of the result, with its value in each run that finished.
@@ -83,10 +86,11 @@ type outcome struct {
 	unmeasured   []int
 	warnings     []string
 	failure      string
+	trace        *results.Trace
 }
 
 func outcomeOf(r *results.Run, extra []string) (o outcome, err error) {
-	o = outcome{holds: true, unmeasured: unmeasuredEvents(r), warnings: r.Warnings}
+	o = outcome{holds: true, unmeasured: unmeasuredEvents(r), warnings: r.Warnings, trace: r.Trace}
 	for _, e := range r.Expectations {
 		o.holds = o.holds && e.Holds
 		if query.LimitsFailures(e.Condition) {
@@ -132,7 +136,7 @@ func gather(outcomes []outcome) Point {
 }
 
 func (p *Point) add(o outcome) {
-	p.Holds = p.Holds && o.holds
+	p.Holds, p.Trace = p.Holds && o.holds, cmp.Or(p.Trace, o.trace)
 	p.UnmeasuredEvents = append(p.UnmeasuredEvents, o.unmeasured...)
 	if o.failuresHold != nil {
 		p.FailuresHold = both(p.FailuresHold, *o.failuresHold)

@@ -29,6 +29,7 @@ type Trial struct {
 	swamped   bool    // whether it was overloaded, or saturated throughout
 	summary   Nearest
 	warnings  []string
+	trace     *results.Trace
 }
 
 // try runs a value, unless that has been done. It returns nil for one that the
@@ -89,7 +90,7 @@ func (s *search) judge(t *Trial, runs []results.Run) error {
 		t.swamped = t.swamped || r.Busiest.Utilization >= saturation.Busy || r.FailedShare > 0.5
 	}
 	all := gather(outcomes)
-	t.Holds, t.warnings = all.Holds, all.Warnings
+	t.Holds, t.warnings, t.trace = all.Holds, all.Warnings, all.Trace
 	t.summary = Nearest{Value: t.Value, MeanMs: runs[0].Latency.Mean, Time: runs[0].Time, Busiest: runs[0].Busiest}
 	for i, condition := range s.conditions {
 		t.judgeCondition(condition, i, runs)

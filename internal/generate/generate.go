@@ -22,8 +22,8 @@ import (
 )
 
 // Write writes every request, warm-up included, as csv or oracleGeneral. A view of
-// a layered image is one request for all of it.
-func Write(ctx context.Context, s *scenarios.Scenario, format string, out io.Writer) error {
+// a layered image is one request for all of it. The callback, if any, sees the workload first.
+func Write(ctx context.Context, s *scenarios.Scenario, format string, out io.Writer, opened func(*workloads.Workload)) error {
 	choice, err := problem.Find("format", format, []string{"csv", "oracleGeneral"})
 	if err != nil {
 		return problem.Input(err)
@@ -35,6 +35,9 @@ func Write(ctx context.Context, s *scenarios.Scenario, format string, out io.Wri
 		return err
 	}
 	defer w.Close()
+	if opened != nil {
+		opened(w)
+	}
 	if choice == 0 {
 		return writeCSV(ctx, s, w, out)
 	}

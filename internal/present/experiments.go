@@ -8,6 +8,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/experiment"
 	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/results"
 )
 
 // IsShare reports whether the figure at a path is a fraction, to be shown as a percentage.
@@ -89,8 +90,8 @@ func ComparisonFindings(c *experiment.Comparison) (found []string) {
 
 // Comparison is the terminal's view of a comparison.
 func Comparison(c *experiment.Comparison) string {
-	return fmt.Sprintf("A  %s\nB  %s\n%d seeds, the same on both sides\n\n%s\n%s\n",
-		Plain(c.A.Name), Plain(c.B.Name), len(c.Seeds), ComparisonTable(c), strings.Join(ComparisonFindings(c), "\n"))
+	return fmt.Sprintf("A  %s\nB  %s\n%d seeds, the same on both sides\n%s\n%s\n%s\n",
+		Plain(c.A.Name), Plain(c.B.Name), len(c.Seeds), Readings(c.A.Trace, c.B.Trace), ComparisonTable(c), strings.Join(ComparisonFindings(c), "\n"))
 }
 
 // SweepFigures returns the figures worth a column or a chart: any failures, two
@@ -162,10 +163,19 @@ func pointNotes(s *experiment.Summary, p *experiment.Point) string {
 
 // Sweep is the terminal's view of a sweep.
 func Sweep(s *experiment.Summary) string {
+	out := SweepTable(s).String() + Readings(SweepTraces(s)...)
 	if failures := sweepFailures(s); failures != "" {
-		return Plain(failures) + "\n\n" + SweepTable(s).String()
+		return Plain(failures) + "\n\n" + out
 	}
-	return SweepTable(s).String()
+	return out
+}
+
+// SweepTraces returns each point's trace, which is nil if it has none.
+func SweepTraces(s *experiment.Summary) (traces []*results.Trace) {
+	for _, p := range s.Points {
+		traces = append(traces, p.Trace)
+	}
+	return traces
 }
 
 // sweepFailures says where requests failed, or is blank if none did.

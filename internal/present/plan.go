@@ -13,7 +13,7 @@ import (
 
 // Plan is the terminal's view of a search.
 func Plan(p *experiment.Plan) string {
-	out := fmt.Sprintf("%s: the worst of %d seeds at each value\n\n%s\n", Plain(p.Scenario), p.Seeds, trialTable(p))
+	out := fmt.Sprintf("%s: the worst of %d seeds at each value\n%s\n%s\n", Plain(p.Scenario), p.Seeds, Readings(p.Trace), trialTable(p))
 	if p.Answer == nil {
 		out += fmt.Sprintf("No answer: the conditions fail at every value tried, from %s to %s.\n", p.Trials[0].Value, p.Trials[len(p.Trials)-1].Value)
 		return out + nearestMiss(p)

@@ -3,7 +3,6 @@ package present
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -154,19 +153,6 @@ func timeTable(r *results.Run) string {
 	return "\n" + t.String()
 }
 
-// Trace says what was read and what was skipped, the commonest reason first.
-func Trace(t *results.Trace) string {
-	out := wrap("trace", []string{units.Count(t.Requests) + " requests", "format " + t.Format}, ", ")
-	reasons := slices.SortedFunc(maps.Keys(t.Skipped), func(a, b string) int { return cmp.Or(cmp.Compare(t.Skipped[b], t.Skipped[a]), cmp.Compare(a, b)) })
-	for i, reason := range reasons {
-		reasons[i] = reason + ": " + units.Count(t.Skipped[reason])
-	}
-	if len(reasons) > 0 {
-		out += wrap("skipped", reasons, ", ")
-	}
-	return out
-}
-
 // Waterfall draws one request's legs against time.
 func Waterfall(j *results.Journey) string {
 	const cells = 24
@@ -222,7 +208,7 @@ func Findings(r *results.Run) (found []string) {
 	for _, e := range r.Expectations {
 		found = append(found, fmt.Sprintf("The condition %s %s%s.", e.Condition, yesNo(e.Holds, "holds", "fails"), because(e, ",")))
 	}
-	return found
+	return append(found, ReadingFindings(r.Trace)...)
 }
 
 // clientFindings ranks the client sites. One where too many requests failed is not

@@ -32,7 +32,7 @@ func (l *lineChart) addTo(name string, p point) {
 // OfReplay makes the report of a replay.
 func OfReplay(r *replay.Result) *Page {
 	p := &Page{
-		Title: "Replay", Findings: present.ReplayFindings(r), Warnings: r.Warnings,
+		Title: "Replay", Findings: append(present.ReplayFindings(r), present.ReadingFindings(&r.Trace)...), Warnings: r.Warnings,
 		Subtitle: fmt.Sprintf("%s requests in the format %s; %s%% of the photos replayed.", units.Count(r.Trace.Requests), r.Trace.Format, units.Number(100*r.Sample)),
 	}
 	for _, unit := range []string{"bytes", "objects"} {
@@ -65,7 +65,7 @@ func OfReplay(r *replay.Result) *Page {
 // OfComparison makes the report of a comparison.
 func OfComparison(c *experiment.Comparison) *Page {
 	p := &Page{
-		Title: "A against B", Findings: present.ComparisonFindings(c), Warnings: c.Warnings,
+		Title: "A against B", Findings: append(present.ComparisonFindings(c), present.ReadingFindings(c.A.Trace, c.B.Trace)...), Warnings: c.Warnings,
 		Subtitle: fmt.Sprintf("A is %s. B is %s. %s", c.A.Name, c.B.Name, seedsText(c.Seeds)),
 		Sources:  []Source{{"Scenario A", c.A.Source}, {"Scenario B", c.B.Source}},
 	}
@@ -94,8 +94,9 @@ func OfComparison(c *experiment.Comparison) *Page {
 // OfSweep makes the report of a sweep.
 func OfSweep(s *experiment.Summary) *Page {
 	p := &Page{
-		Title: "Sweep of " + s.Scenario, Subtitle: seedsText(s.Seeds), Findings: present.SweepFindings(s), Warnings: present.SweepWarnings(s),
-		Sources: []Source{{"The scenario before the sweep's changes", s.Source}},
+		Title: "Sweep of " + s.Scenario, Subtitle: seedsText(s.Seeds), Warnings: present.SweepWarnings(s),
+		Findings: append(present.SweepFindings(s), present.ReadingFindings(present.SweepTraces(s)...)...),
+		Sources:  []Source{{"The scenario before the sweep's changes", s.Source}},
 	}
 	for _, point := range s.Points {
 		for _, failure := range point.Errors {

@@ -1,0 +1,71 @@
+package present
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/results"
+)
+
+// Trace says what was read and what was skipped, the commonest reason first.
+func Trace(t *results.Trace) string {
+	format := t.Format
+	if t.Vendor != "" && t.Vendor != t.Format {
+		format += " (" + t.Vendor + ")"
+	}
+	out := wrap("trace", []string{units.Count(t.Requests) + " requests", "format " + format}, ", ") + Readings(t)
+	reasons := slices.SortedFunc(maps.Keys(t.Skipped), func(a, b string) int { return cmp.Or(cmp.Compare(t.Skipped[b], t.Skipped[a]), cmp.Compare(a, b)) })
+	for i, reason := range reasons {
+		reasons[i] = reason + ": " + units.Count(t.Skipped[reason])
+	}
+	if len(reasons) > 0 {
+		out += wrap("skipped", reasons, ", ")
+	}
+	return out
+}
+
+// Readings gives one line for each way in which traces were read. Any may be nil.
+func Readings(traces ...*results.Trace) (out string) {
+	for _, reading := range distinctReadings(traces) {
+		out += "read     " + Plain(reading) + "\n"
+	}
+	return out
+}
+
+// ReadingFindings is [Readings] as sentences.
+func ReadingFindings(traces ...*results.Trace) (found []string) {
+	for _, reading := range distinctReadings(traces) {
+		found = append(found, "The trace was read with "+reading+".")
+	}
+	return found
+}
+
+func distinctReadings(traces []*results.Trace) (all []string) {
+	for _, t := range traces {
+		if t != nil && len(t.Fields) > 0 && !slices.Contains(all, reading(t.Fields)) {
+			all = append(all, reading(t.Fields))
+		}
+	}
+	return all
+}
+
+// reading says where the five meanings that matter most were found.
+func reading(fields map[string]string) string {
+	var parts []string
+	for _, meaning := range []string{"time", "key", "size", "client", "status"} {
+		switch source := fields[meaning]; {
+		case meaning == "key":
+			sources := slices.DeleteFunc([]string{fields["host"], fields["volume"], source, fields["query"]}, func(s string) bool { return s == "" })
+			parts = append(parts, fmt.Sprintf("key from %s (as in %s)", strings.Join(sources, " + "), fields["example"]))
+		case source == "":
+			parts = append(parts, "no "+meaning)
+		default:
+			parts = append(parts, meaning+" from "+source)
+		}
+	}
+	return strings.Join(parts, ", ")
+}
