@@ -45,6 +45,7 @@ workload:
   # path: [access.log.gz, "logs/*.csv"]
   # format: csv                  # detected if left out
   # columns: {time: ts, key: 2}
+  # log_format: '%h %l %u %t "%r" %>s %b' # nginx's or Apache's own
   # time_format: dmy
   # decimal: comma
   # allow_malformed: 5%
