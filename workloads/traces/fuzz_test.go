@@ -77,7 +77,7 @@ func FuzzFormats(f *testing.F) {
 }
 
 func FuzzTables(f *testing.F) {
-	fuzzFrom(f, "*.csv *.tsv *.lis *.trace bunny.log *w3c.log iis-*.log cloudfront-*.log", cleanCSV)
+	fuzzFrom(f, "*.csv *.tsv *.lis *.trace bunny.log *w3c.log iis-*.log cloudfront-*.log", cleanCSV, "1\f2\f3", "1 2 0\f4")
 }
 
 func FuzzAccessLogs(f *testing.F) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/cachescape/cachescape/internal/textfile"
 )
@@ -26,7 +27,7 @@ func (d *detector) vendorTable(sample [][]byte) (*layout, error) {
 		for _, line := range matching {
 			s.addRow(v.cut(t, line))
 		}
-		if v.fits != nil && d.forced == "" && (d.hasNumbers() || !v.fits(s)) {
+		if v.fits != nil && d.forced == "" && (d.hasNumbers() || len(s.columns) < len(strings.Fields(v.columns)) || !v.fits(s)) {
 			continue
 		}
 		b, err := d.bindVendor(s, v, 0)

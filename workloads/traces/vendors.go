@@ -169,7 +169,7 @@ var vendors = []*vendor{
 	},
 	{
 		name: "arc", summary: "the ARC paper's traces: a first block, and how many of 512 bytes", separator: ' ',
-		signature: regexp.MustCompile(`^\d+\s+\d+\s+\d+\s+\d+$`), columns: "key blocks", fits: numbersItsRequests,
+		signature: regexp.MustCompile(`^\d+\s+\d+\s+\d+\s+\d+$`), columns: "key blocks - -", fits: numbersItsRequests,
 	},
 	{
 		name: "webcachesim", summary: "time, id and size, separated by spaces, as for LRB", aliases: []string{"lrb"}, separator: ' ',
