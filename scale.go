@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/nodes"
@@ -78,7 +79,7 @@ func scaleWarnings(s *scenarios.Scenario, r *Result) (found []string) {
 	c.checkTiers()
 	c.checkWorkload()
 	if len(c.overloaded) > 0 {
-		found = append(found, "this scale hides resources that would be saturated at scale 1: "+firstFew(c.overloaded))
+		found = append(found, "this scale hides resources that would be saturated at scale 1: "+problem.FirstFew(c.overloaded, namedResources))
 	}
 	if len(c.figures) == 0 {
 		return found

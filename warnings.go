@@ -3,8 +3,8 @@ package cachescape
 import (
 	"fmt"
 	"math"
-	"strings"
 
+	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/scenarios"
@@ -31,10 +31,10 @@ func loadWarnings(r *Result) (found []string) {
 		}
 	}
 	if len(throughout) > 0 {
-		found = append(found, "saturated, so latency depends on the length of the run: "+firstFew(throughout))
+		found = append(found, "saturated, so latency depends on the length of the run: "+problem.FirstFew(throughout, namedResources))
 	}
 	if len(inPart) > 0 {
-		found = append(found, "saturated for part of the run, which its averages hide: "+firstFew(inPart))
+		found = append(found, "saturated for part of the run, which its averages hide: "+problem.FirstFew(inPart, namedResources))
 	}
 	for _, t := range r.Tiers {
 		if t.Prefetch != nil && t.Prefetch.Dropped > 0 {
@@ -44,13 +44,8 @@ func loadWarnings(r *Result) (found []string) {
 	return found
 }
 
-func firstFew(names []string) string {
-	const few = 4
-	if len(names) <= few {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s, and %d more", strings.Join(names[:few], ", "), len(names)-few)
-}
+// namedResources is how many a warning lists.
+const namedResources = 4
 
 // rhythmWarnings notes a measurement that saw only the quiet or the busy part of a day.
 func rhythmWarnings(s *scenarios.Scenario, r *Result) []string {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/units"
 )
 
@@ -69,16 +70,11 @@ func (n *Network) noteLinks(hops []Hop, fault string) {
 		names = append(names, n.Sites[hop.From].Name+" to "+n.Sites[hop.To].Name)
 	}
 	n.Notes = append(n.Notes, fmt.Sprintf("%d of the graph's links %s (%s); to set one's bandwidth, list it under network.links",
-		len(hops), fault, firstFew(names)))
+		len(hops), fault, problem.FirstFew(names, namedPlaces)))
 }
 
-func firstFew(names []string) string {
-	const most = 5
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}
+// namedPlaces is how many sites or links a warning lists.
+const namedPlaces = 5
 
 // speedOf returns 0 for an edge that does not say.
 func (f *graphFile) speedOf(edge graphElement) (units.Bandwidth, error) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/units"
 )
 
@@ -132,12 +133,12 @@ func (n *Network) Warnings() []string {
 			unmeasured = append(unmeasured, site.Name)
 		}
 	}
-	warning := fmt.Sprintf("network.round_trips has no round trip between %s and the other sites, so those links have the default latency", firstFew(unmeasured))
+	warning := fmt.Sprintf("network.round_trips has no round trip between %s and the other sites, so those links have the default latency", problem.FirstFew(unmeasured, namedPlaces))
 	switch len(unmeasured) {
 	case 0:
 		return n.Notes
 	case len(n.Sites):
-		warning = fmt.Sprintf("no cell of network.round_trips is used, since it has no round trip between these sites: %s", firstFew(unmeasured))
+		warning = fmt.Sprintf("no cell of network.round_trips is used, since it has no round trip between these sites: %s", problem.FirstFew(unmeasured, namedPlaces))
 	}
 	return append(slices.Clone(n.Notes), warning+"; name the sites as the table's header does")
 }

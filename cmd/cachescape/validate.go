@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -24,9 +23,7 @@ func newValidate() *cobra.Command {
 			for _, t := range s.Nodes.Tiers {
 				nodes += len(t.At)
 			}
-			for _, note := range s.Topology().Warnings() {
-				fmt.Fprintln(os.Stderr, "warning:", present.Plain(note))
-			}
+			warn(s.Topology().Warnings())
 			_, err = fmt.Printf("%s is valid (tiers: %d, nodes: %d, sites: %d)\n", present.Plain(s.Name), len(s.Nodes.Tiers), nodes, len(s.Topology().Sites))
 			return err
 		},

@@ -120,3 +120,11 @@ func Quote(text string) string {
 	}
 	return strconv.Quote(text)
 }
+
+// FirstFew lists at most so many names for a message, and counts the rest.
+func FirstFew(names []string, most int) string {
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s, and %d more", strings.Join(names[:most], ", "), len(names)-most)
+}

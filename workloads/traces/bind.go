@@ -196,7 +196,7 @@ func (b *binder) chooseMethod() {
 	if !b.isOpen(fieldMethod) {
 		return
 	}
-	if found := b.free(func(c *column) bool { return c.mostly(isHTTPMethod) && 2*c.filled() > b.rows }); len(found) == 1 {
+	if found := b.methods(); len(found) == 1 {
 		b.chosen[fieldMethod] = found[0]
 		return
 	}

@@ -47,11 +47,14 @@ func (b *binder) targets() []*column {
 	})
 }
 
+// methods returns the free columns that have an HTTP method in most rows.
+func (b *binder) methods() []*column {
+	return b.free(func(c *column) bool { return c.mostly(isHTTPMethod) && 2*c.filled() > b.rows })
+}
+
 func (b *binder) inferKey() error {
-	if b.isOpen(fieldMethod) {
-		if methods := b.free(func(c *column) bool { return c.mostly(isHTTPMethod) && 2*c.filled() > b.rows }); len(methods) > 0 {
-			b.chosen[fieldMethod] = methods[0]
-		}
+	if methods := b.methods(); b.isOpen(fieldMethod) && len(methods) > 0 {
+		b.chosen[fieldMethod] = methods[0]
 	}
 	if !b.isOpen(fieldKey) {
 		if b.chosen[fieldKey] == nil {
