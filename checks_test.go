@@ -11,7 +11,8 @@ import (
 
 type outcome struct {
 	*cachescape.Result
-	t *testing.T
+	figures testkit.Figures
+	t       *testing.T
 }
 
 func run(t *testing.T, s *scenarios.Scenario, err error, options ...cachescape.Option) outcome {
@@ -19,7 +20,12 @@ func run(t *testing.T, s *scenarios.Scenario, err error, options ...cachescape.O
 	testkit.Must(t, err)
 	r, err := cachescape.Run(t.Context(), s, options...)
 	testkit.Must(t, err)
-	return outcome{&r, t}
+	return outcomeOf(t, &r)
+}
+
+func outcomeOf(t *testing.T, r *cachescape.Result) outcome {
+	lookUp := func(path string) ([]float64, error) { return query.Select(r, path) }
+	return outcome{r, testkit.Figures{T: t, Select: lookUp}, t}
 }
 
 func runFile(t *testing.T, name string, changes ...string) outcome {
@@ -35,15 +41,12 @@ func runCheck(t *testing.T, name string, changes ...string) outcome {
 
 func (o outcome) at(path string) float64 {
 	o.t.Helper()
-	values, err := query.Select(o.Result, path)
-	testkit.Must(o.t, err)
-	return values[0]
+	return o.figures.At(path)
 }
 
 func (o outcome) want(path string, want, tolerance float64) outcome {
 	o.t.Helper()
-	o.t.Logf("%s = %.6g, want %.6g", path, o.at(path), want)
-	testkit.Near(o.t, path, o.at(path), want, tolerance)
+	o.figures.Want(path, want, tolerance)
 	return o
 }
 

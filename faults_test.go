@@ -9,14 +9,13 @@ import (
 	"testing"
 
 	"github.com/cachescape/cachescape"
-	"github.com/cachescape/cachescape/internal/present"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
 // The scenarios under testdata/faults are those in which a simulator is easily and
-// confidently wrong. internal/experiment has the ones about plan, compare and sweep.
+// confidently wrong. cmd/internal/experiment has the ones about plan, compare and sweep.
 
 func runFault(t *testing.T, name string, changes ...string) outcome {
 	t.Helper()
@@ -48,11 +47,8 @@ func TestFailuresCount(t *testing.T) {
 		if o.Expectations[0].Holds {
 			t.Errorf("with %s, %+v", change, o.Expectations[0])
 		}
-		summary, _, _ := strings.Cut(present.Run(o.Result), "\n")
-		for _, first := range []string{summary, present.Findings(o.Result)[0], o.Warnings[0]} {
-			if !strings.Contains(first, "requests failed") {
-				t.Errorf("the first thing said is %q", first)
-			}
+		if !strings.Contains(o.Warnings[0], "requests failed") {
+			t.Errorf("the first warning is %q", o.Warnings[0])
 		}
 	}
 	if o := runFault(t, "outage-passes-expect", "expect=[latency_ms.p99 < 50, failed_share < 20%]"); !o.Expectations[0].Holds {

@@ -13,10 +13,13 @@ import (
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/query"
+	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
 // These properties hold between two runs of a random scenario.
+
+type dice struct{ testkit.Dice }
 
 func (d dice) run(text string, changes ...string) *cachescape.Result {
 	d.Log(text, changes)
@@ -52,29 +55,29 @@ func (d dice) agree(a, b *cachescape.Result, factor, share float64, paths ...str
 // steady has nothing that draws by chance or remembers for long, and is lightly loaded.
 func (d dice) steady() string {
 	tier := func() string {
-		return fmt.Sprintf("at: [a, b], route: %s, disk: %s, %s", d.one("nearest", "consistent-hash", "score"),
-			d.one("ram", "{type: flash, channels: 2, latency: 5ms}", "{type: hdd, count: 3}"),
-			d.some("timeout: 900ms", "retries: 1", "queue_limit: 50", "servers: 2", "connection: {keep_alive: 100ms}"))
+		return fmt.Sprintf("at: [a, b], route: %s, disk: %s, %s", d.One("nearest", "consistent-hash", "score"),
+			d.One("ram", "{type: flash, channels: 2, latency: 5ms}", "{type: hdd, count: 3}"),
+			d.Some("timeout: 900ms", "retries: 1", "queue_limit: 50", "servers: 2", "connection: {keep_alive: 100ms}"))
 	}
-	link := "bandwidth: 3MB/s, sharing: " + d.one("fair", "fifo", "none")
+	link := "bandwidth: 3MB/s, sharing: " + d.One("fair", "fifo", "none")
 	return fmt.Sprintf(`{seed: %d, sites: {a: {}, b: {}, c: {}}, warmup: 60s, detection: %s,
 workload: {type: zipf, objects: 30, rate: 20/s, duration: 80s, variants: [{name: s, share: 2, size: 5KB}, {name: l, share: 1, size: 40KB}]},
 clients: [{at: [a, c], count: 2, access: {%s}}],
 tiers: [{%s%sname: edge, cache: {capacity: 4 objects}, resize: {cores: 2, time: 9ms, from: upstream}}, {%sname: backend, stores: l}],
 network: {default: {latency: 30ms, %[3]s}, links: [{between: [a, b], latency: 7ms, %[3]s}, {between: [b, c], latency: 11ms, %[3]s}]}}`,
-		rapid.Uint64().Draw(d.T, "seed"), d.one("0s", "300ms", "20s"), link, tier(), d.some("collaborative: true"), tier())
+		rapid.Uint64().Draw(d.T, "seed"), d.One("0s", "300ms", "20s"), link, tier(), d.Some("collaborative: true"), tier())
 }
 
 func TestLongAfterEventsFiguresAreAsWithoutThem(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		d := dice{t}
+		d := dice{testkit.Dice{T: t}}
 		text := d.steady()
 		var events []string
 		for range rapid.IntRange(1, 5).Draw(t, "events") {
-			node := d.one("edge", "edge/a", "backend", "backend/b")
-			what := d.one("down: "+node, "cold: true, down: "+node, "drain: "+node, "factor: 300, slow: "+node,
+			node := d.One("edge", "edge/a", "backend", "backend/b")
+			what := d.One("down: "+node, "cold: true, down: "+node, "drain: "+node, "factor: 300, slow: "+node,
 				"cut: [a, b]", "cut: [a, c]", "degrade: [a, b], factor: 300, latency: 90ms")
-			events = append(events, fmt.Sprintf("{at: %dms, for: %s, %s}", rapid.IntRange(0, 5000).Draw(t, "at"), d.one("5ms", "1s", "4s"), what))
+			events = append(events, fmt.Sprintf("{at: %dms, for: %s, %s}", rapid.IntRange(0, 5000).Draw(t, "at"), d.One("5ms", "1s", "4s"), what))
 		}
 		calm, troubled := d.run(text), d.run(text, "events=["+strings.Join(events, ", ")+"]")
 		d.agree(calm, troubled, 1, 1e-6, "failed", mean, "latency_ms.max", "tiers.*.nodes.*.requests", "tiers.*.hits", "busiest.utilization")
@@ -84,8 +87,8 @@ func TestLongAfterEventsFiguresAreAsWithoutThem(t *testing.T) {
 // The journeys of all the requests give each percentile with failures counted as slow.
 func TestAConditionHoldsOnlyIfItDoesWithFailuresAsSlow(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		d := dice{t}
-		text := d.scenario()
+		d := dice{testkit.Dice{T: t}}
+		text := d.Scenario(boundedPolicies()...)
 		limit := float64(rapid.IntRange(1, 400).Draw(t, "limit"))
 		r := d.run(text, "warmup=none", fmt.Sprintf("expect=[latency_ms.p50 < %v, latency_ms.p90 < %[1]v, latency_ms.p99 < %[1]v, latency_ms.mean < 1e9]", limit))
 		var latencies []float64
@@ -129,8 +132,8 @@ func TestDoublingEveryTimeDoublesEveryLatency(t *testing.T) {
 		"type: hdd", "type: hdd, seek: 5ms, rotation: 4ms, bandwidth: 50MB/s", ", dns: 1s", ", period: 1s", "ram: 20%, ", "", "type: score, load: 5ms, drift: 5ms", "type: score, load: 5ms",
 	)
 	rapid.Check(t, func(t *rapid.T) {
-		d := dice{t}
-		text := explicit.Replace(d.scenario())
+		d := dice{testkit.Dice{T: t}}
+		text := explicit.Replace(d.Scenario(boundedPolicies()...))
 		usual, slow := d.run(text), d.run(halfAsFast(text))
 		d.agree(usual, slow, 1, 0, "failed", "tiers.*.hits", "tiers.*.retries")
 		d.agree(usual, slow, 2, 1e-4, mean, "latency_ms.max", "duration_s")
@@ -138,20 +141,20 @@ func TestDoublingEveryTimeDoublesEveryLatency(t *testing.T) {
 }
 
 func (d dice) scalable() string {
-	cache := fmt.Sprintf("{%spolicy: %s, capacity: %s}", d.some("ttl: 5s"), d.one("lru", "s3fifo"), d.one("2MB", "40MB", "5%", "3000 objects"))
+	cache := fmt.Sprintf("{%spolicy: %s, capacity: %s}", d.Some("ttl: 5s"), d.One("lru", "s3fifo"), d.One("2MB", "40MB", "5%", "3000 objects"))
 	return fmt.Sprintf(`{seed: %d, warmup: 40%%, prices: {gb_stored: 10, drive: 1, core: 1, gb_transferred: %s},
 workload: {type: zipf, objects: 40000, alpha: %s, rate: 600/s, duration: 60s, variants: [{name: s, share: 1, size: %s}, {name: l, size: 40KB}]},
 clients: [{%sat: Chicago, count: %s}], network: {default: {latency: 5ms, %s}},
 tiers: [{%sname: edge, at: [Dallas, Denver], cache: %s},
   {%sname: backend, at: Miami, disk: {type: flash, channels: 1, latency: 6ms, count: %s}}]}`,
-		rapid.IntRange(1, 1000).Draw(d.T, "seed"), d.one("0", "0.01"), d.one("0", "0.7", "1.1"), d.one("10KB", "{lognormal: {median: 10KB, sigma: 1}}"),
-		d.some("cache: {capacity: 100KB}"), d.one("1", "200"), d.some("bandwidth: 20MB/s"), d.some("route: consistent-hash"), cache,
-		d.some("queue_limit: 10", "stores: l, resize: {time: 8ms, cores: "+d.one("7", "20")+"}"), d.one("6", "10", "20"))
+		rapid.IntRange(1, 1000).Draw(d.T, "seed"), d.One("0", "0.01"), d.One("0", "0.7", "1.1"), d.One("10KB", "{lognormal: {median: 10KB, sigma: 1}}"),
+		d.Some("cache: {capacity: 100KB}"), d.One("1", "200"), d.Some("bandwidth: 20MB/s"), d.Some("route: consistent-hash"), cache,
+		d.Some("queue_limit: 10", "stores: l, resize: {time: 8ms, cores: "+d.One("7", "20")+"}"), d.One("6", "10", "20"))
 }
 
 func TestAScaledRunAgreesWithTheFullOneOrWarns(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		d := dice{t}
+		d := dice{testkit.Dice{T: t}}
 		text, scale := d.scalable(), rapid.SampledFrom([]float64{0.1, 0.25, 0.5}).Draw(t, "scale")
 		full, scaled := d.run(text), d.run(text, fmt.Sprint("scale=", scale))
 		warnings := strings.Join(scaled.Warnings, "\n")

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/schema"
 	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/scenarios"
 )
@@ -125,18 +124,6 @@ func TestCollaborativeStackDiffersInOneKey(t *testing.T) {
 	testkit.Must(t, err)
 	if !reflect.DeepEqual(got.Nodes, want.Nodes) || !reflect.DeepEqual(got.Workload, want.Workload) || got.Scale != want.Scale {
 		t.Error("facebook-collaborative has drifted from facebook")
-	}
-}
-
-func TestReferenceShowsEveryKey(t *testing.T) {
-	text, err := scenarios.BuiltIn("reference")
-	testkit.Must(t, err)
-	for _, section := range schema.Sections() {
-		for _, f := range section.Fields {
-			if !regexp.MustCompile(`\b`+f.Key+`:`).Match(text) || f.Tag.Get("doc") == "" && !strings.Contains(section.Path, "size") && !strings.Contains(section.Path, "gap") {
-				t.Errorf("%s.%s is not shown or not described", section.Path, f.Key)
-			}
-		}
 	}
 }
 

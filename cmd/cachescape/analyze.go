@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/analyze"
-	"github.com/cachescape/cachescape/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/analyze"
+	"github.com/cachescape/cachescape/cmd/internal/present"
 	"github.com/cachescape/cachescape/internal/problem"
 )
 

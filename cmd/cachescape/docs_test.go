@@ -16,8 +16,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/cachescape/cachescape/internal/lessons"
-	"github.com/cachescape/cachescape/internal/schema"
+	"github.com/cachescape/cachescape/cmd/internal/lessons"
+	"github.com/cachescape/cachescape/cmd/internal/schema"
 	"github.com/cachescape/cachescape/internal/testkit"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/experiment"
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/scenarios"

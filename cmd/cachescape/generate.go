@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/generate"
+	"github.com/cachescape/cachescape/cmd/internal/generate"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
 	"github.com/cachescape/cachescape/workloads"

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/experiment"
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/problem"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/experiment"
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
 )
 
 func newMerge() *cobra.Command {

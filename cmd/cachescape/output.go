@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/cachescape/cachescape/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/report"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/report"
 	"github.com/cachescape/cachescape/internal/textfile"
 	"github.com/cachescape/cachescape/results"
 )

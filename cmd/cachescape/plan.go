@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/experiment"
-	"github.com/cachescape/cachescape/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
+	"github.com/cachescape/cachescape/cmd/internal/present"
 	"github.com/cachescape/cachescape/internal/problem"
 )
 

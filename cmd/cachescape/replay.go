@@ -3,10 +3,10 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/replay"
+	"github.com/cachescape/cachescape/cmd/internal/report"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/replay"
-	"github.com/cachescape/cachescape/internal/report"
 )
 
 type replayCommand struct {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/report"
+	"github.com/cachescape/cachescape/cmd/internal/report"
 )
 
 func newReport() *cobra.Command {

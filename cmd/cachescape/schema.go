@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/present"
-	"github.com/cachescape/cachescape/internal/schema"
+	"github.com/cachescape/cachescape/cmd/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/schema"
 )
 
 func newSchema() *cobra.Command {

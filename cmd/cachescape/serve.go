@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/lab"
+	"github.com/cachescape/cachescape/cmd/internal/lab"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/workloads/traces"
 )

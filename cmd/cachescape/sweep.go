@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/experiment"
-	"github.com/cachescape/cachescape/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
+	"github.com/cachescape/cachescape/cmd/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/report"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/report"
 	"github.com/cachescape/cachescape/scenarios"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cachescape/cachescape/internal/present"
+	"github.com/cachescape/cachescape/cmd/internal/present"
 )
 
 func newValidate() *cobra.Command {

@@ -1,0 +1,120 @@
+package present
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
+	"github.com/cachescape/cachescape/internal/textfile"
+	"github.com/cachescape/cachescape/results"
+)
+
+var numberList = regexp.MustCompile(`\[\n\s*[-\d][^\[\]{}"]*\]`)
+
+// JSON indents a result, with each list of numbers on one line.
+func JSON[T any](value *T) ([]byte, error) {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	return numberList.ReplaceAllFunc(out.Bytes(), func(list []byte) []byte { return bytes.Join(bytes.Fields(list), nil) }), err
+}
+
+func encodeCSV(rows [][]string) []byte {
+	for _, row := range rows {
+		for i := range row {
+			row[i] = textfile.Cell(row[i])
+		}
+	}
+	var out bytes.Buffer
+	_ = csv.NewWriter(&out).WriteAll(rows) // a buffer takes anything
+	return out.Bytes()
+}
+
+func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
+
+// CSV writes records with their JSON names as columns. Lists and optional parts are left out.
+func CSV[T any](records []T) []byte {
+	names, _ := flatten(reflect.ValueOf(new(T)).Elem(), "")
+	rows := [][]string{names}
+	for i := range records {
+		_, cells := flatten(reflect.ValueOf(records[i]), "")
+		rows = append(rows, cells)
+	}
+	return encodeCSV(rows)
+}
+
+func flatten(record reflect.Value, prefix string) (names, cells []string) {
+	for f, value := range record.Fields() {
+		name, _, _ := strings.Cut(f.Tag.Get("json"), ",")
+		switch {
+		case value.Kind() == reflect.Struct:
+			moreNames, moreCells := flatten(value, strings.TrimPrefix(prefix+name+".", "."))
+			names, cells = append(names, moreNames...), append(cells, moreCells...)
+		case value.CanFloat():
+			names, cells = append(names, prefix+name), append(cells, number(value.Float()))
+		case value.Kind() != reflect.Slice && value.Kind() != reflect.Pointer:
+			names, cells = append(names, prefix+name), append(cells, fmt.Sprint(value))
+		}
+	}
+	return names, cells
+}
+
+// RunCSVs returns a run's tables, by file name.
+func RunCSVs(r *results.Run) map[string][]byte {
+	var nodes []results.Node
+	series := [][]string{{"end_s", "requests", "failed", "p50_ms", "p99_ms"}}
+	for _, t := range r.Tiers {
+		nodes, series[0] = append(nodes, t.Nodes...), append(series[0], t.Name+".share", t.Name+".hit_ratio")
+	}
+	for i, end := range r.Series.EndS {
+		s := &r.Series
+		row := []string{number(end), fmt.Sprint(s.Requests[i]), fmt.Sprint(s.Failed[i]), number(s.P50Ms[i]), number(s.P99Ms[i])}
+		for _, t := range s.Tiers {
+			row = append(row, number(t.Share[i]), number(t.HitRatio[i]))
+		}
+		series = append(series, row)
+	}
+	return map[string][]byte{
+		"tiers.csv": CSV(r.Tiers), "nodes.csv": CSV(nodes), "flows.csv": CSV(r.Flows), "links.csv": CSV(r.Links),
+		"clients.csv": CSV(r.Clients), "series.csv": encodeCSV(series),
+	}
+}
+
+func interval(e experiment.Estimate) []string {
+	if e.Low == nil {
+		return []string{number(e.Mean), "", ""}
+	}
+	return []string{number(e.Mean), number(*e.Low), number(*e.High)}
+}
+
+// SweepCSV has a row for each figure at each point.
+func SweepCSV(s *experiment.Summary) []byte {
+	rows := [][]string{nil}
+	for _, axis := range s.Axes {
+		rows[0] = append(rows[0], axis.Path)
+	}
+	rows[0] = append(rows[0], "figure", "runs", "mean", "low", "high")
+	for _, p := range s.Points {
+		for _, f := range p.Figures {
+			rows = append(rows, append(append(append([]string{}, p.Values...), f.Name, strconv.Itoa(len(f.Values))), interval(f.Estimate)...))
+		}
+	}
+	return encodeCSV(rows)
+}
+
+// ComparisonCSV has a row for each figure.
+func ComparisonCSV(c *experiment.Comparison) []byte {
+	rows := [][]string{{"figure", "a", "b", "verdict", "difference", "low", "high"}}
+	for _, f := range c.Figures {
+		rows = append(rows, append([]string{f.Name, number(f.A), number(f.B), f.Verdict}, interval(f.Difference)...))
+	}
+	return encodeCSV(rows)
+}

@@ -1,0 +1,26 @@
+package present
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/cachescape/cachescape"
+	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/scenarios"
+)
+
+func TestFailuresAreSaidFirst(t *testing.T) {
+	for _, change := range []string{"seed=1", "events.0.down=edge", "expect=[latency_ms.mean < 50]"} {
+		options := scenarios.Options{Set: []string{change}}
+		s, err := scenarios.Load("../../../testdata/faults/outage-passes-expect.yaml", options)
+		testkit.Must(t, err)
+		r, err := cachescape.Run(t.Context(), s)
+		testkit.Must(t, err)
+		summary, _, _ := strings.Cut(Run(&r), "\n")
+		for _, first := range []string{summary, Findings(&r)[0]} {
+			if !strings.Contains(first, "requests failed") {
+				t.Errorf("with %s, the first thing said is %q", change, first)
+			}
+		}
+	}
+}

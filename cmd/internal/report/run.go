@@ -1,0 +1,185 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cachescape/cachescape/cmd/internal/present"
+	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/results"
+)
+
+// OfRun makes the report of a run.
+func OfRun(r *results.Run) *Page {
+	p := &Page{
+		Title: r.Scenario, Findings: present.Findings(r), Warnings: r.Warnings,
+		Subtitle: fmt.Sprintf("Seed %d. Measured for %s, after %s of warm-up.", r.Seed, units.Seconds(r.DurationS), units.Seconds(r.WarmupS)),
+		Sources:  []Source{{fmt.Sprintf("The scenario as it was run, with seed %d", r.Seed), r.Source}},
+	}
+	p.chart("Where requests went", "A line has the colour of the tier that it leads to, and is wider for more requests.", mapChart(r))
+	p.chart("Who served what", "", sharesChart(r))
+	p.chart("Where the time went", "", timeChart(r))
+	p.chart("Latency, by the tier that answered", "", tailChart(r, "latency", "latency at the client (ms)", func(t *results.Tier) results.Tail { return t.LatencyTail }))
+	p.chart("Latency of each hop", "From asking a tier to having its answer.", tailChart(r, "hops", "latency of the hop (ms)", func(t *results.Tier) results.Tail { return t.HopTail }))
+	p.chart("Which node each site used", "Percent of each site's requests, for the busiest sites and nodes.", matrixChart(r))
+	p.chart("The busiest resources", "A disk counts as its busiest drive.", utilizationChart(r))
+	addSeries(p, r)
+	if b := r.Breakdowns; b != nil {
+		p.chart("Popularity at each tier", "α is the Zipf exponent of the requests that got that far.", popularityChart(r))
+		p.chart("Who served popular and unpopular objects", "By popularity rank, counted at full scale.", groupsChart(r, "by-popularity", b.Popularity))
+		p.chart("Who served new and old photos", "By the photo's age.", groupsChart(r, "by-age", b.Age))
+		p.chart("Who served whose photos", "By the owner's followers.", groupsChart(r, "by-followers", b.Followers))
+		p.chart("Who served light and heavy users", "By the client's number of requests.", groupsChart(r, "by-activity", b.Activity))
+	}
+	p.table("Tiers", present.Tiers(r))
+	if len(r.Slowest) > 0 {
+		var waterfalls []string
+		for _, j := range r.Slowest {
+			waterfalls = append(waterfalls, present.Waterfall(&j))
+		}
+		p.Sections = append(p.Sections, Section{Title: "The slowest requests", Text: strings.Join(waterfalls, "\n"), Wide: true})
+	}
+	return p
+}
+
+func tierKeys(r *results.Run) (keys []key) {
+	for i, t := range r.Tiers {
+		keys = append(keys, key{name: t.Name, color: tierColor(r, i)})
+	}
+	return keys
+}
+
+func sharesChart(r *results.Run) *Chart {
+	b := barChart{name: "shares", xLabel: "share of all requests (%)", least: [2]float64{0, 100}}
+	for i, t := range r.Tiers {
+		b.rows = append(b.rows, row{name: t.Name, note: units.Percent(t.Share), parts: []part{{100 * t.Share, tierColor(r, i)}}})
+	}
+	if r.Failed > 0 {
+		b.rows = append(b.rows, row{name: "failed", note: units.Percent(r.FailedShare), parts: []part{{100 * r.FailedShare, alarm}}})
+	}
+	return b.chart()
+}
+
+func timeChart(r *results.Run) *Chart {
+	b := barChart{name: "time", xLabel: "part of the mean latency (ms)"}
+	for _, a := range present.Activities(r.Time) {
+		if a.Ms > r.Latency.Mean/2000 {
+			b.rows = append(b.rows, row{name: a.Name, note: present.Ms(a.Ms), parts: []part{{a.Ms, grey}}})
+		}
+	}
+	return b.chart()
+}
+
+func tailChart(r *results.Run, name, xLabel string, tailOf func(*results.Tier) results.Tail) *Chart {
+	l := lineChart{name: name, xLabel: xLabel, yLabel: "requests that took longer (%)", logX: true, logY: true}
+	for i, k := range tierKeys(r) {
+		c, tail := curve{key: k}, tailOf(&r.Tiers[i])
+		for j := range min(len(tail.Ms), len(tail.Above)) {
+			if j == 0 {
+				c.points = append(c.points, at(tail.Ms[0], 100))
+			} else if tail.Ms[j] > 1.2*tail.Ms[j-1] { // no request took a time in between
+				c.points = append(c.points, at(tail.Ms[j], 100*tail.Above[j-1]))
+			}
+			c.points = append(c.points, at(tail.Ms[j], 100*tail.Above[j]))
+		}
+		if r.Tiers[i].Name != "browser" { // mostly instant, which a log scale cannot show
+			l.curves = append(l.curves, c)
+		}
+	}
+	return l.chart()
+}
+
+// busiest returns up to limit names with the highest totals, in their first order.
+func busiest(flows []results.Flow, nameOf func(results.Flow) string, limit int) (names []string) {
+	totals := map[string]int64{}
+	for _, f := range flows {
+		if _, seen := totals[nameOf(f)]; !seen {
+			names = append(names, nameOf(f))
+		}
+		totals[nameOf(f)] += f.Requests
+	}
+	ranked := slices.SortedStableFunc(slices.Values(names), func(a, b string) int { return cmp.Compare(totals[b], totals[a]) })
+	return slices.DeleteFunc(names, func(name string) bool { return !slices.Contains(ranked[:min(limit, len(ranked))], name) })
+}
+
+func firstServerTier(r *results.Run) int {
+	if r.Tiers[0].Name == "browser" {
+		return min(1, len(r.Tiers)-1)
+	}
+	return 0
+}
+
+func matrixChart(r *results.Run) *Chart {
+	tier := firstServerTier(r)
+	flows := slices.DeleteFunc(slices.Clone(r.Flows), func(f results.Flow) bool { return f.Tier != r.Tiers[tier].Name || f.Peer })
+	g := grid{name: "matrix", rowLabel: "clients", columnLabel: r.Tiers[tier].Name + " node", color: tierColor(r, tier), share: map[[2]string]float64{}}
+	g.columns = busiest(flows, func(f results.Flow) string { return f.To }, 14)
+	flows = slices.DeleteFunc(flows, func(f results.Flow) bool { return !slices.Contains(g.columns, f.To) })
+	g.rows = busiest(flows, func(f results.Flow) string { return f.From }, 20)
+	if len(g.columns) < 2 {
+		return nil
+	}
+	longitude := map[string]float64{}
+	for _, s := range r.Sites {
+		longitude[s.Name] = *cmp.Or(s.Lon, new(0.0))
+	}
+	for _, names := range [][]string{g.rows, g.columns} {
+		slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(longitude[a], longitude[b]) })
+	}
+	for _, f := range flows {
+		g.share[[2]string{f.From, f.To}] = f.Share
+	}
+	return g.chart()
+}
+
+func utilizationChart(r *results.Run) *Chart {
+	b := barChart{name: "utilization", xLabel: "time busy (%)", least: [2]float64{0, 100}}
+	add := func(name string, share float64, k key) {
+		if share >= 0.0005 {
+			b.rows = append(b.rows, row{name: name, note: units.Percent(share), parts: []part{{100 * share, k.color}}})
+		}
+	}
+	for i, k := range tierKeys(r) {
+		for _, n := range r.Tiers[i].Nodes {
+			add("disk, "+n.Name, n.BusiestDriveUtilization, k)
+			add("cores, "+n.Name, max(n.BusiestCPUUtilization, n.CPUUtilization), k)
+		}
+	}
+	for _, l := range r.Links {
+		add("link, "+l.From+" to "+l.To, l.Utilization, key{color: grey})
+	}
+	if place, isMile := strings.CutPrefix(r.Busiest.Name, "last mile at "); isMile {
+		add("last mile, "+place, r.Busiest.Utilization, key{color: grey})
+	}
+	slices.SortStableFunc(b.rows, func(x, y row) int { return cmp.Compare(y.parts[0].value, x.parts[0].value) })
+	b.rows = b.rows[:min(len(b.rows), 12)]
+	return b.chart()
+}
+
+func popularityChart(r *results.Run) *Chart {
+	l := lineChart{name: "popularity", xLabel: "popularity rank (objects)", yLabel: "requests for the object", logX: true, logY: true}
+	for i, t := range r.Breakdowns.Tiers[:min(len(r.Breakdowns.Tiers), len(r.Tiers))] {
+		c := curve{key: key{name: fmt.Sprintf("%s, α = %.2f", t.Name, t.Alpha), color: tierColor(r, i)}}
+		for j := range min(len(t.Ranks), len(t.Requests)) {
+			c.points = append(c.points, at(float64(t.Ranks[j]), float64(t.Requests[j])))
+		}
+		l.curves = append(l.curves, c)
+	}
+	return l.chart()
+}
+
+func groupsChart(r *results.Run, name string, groups []results.Group) *Chart {
+	b := barChart{name: name, xLabel: "share of the group's requests (%)", least: [2]float64{0, 100}, keys: tierKeys(r)}
+	for _, g := range groups {
+		next := row{name: g.Name, note: units.Percent(g.Share) + " of all"}
+		for i, share := range g.Served[:min(len(g.Served), len(r.Tiers))] {
+			next.parts = append(next.parts, part{100 * share, tierColor(r, i)})
+		}
+		if g.Requests > 0 {
+			b.rows = append(b.rows, next)
+		}
+	}
+	return b.chart()
+}
