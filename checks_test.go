@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/cachescape/cachescape"
-	"github.com/cachescape/cachescape/internal/query"
 	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 )
 

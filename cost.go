@@ -3,7 +3,7 @@ package cachescape
 import (
 	"cmp"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
 )
@@ -19,7 +19,7 @@ func monthlyCost(s *scenarios.Scenario, r *Result) *results.Cost {
 		c.Cores += float64(coresAt(settings)) * float64(s.Scale) * prices.Core
 		c.Drives += float64(drivesAt(settings)) * float64(s.Scale) * prices.Drive
 	}
-	periods := units.Ratio((30 * units.Day).Seconds(), r.DurationS/r.Speed)
+	periods := quantity.Ratio((30 * quantity.Day).Seconds(), r.DurationS/r.Speed)
 	for _, l := range r.Links {
 		if l.From != l.To {
 			c.Transfer += float64(l.Bytes) / 1e9 * periods * prices.GBTransferred

@@ -1,6 +1,7 @@
 package cachescape_test
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -26,20 +27,27 @@ func goTool(t *testing.T, dir string, args ...string) string {
 	return string(out)
 }
 
-// A package imports only those before it in docs/architecture.md, even by way of internal ones.
+// layers is the table in docs/architecture.md. Each stands for a folder and all under it.
+var layers = []string{
+	"internal", "units", "results", "des", "links", "disks", "policies", "topology", "workloads",
+	"nodes/internal", "nodes", "scenarios", ".", "examples", "cmd/internal", "cmd/cachescape",
+}
+
+// layerOf returns the place in layers of one of our packages, or -1.
+func layerOf(path string) int {
+	folder := cmp.Or(strings.TrimPrefix(strings.TrimPrefix(path, module), "/"), ".")
+	return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(folder+"/", layer+"/") })
+}
+
 func TestPackagesImportDownwards(t *testing.T) {
-	order := []string{"results", "des", "links", "disks", "policies", "topology", "workloads", "nodes", "scenarios", ""}
-	level := func(path string) int {
-		rest, ours := strings.CutPrefix(path, module)
-		if top, _, _ := strings.Cut(strings.TrimPrefix(rest, "/"), "/"); ours {
-			return slices.Index(order, top)
-		}
-		return -1
-	}
-	for line := range strings.Lines(goTool(t, ".", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...")) {
+	for line := range strings.Lines(goTool(t, ".", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")) {
 		paths := strings.Fields(line)
+		own := layerOf(paths[0])
+		if own < 0 {
+			t.Errorf("%s has no place in the layout", paths[0])
+		}
 		for _, imported := range paths[1:] {
-			if level(paths[0]) >= 0 && level(imported) > level(paths[0]) {
+			if strings.HasPrefix(imported, module) && layerOf(imported) > own {
 				t.Errorf("%s imports %s", paths[0], imported)
 			}
 		}

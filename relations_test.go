@@ -12,8 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/cachescape/cachescape"
-	"github.com/cachescape/cachescape/internal/query"
 	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 )
 

@@ -10,9 +10,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/cachescape/cachescape/internal/query"
 	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 	"github.com/cachescape/cachescape/workloads"
 )

@@ -8,12 +8,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/saturation"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/units"
 )
 
 // serverNodes pairs each node's settings with its figures.
@@ -112,29 +113,29 @@ func (c *scaleCheck) rounding(count int64, what string) (excess float64, reason 
 	exact, rounded := float64(count)*float64(c.Scale), c.Scale.Count(count)
 	excess = float64(rounded) / exact
 	if math.Abs(excess-1) > roundingError {
-		reason = fmt.Sprintf("%s %s rounded to %d", units.Number(exact), what, rounded)
+		reason = fmt.Sprintf("%s %s rounded to %d", human.Number(exact), what, rounded)
 	}
 	return excess, reason
 }
 
 // project notes a resource that is excess times too large for its load.
-func (c *scaleCheck) project(name string, utilization, excess float64) {
+func (c *scaleCheck) project(name saturation.Name, utilization, excess float64) {
 	if utilization < saturation.Busy && utilization*excess >= saturation.Busy {
-		c.overloaded = append(c.overloaded, fmt.Sprintf("%s (a load of %s)", name, units.Share(utilization*excess)))
+		c.overloaded = append(c.overloaded, fmt.Sprintf("%s (a load of %s)", name, human.Share(utilization*excess)))
 	}
 }
 
 func (c *scaleCheck) checkQueues(settings *nodes.NodeSettings, n *results.Node) {
 	if settings.Disk != nil && n.DiskUtilization > 0 {
 		excess, reason := c.rounding(max(settings.Disk.Count, 1), "drives at "+n.Name)
-		c.project("disk of "+n.Name, n.DiskUtilization, excess)
+		c.project(saturation.Name{Kind: saturation.Disk, Place: n.Name}, n.DiskUtilization, excess)
 		if reason != "" && n.BusiestDriveUtilization*max(excess, 1) >= noticeable {
 			c.note("disks' utilisation and waits", reason)
 		}
 	}
 	if settings.Resize != nil {
 		excess, reason := c.rounding(max(settings.Resize.Cores, 1), "cores at "+n.Name)
-		c.project("resize cores of "+n.Name, n.CPUUtilization, excess)
+		c.project(saturation.Name{Kind: saturation.Cores, Place: n.Name}, n.CPUUtilization, excess)
 		if reason != "" && n.BusiestCPUUtilization*max(excess, 1) >= noticeable {
 			c.note("cores' utilisation and waits", reason)
 		} else if n.BusiestCPUUtilization >= 0.1 {
@@ -209,7 +210,7 @@ func (c *scaleCheck) checkCache(settings *nodes.NodeSettings, n *results.Node) {
 func (c *scaleCheck) checkLinks() {
 	for _, l := range c.run.Links {
 		excess := 1 / float64(c.Scale)
-		c.project("link from "+l.From+" to "+l.To, l.Utilization, excess)
+		c.project(saturation.LinkName(l.From, l.To), l.Utilization, excess)
 		if l.Utilization*max(excess, 1) >= noticeable {
 			c.note("links' utilisation and waits", "bandwidths are not scaled")
 		}

@@ -4,9 +4,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/saturation"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -18,16 +19,16 @@ func failureWarnings(r *Result) []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("requests failed, and latencies leave them out: %s of %s (%s)",
-		units.Count(r.Failed), units.Count(r.Requests), units.Share(r.FailedShare))}
+		human.Count(r.Failed), human.Count(r.Requests), human.Share(r.FailedShare))}
 }
 
 func loadWarnings(r *Result) (found []string) {
 	var throughout, inPart []string
 	for _, s := range r.Saturated {
 		if s.Utilization >= saturation.Busy {
-			throughout = append(throughout, fmt.Sprintf("%s (%s busy)", s.Name, units.Percent(s.Utilization)))
+			throughout = append(throughout, fmt.Sprintf("%s (%s busy)", s.Name, human.Percent(s.Utilization)))
 		} else {
-			inPart = append(inPart, fmt.Sprintf("%s (for %s from %s)", s.Name, units.Seconds(s.ToS-s.FromS), units.Seconds(s.FromS)))
+			inPart = append(inPart, fmt.Sprintf("%s (for %s from %s)", s.Name, human.Seconds(s.ToS-s.FromS), human.Seconds(s.FromS)))
 		}
 	}
 	if len(throughout) > 0 {
@@ -38,7 +39,7 @@ func loadWarnings(r *Result) (found []string) {
 	}
 	for _, t := range r.Tiers {
 		if t.Prefetch != nil && t.Prefetch.Dropped > 0 {
-			found = append(found, fmt.Sprintf("tier %s fell behind with prefetching: it dropped %s fetches", t.Name, units.Count(t.Prefetch.Dropped)))
+			found = append(found, fmt.Sprintf("tier %s fell behind with prefetching: it dropped %s fetches", t.Name, human.Count(t.Prefetch.Dropped)))
 		}
 	}
 	return found
@@ -51,12 +52,12 @@ const namedResources = 4
 func rhythmWarnings(s *scenarios.Scenario, r *Result) []string {
 	const radiansPerSecond = 2 * math.Pi / 86400
 	from, to := r.WarmupS*radiansPerSecond, (r.WarmupS+r.DurationS)*radiansPerSecond
-	level := 1 - float64(s.Workload.Rhythm)*units.Ratio(math.Sin(to)-math.Sin(from), to-from)
+	level := 1 - float64(s.Workload.Rhythm)*quantity.Ratio(math.Sin(to)-math.Sin(from), to-from)
 	if math.Abs(level-1) <= 0.1 {
 		return nil
 	}
 	return []string{fmt.Sprintf("the measurement covers only part of the daily rhythm, which starts at midnight: "+
-		"it saw %s of workload.rate; measure whole days", units.Share(level))}
+		"it saw %s of workload.rate; measure whole days", human.Share(level))}
 }
 
 func sampleWarnings(r *Result) []string {
@@ -67,7 +68,7 @@ func sampleWarnings(r *Result) []string {
 	}{{"p90 and above", 10}, {"p99 and above", 100}, {"p999", 1000}} {
 		if needed := tailRequests * p.rare; r.Completed < needed {
 			return []string{fmt.Sprintf("the completed requests are too few for %s: there are %s, and that needs %s",
-				p.name, units.Count(r.Completed), units.Count(needed))}
+				p.name, human.Count(r.Completed), human.Count(needed))}
 		}
 	}
 	return nil

@@ -8,7 +8,8 @@ import (
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Settings describe a server's storage. What is left out takes the type's default.
@@ -128,7 +129,7 @@ func (d *Disk) Access(now time.Duration, object uint64, replica int, size units.
 	}
 	service = drive.mechanism.position(now+wait, placeOf(object), d.random) + d.transfer(size)
 	if d.slowdown != 1 {
-		service = units.Delay(float64(service) * d.slowdown)
+		service = quantity.Delay(float64(service) * d.slowdown)
 	}
 	if drive.queue != nil {
 		drive.queue.Join(now, service)

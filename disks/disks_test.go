@@ -5,8 +5,9 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 func TestSpinningDriveHasTheStatedMeans(t *testing.T) {
@@ -18,7 +19,7 @@ func TestSpinningDriveHasTheStatedMeans(t *testing.T) {
 			_, service := disk.Access(0, object, 0, 0)
 			total += service
 		}
-		testkit.Near(t, "mean ms", units.Milliseconds(total)/100_000, want, want/100)
+		testkit.Near(t, "mean ms", quantity.Milliseconds(total)/100_000, want, want/100)
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // fixedCost is RAM or flash: where an object lies does not matter.

@@ -7,7 +7,8 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 type transfer struct {
@@ -50,7 +51,7 @@ func (l *Link) Limited() bool { return l.perByte > 0 }
 
 // Alone returns how long size bytes take with the link to themselves.
 func (l *Link) Alone(size units.Bytes) time.Duration {
-	return units.Delay(float64(size) * l.perByte * l.slowdown)
+	return quantity.Delay(float64(size) * l.perByte * l.slowdown)
 }
 
 // Send fires done when the last byte has left. Latency is the caller's to add.
@@ -74,7 +75,7 @@ func (l *Link) Send(size units.Bytes, done des.Handler, tag uint32) {
 func (l *Link) sendAlone(work float64, t transfer) {
 	l.updated, l.progress, l.lastMark = l.sim.Now(), 0, work
 	l.running.Push(work, t)
-	l.due = l.updated + units.Delay(work*l.slowdown)
+	l.due = l.updated + quantity.Delay(work*l.slowdown)
 	l.setAlarm()
 }
 
@@ -130,9 +131,9 @@ func (l *Link) Backlog() time.Duration {
 	case l.running.Len() == 0 || l.sharing == Unshared:
 		return 0
 	case l.sharing == FIFO:
-		return max(units.Delay((l.lastMark-l.progress)*l.slowdown)-(l.sim.Now()-l.updated), 0)
+		return max(quantity.Delay((l.lastMark-l.progress)*l.slowdown)-(l.sim.Now()-l.updated), 0)
 	}
-	return units.Delay(l.pace() * max(l.running.Min()-l.progress, l.perByte))
+	return quantity.Delay(l.pace() * max(l.running.Min()-l.progress, l.perByte))
 }
 
 // pace returns how long a unit of progress takes.
@@ -155,7 +156,7 @@ func (l *Link) advance() {
 // rearm works out when the next transfer ends. Progress must be up to date.
 func (l *Link) rearm() {
 	if l.running.Len() > 0 {
-		l.due = l.updated + units.Delay(max(l.running.Min()-l.progress, 0)*l.pace())
+		l.due = l.updated + quantity.Delay(max(l.running.Min()-l.progress, 0)*l.pace())
 		l.setAlarm()
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/des"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 type ends struct {

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Sharing is how concurrent transfers divide a direction of a link.

@@ -3,7 +3,7 @@ package nodes
 import (
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // An answer is a call's state on its way back to the asker.

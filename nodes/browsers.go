@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 )
 
 // browsers are the caches of a node's clients, of which there may be millions.

@@ -9,14 +9,14 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/disks"
-	"github.com/cachescape/cachescape/internal/breakdown"
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/nodes/internal/breakdown"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/policies/prefetch"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 

@@ -7,8 +7,8 @@ package nodes
 import (
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 

@@ -4,9 +4,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 
@@ -41,7 +42,7 @@ func (s *Settings) Check(network *topology.Network, workload *workloads.Settings
 		askers = c.checkTier(i, askers, root.Item("tiers", i))
 	}
 	if c.parts > maxParts {
-		root.At("tiers").Errorf("there are more than the limit of %s servers, drives, channels and cores", units.Count(maxParts))
+		root.At("tiers").Errorf("there are more than the limit of %s servers, drives, channels and cores", human.Count(maxParts))
 	}
 	// A trace that is not told its variants shows them only when it is read.
 	if !workload.IsTrace() || len(workload.Variants) > 0 {
@@ -71,7 +72,7 @@ func (c *checker) checkClients(root problem.Scope) (sites []topology.SiteID) {
 		c.checkBrowser(&group, at)
 	}
 	if clients > maxClients {
-		root.At("clients").Errorf("there are more than the limit of %s clients", units.Count(maxClients))
+		root.At("clients").Errorf("there are more than the limit of %s clients", human.Count(maxClients))
 	} else if clients > 0 && weight == 0 {
 		root.At("clients").Errorf("at least one group needs a weight above 0")
 	}

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/policies/layered"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 

@@ -4,7 +4,8 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // connections are the idle connections to a tier's nodes. Each carries one request
@@ -70,7 +71,7 @@ func (p *connections) closeAll(key uint64) {
 func (p *connections) slowStart(c *call, roundTrip time.Duration) (stalled time.Duration) {
 	for left := c.bytes; c.window > 0 && left > c.window; c.window *= 2 {
 		left -= c.window
-		stalled = min(stalled+max(roundTrip-units.Delay(float64(c.alone)*float64(c.window)/float64(c.bytes)), 0), units.MaxDelay)
+		stalled = min(stalled+max(roundTrip-quantity.Delay(float64(c.alone)*float64(c.window)/float64(c.bytes)), 0), quantity.MaxDelay)
 	}
 	return stalled
 }

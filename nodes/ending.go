@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/breakdown"
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes/internal/breakdown"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -151,7 +151,7 @@ func (s *system) keepJourney(c *call, latency time.Duration) {
 func (s *system) journeyOf(c *call, latency time.Duration) results.Journey {
 	j := results.Journey{
 		Request: c.number, AtS: s.workload.Speed.Calendar(c.askedAt).Seconds(), Site: s.siteName(c.node.site),
-		Bytes: int64(cmp.Or(c.bytes, c.Size)), LatencyMs: units.Milliseconds(latency), Legs: []results.Leg{},
+		Bytes: int64(cmp.Or(c.bytes, c.Size)), LatencyMs: quantity.Milliseconds(latency), Legs: []results.Leg{},
 	}
 	if !c.failed {
 		j.ServedBy = c.servedBy.name
@@ -162,7 +162,7 @@ func (s *system) journeyOf(c *call, latency time.Duration) results.Journey {
 	for _, l := range c.own.legs {
 		j.Legs = append(j.Legs, results.Leg{
 			Kind: activityNames[l.activity], From: l.from.name, To: l.to.name,
-			StartMs: units.Milliseconds(l.start - c.askedAt), Ms: units.Milliseconds(l.took),
+			StartMs: quantity.Milliseconds(l.start - c.askedAt), Ms: quantity.Milliseconds(l.took),
 		})
 	}
 	return j

@@ -7,8 +7,9 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // action is an event handler for what happens too seldom to need a type.
@@ -30,7 +31,7 @@ const maxPeriods = 100_000
 // until the last request.
 func (s *system) every(first, period time.Duration, do func()) error {
 	if period > 0 && s.workload.Length/period > maxPeriods {
-		return problem.Inputf("an interval of %s comes more than the limit of %s times in the run", units.Duration(period), units.Count(maxPeriods))
+		return problem.Inputf("an interval of %s comes more than the limit of %s times in the run", human.Duration(period), human.Count(maxPeriods))
 	}
 	var tick action
 	tick = func() {

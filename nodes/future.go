@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
 )
 
@@ -114,7 +114,7 @@ func (s *system) checkLookAhead() error {
 	}
 	if visits := requests * float64(tiers); visits > maxVisits {
 		return problem.Inputf("belady and offline prefetching look ahead at every request, and %s is over their limit of %s; "+
-			"shorten the workload or lower the scale", units.Number(min(visits, 1e18)), units.Count(maxVisits))
+			"shorten the workload or lower the scale", human.Number(min(visits, 1e18)), human.Count(maxVisits))
 	}
 	return nil
 }

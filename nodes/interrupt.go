@@ -6,7 +6,8 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Events act on the calls in progress by looking through all of them. So a call needs
@@ -150,7 +151,7 @@ func (w *wire) changeSpeed(s *system, slowdown float64) {
 	w.slowdown = slowdown
 	w.Slow(slowdown)
 	for i, c := range crossing { // so that the extra time counts as transfer, not as waiting
-		ratio := units.Ratio(c.timeAlone(), before[i])
+		ratio := quantity.Ratio(c.timeAlone(), before[i])
 		c.alone = des.Stretch(c.now(), c.since+c.alone, ratio) - c.since
 	}
 }

@@ -3,9 +3,10 @@ package nodes
 import (
 	"time"
 
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies/layered"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 
@@ -97,7 +98,7 @@ func (s *server) startLayers(cache *CacheSettings, capacity units.Bytes) error {
 	plans := w.Length / s.layers.Interval()
 	if float64(plans)*float64(min(w.Images.Images, w.Requests)) > maxPlannedImages {
 		return problem.Inputf("planning every %s would rank more than the limit of %s images in the run; lengthen cache.layered.interval",
-			units.Duration(s.layers.Interval()), units.Count(maxPlannedImages))
+			human.Duration(s.layers.Interval()), human.Count(maxPlannedImages))
 	}
 	return s.node.sys.every(s.layers.Interval(), s.layers.Interval(), func() {
 		s.errands = s.errands[:0]

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/textfile"
-	"github.com/cachescape/cachescape/internal/units"
 )
 
 var outcomeNames = [outcomes]string{"rejected", "hit", "resized", "coalesced", "miss", "relayed"}
@@ -57,7 +57,7 @@ func (l *requestLog) close(c *call) {
 		strconv.FormatUint(uint64(c.Client), 10), textfile.Cell(s.siteName(s.nodes[c.Home].site)),
 		strconv.FormatUint(c.Photo, 10), textfile.Cell(s.workload.Variants[c.Variant].Name), strconv.FormatInt(int64(c.Size), 10),
 		outcomeNames[c.outcome], strconv.FormatBool(c.failed),
-		strconv.FormatFloat(units.Milliseconds(c.now()-row.arrived), 'f', -1, 64), strconv.FormatBool(c.measured),
+		strconv.FormatFloat(quantity.Milliseconds(c.now()-row.arrived), 'f', -1, 64), strconv.FormatBool(c.measured),
 	}
 	if late {
 		delete(l.passed, c.row)

@@ -7,10 +7,11 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/saturation"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/links"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/units"
 )
 
 // A meter measures one drive, set of cores, link or last mile.
@@ -197,7 +198,7 @@ func (s *system) overload() error {
 	if s.retriesOwed > maxCalls/2 {
 		cause = "retries have multiplied from tier to tier"
 	} else if longest.backlog > 0 {
-		cause = fmt.Sprintf("the queue that grew is the %s, at least %s behind", longest.resourceName, units.Duration(longest.backlog))
+		cause = fmt.Sprintf("the queue that grew is the %s, at least %s behind", longest.resourceName, human.Duration(longest.backlog))
 	}
-	return fmt.Errorf("overloaded after %s, with over %s requests in flight: %s", units.Duration(s.calendar()), units.Count(maxCalls), cause)
+	return fmt.Errorf("overloaded after %s, with over %s requests in flight: %s", human.Duration(s.calendar()), human.Count(maxCalls), cause)
 }

@@ -9,10 +9,11 @@ import (
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/policies/prefetch"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 )
 
 // A node is a tier at a site. The clients of a group at one site are a node too.
@@ -246,7 +247,7 @@ func (n *node) fill(c contents) float64 {
 	if n.tier.clients {
 		return 0
 	}
-	return units.Ratio(c.weight, n.capacity.Amount)
+	return quantity.Ratio(c.weight, n.capacity.Amount)
 }
 
 // A resizer gives the time of each resize.
@@ -268,19 +269,19 @@ func (s *system) newResizer(r *ResizeSettings, name string) *resizer {
 	for from := range variants {
 		z.extra = append(z.extra, make([]time.Duration, from))
 		for to := range from {
-			z.extra[from][to] = units.Delay(megapixels(from)*float64(r.SourceMegapixel) + megapixels(to)*float64(r.TargetMegapixel))
+			z.extra[from][to] = quantity.Delay(megapixels(from)*float64(r.SourceMegapixel) + megapixels(to)*float64(r.TargetMegapixel))
 		}
 	}
 	for source, targets := range r.Pairs {
 		from, _ := variantIndex(variants, source)
 		for target, extra := range targets {
 			to, _ := variantIndex(variants, target)
-			z.extra[from][to] += min(extra, units.MaxDelay)
+			z.extra[from][to] += min(extra, quantity.MaxDelay)
 		}
 	}
 	return z
 }
 
 func (r *resizer) time(from, to uint8, slowdown float64) time.Duration {
-	return units.Delay(float64(r.base.Draw(r.random)+r.extra[from][to]) * slowdown)
+	return quantity.Delay(float64(r.base.Draw(r.random)+r.extra[from][to]) * slowdown)
 }

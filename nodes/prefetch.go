@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 

@@ -8,9 +8,10 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 )
 
 func (s *system) siteName(site topology.SiteID) string { return s.network.Sites[site].Name }
@@ -31,7 +32,7 @@ func (s *system) result() (*results.Run, error) {
 	speed, t := s.workload.Speed, &s.totals
 	r := &results.Run{
 		Schema: results.Schema, Seed: s.Seed, Requests: t.requests, Completed: t.completed, Failed: t.failed,
-		FailedShare: units.Ratio(t.failed, t.requests), Speed: float64(speed),
+		FailedShare: quantity.Ratio(t.failed, t.requests), Speed: float64(speed),
 		WarmupS: speed.Calendar(s.start).Seconds(), DurationS: speed.Calendar(s.finish - s.start).Seconds(),
 		Series: s.series.Series, Trace: s.workload.Trace,
 	}
@@ -55,7 +56,7 @@ func (s *system) result() (*results.Run, error) {
 		&r.Time.Propagation, &r.Time.Connection, &r.Time.Transfer, &r.Time.LinkWait, &r.Time.Disk,
 		&r.Time.DiskWait, &r.Time.Resize, &r.Time.ResizeWait, &r.Time.Coalesced, &r.Time.Retry,
 	} {
-		*field = units.Ratio(t.spent[a], float64(t.completed)) / 1e6
+		*field = quantity.Ratio(t.spent[a], float64(t.completed)) / 1e6
 	}
 	s.describeLinks(r)
 	s.describeLoad(r)
@@ -99,9 +100,9 @@ func (s *system) audit() (err error) {
 
 // summarize describes the latencies of completed requests, beside which a share failed.
 func summarize(h *latencies, failedShare float64) results.Latency {
-	at := func(q float64) float64 { return units.Milliseconds(h.Quantile(q)) }
+	at := func(q float64) float64 { return quantity.Milliseconds(h.Quantile(q)) }
 	l := results.Latency{
-		Mean: h.Mean() / 1e6, Min: units.Milliseconds(h.Min()), Max: units.Milliseconds(h.Max()),
+		Mean: h.Mean() / 1e6, Min: quantity.Milliseconds(h.Min()), Max: quantity.Milliseconds(h.Max()),
 		P50: at(0.5), P90: at(0.9), P95: at(0.95), P99: at(0.99), P999: at(0.999),
 	}
 	if failedShare > 0 {
@@ -120,13 +121,13 @@ func quantileWithFailures(h *latencies, failedShare, q float64) *float64 {
 	if amongCompleted > 1 {
 		return nil
 	}
-	return new(units.Milliseconds(h.Quantile(amongCompleted)))
+	return new(quantity.Milliseconds(h.Quantile(amongCompleted)))
 }
 
 // summarizeHop takes the share that failed to be at least that of the whole run, since
 // a request that failed earlier never got to make the hop.
 func summarizeHop(h *latencies, failed int64, runShare float64) results.Latency {
-	return summarize(h, max(units.Ratio(failed, failed+h.Count()), runShare))
+	return summarize(h, max(quantity.Ratio(failed, failed+h.Count()), runShare))
 }
 
 // tailOf keeps the points where the time or the share has moved by a visible step.
@@ -134,8 +135,8 @@ func tailOf(h *latencies) results.Tail {
 	tail := results.Tail{Ms: []float64{}, Above: []float64{}}
 	lastTime, lastShare := time.Duration(-1), math.Inf(1)
 	for value, seen := range h.Cumulative() {
-		if above := units.Ratio(h.Count()-seen, h.Count()); value > lastTime+lastTime/12 || above <= lastShare*0.8 {
-			tail.Ms, tail.Above = append(tail.Ms, units.Round(units.Milliseconds(value), 4)), append(tail.Above, units.Round(above, 4))
+		if above := quantity.Ratio(h.Count()-seen, h.Count()); value > lastTime+lastTime/12 || above <= lastShare*0.8 {
+			tail.Ms, tail.Above = append(tail.Ms, quantity.Round(quantity.Milliseconds(value), 4)), append(tail.Above, quantity.Round(above, 4))
 			lastTime, lastShare = value, above
 		}
 	}
@@ -155,14 +156,14 @@ func (t *nodeTally) counts() results.Counts {
 	o := t.outcomes
 	c := results.Counts{Hits: o[hit], Resized: o[resized], Coalesced: o[coalesced], Misses: o[missed], Rejected: o[rejected], BytesSent: int64(t.sent)}
 	c.Requests = c.Hits + c.Resized + c.Coalesced + c.Misses + c.Rejected
-	c.HitRatio, c.ByteHitRatio = units.Ratio(c.Hits, c.Requests), units.Ratio(t.hitBytes, t.bytes)
-	c.ServedRatio = units.Ratio(t.served, c.Requests)
+	c.HitRatio, c.ByteHitRatio = quantity.Ratio(c.Hits, c.Requests), quantity.Ratio(t.hitBytes, t.bytes)
+	c.ServedRatio = quantity.Ratio(t.served, c.Requests)
 	return c
 }
 
 func (t *tier) result(run *results.Run, answered *latencies) results.Tier {
 	out := results.Tier{
-		Name: t.TierSettings.Name, Share: units.Ratio(answered.Count(), run.Requests), Retries: t.retries, Timeouts: t.timedOut,
+		Name: t.TierSettings.Name, Share: quantity.Ratio(answered.Count(), run.Requests), Retries: t.retries, Timeouts: t.timedOut,
 		Latency: summarize(answered, run.FailedShare), LatencyTail: tailOf(answered),
 		Hop: summarizeHop(&t.hop, t.failedHops, run.FailedShare), HopTail: tailOf(&t.hop),
 	}
@@ -189,7 +190,7 @@ func (t *tier) result(run *results.Run, answered *latencies) results.Tier {
 	}
 	if p := t.prefetch; p.on {
 		unused := max(p.objects-p.used, 0)
-		out.Prefetch = &results.Prefetch{Objects: p.objects, Bytes: int64(p.bytes), Unused: unused, UnusedShare: units.Ratio(unused, p.objects), Dropped: p.dropped}
+		out.Prefetch = &results.Prefetch{Objects: p.objects, Bytes: int64(p.bytes), Unused: unused, UnusedShare: quantity.Ratio(unused, p.objects), Dropped: p.dropped}
 	}
 	return out
 }
@@ -246,7 +247,7 @@ func (s *system) flows(failedShare float64) []results.Flow {
 		if r.requests > 0 || r.bytes > 0 {
 			flows = append(flows, results.Flow{
 				Tier: r.to.tier.TierSettings.Name, From: s.siteName(r.from.site), To: s.siteName(r.to.site), Peer: sourceOf(r).peer,
-				Requests: r.requests, Bytes: int64(r.bytes), Share: units.Ratio(r.requests, sent[sourceOf(r)]),
+				Requests: r.requests, Bytes: int64(r.bytes), Share: quantity.Ratio(r.requests, sent[sourceOf(r)]),
 				Latency: summarizeHop(&r.latency, r.failed, failedShare),
 			})
 		}
@@ -287,7 +288,7 @@ func (s *system) describeSites(run *results.Run) {
 		}
 		if requests := t.failed + latency.Count(); !listed[n.site] && requests > 0 {
 			run.Clients = append(run.Clients, results.ClientSite{
-				Name: s.siteName(n.site), Requests: requests, Failed: t.failed, Latency: summarize(&latency, units.Ratio(t.failed, requests)),
+				Name: s.siteName(n.site), Requests: requests, Failed: t.failed, Latency: summarize(&latency, quantity.Ratio(t.failed, requests)),
 			})
 		}
 		listed[n.site] = true

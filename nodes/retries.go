@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
 )
 
 // timeouts lists the calls that a tier's askers are waiting for, oldest first. All
@@ -83,6 +83,6 @@ func (s *system) mayRetry() bool {
 	}
 	s.stop(problem.Inputf("retries multiply from tier to tier, to as many as %s attempts for one request, "+
 		"and the run has passed its limit of %s a request; lower the tiers' retries",
-		units.Number(attempts), units.Count(retriesPerRequest)))
+		human.Number(attempts), human.Count(retriesPerRequest)))
 	return false
 }

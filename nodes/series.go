@@ -3,7 +3,7 @@ package nodes
 import (
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -79,22 +79,22 @@ func (r *series) sample() {
 	if s.ended && len(r.EndS) > 0 && s.workload.Speed.Calendar(elapsed) < r.width/4 {
 		return
 	}
-	brief := func(v float64) float64 { return units.Round(v, 4) }
+	brief := func(v float64) float64 { return quantity.Round(v, 4) }
 	failed := s.totals.failedEver - r.failed
 	requests := r.latency.Count() + failed
 	r.EndS, r.Requests, r.Failed = append(r.EndS, s.calendar().Seconds()), append(r.Requests, requests), append(r.Failed, failed)
-	r.P50Ms = append(r.P50Ms, brief(units.Milliseconds(r.latency.Quantile(0.5))))
-	r.P99Ms = append(r.P99Ms, brief(units.Milliseconds(r.latency.Quantile(0.99))))
+	r.P50Ms = append(r.P50Ms, brief(quantity.Milliseconds(r.latency.Quantile(0.5))))
+	r.P99Ms = append(r.P99Ms, brief(quantity.Milliseconds(r.latency.Quantile(0.99))))
 	judged := &r.withFailures
-	judged.P50Ms = append(judged.P50Ms, quantileWithFailures(&r.latency, units.Ratio(failed, requests), 0.5))
-	judged.P99Ms = append(judged.P99Ms, quantileWithFailures(&r.latency, units.Ratio(failed, requests), 0.99))
+	judged.P50Ms = append(judged.P50Ms, quantileWithFailures(&r.latency, quantity.Ratio(failed, requests), 0.5))
+	judged.P99Ms = append(judged.P99Ms, quantileWithFailures(&r.latency, quantity.Ratio(failed, requests), 0.99))
 	for i, t := range s.shownTiers() {
 		now, before, out := tierTotals{answered: t.answeredEver}, r.tiers[i], &r.Tiers[i]
 		for _, n := range t.nodes {
 			now.requests, now.hits = now.requests+n.endedRequests(), now.hits+n.tally.ended[hit]
 		}
-		out.Share = append(out.Share, brief(units.Ratio(now.answered-before.answered, requests)))
-		out.HitRatio = append(out.HitRatio, brief(units.Ratio(now.hits-before.hits, now.requests-before.requests)))
+		out.Share = append(out.Share, brief(quantity.Ratio(now.answered-before.answered, requests)))
+		out.HitRatio = append(out.HitRatio, brief(quantity.Ratio(now.hits-before.hits, now.requests-before.requests)))
 		r.tiers[i] = now
 	}
 	for i := range r.Nodes {
@@ -110,5 +110,5 @@ func (r *series) sample() {
 }
 
 func utilization(busy, elapsed time.Duration) float64 {
-	return min(max(units.Ratio(busy, elapsed), 0), 1)
+	return min(max(quantity.Ratio(busy, elapsed), 0), 1)
 }

@@ -6,13 +6,14 @@ import (
 
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/links"
 	"github.com/cachescape/cachescape/policies/admission"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/policies/prefetch"
 	"github.com/cachescape/cachescape/policies/static"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 
@@ -159,7 +160,7 @@ func (s *Settings) Audience(network *topology.Network, scale units.Scale) worklo
 	env.Locate = func(site string) int { return network.Closest(site, sites) }
 	for _, e := range s.Events {
 		if e.Crowd != nil {
-			env.Crowds = append(env.Crowds, workloads.Crowd{CrowdSettings: *e.Crowd, Start: e.At, End: e.At + cmp.Or(e.For, units.MaxDuration), Home: env.Locate(e.Crowd.From)})
+			env.Crowds = append(env.Crowds, workloads.Crowd{CrowdSettings: *e.Crowd, Start: e.At, End: e.At + cmp.Or(e.For, quantity.MaxDuration), Home: env.Locate(e.Crowd.From)})
 		}
 	}
 	return env

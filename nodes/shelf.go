@@ -4,11 +4,11 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/policies/admission"
 	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/policies/prefetch"
+	"github.com/cachescape/cachescape/units"
 )
 
 // A cache is where a server keeps whole objects.

@@ -11,12 +11,13 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/disks"
-	"github.com/cachescape/cachescape/internal/breakdown"
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes/internal/breakdown"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 
@@ -214,7 +215,7 @@ func (s *system) interruptedNowAndThen() bool {
 // poll reports progress, and whether the run has been stopped.
 func (s *system) poll() bool {
 	if s.Progress != nil {
-		s.Progress(min(units.Ratio(s.calendar(), s.workload.Length), 1))
+		s.Progress(min(quantity.Ratio(s.calendar(), s.workload.Length), 1))
 	}
 	return s.interrupted()
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/histogram"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 )
 
 type latencies = histogram.Histogram[time.Duration]

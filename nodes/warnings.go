@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // warnings names what spoils a result and cannot be seen in its figures.
@@ -16,7 +17,7 @@ func (s *system) warnings() (found []string) {
 		if fault := s.eventFault(e); fault != "" {
 			kind, target, _ := e.kind()
 			name := strings.TrimSpace(kind + " " + target)
-			found = append(found, fmt.Sprintf("the event %s at %s %s", name, units.Duration(e.At), fault))
+			found = append(found, fmt.Sprintf("the event %s at %s %s", name, human.Duration(e.At), fault))
 		}
 	}
 	for _, t := range s.shownTiers() {
@@ -39,7 +40,7 @@ func (s *system) warnings() (found []string) {
 // eventFault says why an event did not do what its author will expect, if it did not.
 func (s *system) eventFault(e *EventSettings) string {
 	speed := s.workload.Speed
-	last := units.Duration(speed.Calendar(s.finish))
+	last := human.Duration(speed.Calendar(s.finish))
 	switch at := speed.Run(e.At); {
 	case at > s.sim.Now() || at > s.finish && e.Crowd != nil:
 		return "never happened: it falls after the run's end, at " + last
@@ -72,7 +73,7 @@ func (t *tier) objectsGained() (total float64) {
 		if n.tally.fullest.weight > after.weight {
 			after = n.tally.fullest
 		}
-		gained := float64(after.objects) * units.Ratio(after.weight-before.weight, after.weight)
+		gained := float64(after.objects) * quantity.Ratio(after.weight-before.weight, after.weight)
 		byChance := 0.0
 		if n.expires {
 			byChance = 4 * math.Sqrt(float64(before.objects))

@@ -3,8 +3,9 @@ package nodes
 import (
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 )
 
 // A wire is one direction of a link between sites, made when first used.
@@ -34,7 +35,7 @@ func (p *path) latency(s *system) time.Duration {
 	}
 	total := p.access.Draw(s.jitter)
 	for _, w := range p.wires {
-		total = min(total+w.Latency.Draw(s.jitter)+w.extra, units.MaxDelay)
+		total = min(total+w.Latency.Draw(s.jitter)+w.extra, quantity.MaxDelay)
 	}
 	return total
 }
@@ -73,13 +74,13 @@ func (s *system) routeBetween(from, to *node) *route {
 }
 
 func (s *system) newPath(asker, answerer *node) *path {
-	p := &path{access: &asker.accessLatency, fixed: min(asker.accessLatency.Constant, units.MaxDelay)}
+	p := &path{access: &asker.accessLatency, fixed: min(asker.accessLatency.Constant, quantity.MaxDelay)}
 	p.varies = s.linkEvents || p.access.Varies()
 	hops, _ := s.paths.Between(asker.site, answerer.site)
 	for _, hop := range hops {
 		hop.From, hop.To = hop.To, hop.From
 		w := s.wire(hop)
-		p.wires, p.fixed, p.varies = append(p.wires, w), min(p.fixed+w.Latency.Constant, units.MaxDelay), p.varies || w.Latency.Varies()
+		p.wires, p.fixed, p.varies = append(p.wires, w), min(p.fixed+w.Latency.Constant, quantity.MaxDelay), p.varies || w.Latency.Varies()
 		if w.Limited() {
 			p.limited = append(p.limited, &w.meteredLink)
 		}

@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Bytes is an amount of data.

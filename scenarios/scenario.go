@@ -8,10 +8,10 @@ import (
 
 	"github.com/cachescape/cachescape/internal/config"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/query"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/nodes"
+	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 

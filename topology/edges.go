@@ -10,7 +10,8 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // addGraphEdges makes one link of all the edges between two sites. Parallel edges add their
@@ -79,7 +80,7 @@ const namedPlaces = 5
 // speedOf returns 0 for an edge that does not say.
 func (f *graphFile) speedOf(edge graphElement) (units.Bandwidth, error) {
 	if raw := f.value(edge, "LinkSpeedRaw"); raw != "" {
-		bits, err := units.ParseNumber(raw)
+		bits, err := quantity.ParseNumber(raw)
 		return units.Bandwidth(bits / 8), err
 	}
 	stated := f.value(edge, "LinkSpeed") + f.value(edge, "LinkSpeedUnits")

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/links"
+	"github.com/cachescape/cachescape/units"
 )
 
 // A Hop is one direction of a link.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // Paths finds lowest-latency paths through a network, given what it has been told of
@@ -37,7 +37,7 @@ func (p *Paths) SetDelay(a, b SiteID, delay time.Duration) {
 func (p *Paths) Latency(from, to SiteID) (time.Duration, bool) {
 	if p.needsSearch(from, to) {
 		last, ok := p.searchFrom(from).find(to)
-		return units.Delay(last.ns), ok
+		return quantity.Delay(last.ns), ok
 	}
 	hop, ok := p.direct(from, to)
 	return hop.Latency.Mean() + p.delay[pairOf(from, to)], ok

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // roundTrips holds measurements in milliseconds, by the ends' [tableName]s.
@@ -47,7 +47,7 @@ func (n *Network) readRoundTrips(rows []tableRow) error {
 			if slices.Contains([]string{"", "na", "nan", "null"}, fold(cell)) || cell == "-1" {
 				continue
 			}
-			ms, err := units.ParseNumber(strings.TrimSpace(strings.TrimSuffix(strings.Replace(cell, ",", ".", 1), "ms")))
+			ms, err := quantity.ParseNumber(strings.TrimSpace(strings.TrimSuffix(strings.Replace(cell, ",", ".", 1), "ms")))
 			if header.cell(i+1) == "" {
 				err = errors.New("the value has no site above it")
 			}
@@ -72,7 +72,7 @@ func (r *roundTrips) oneWay(a, b string) (time.Duration, bool) {
 	if there > 0 && back > 0 {
 		there, back = there/2, back/2
 	}
-	return units.Delay((there + back) / 2 * 1e6), there+back > 0
+	return quantity.Delay((there + back) / 2 * 1e6), there+back > 0
 }
 
 // regionCode is a cloud region's, such as eu-central-1.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
 )
 
 // evenTier has nodes that are all equally near.
@@ -107,7 +107,7 @@ func oneWay(t *testing.T, n *Network, from, to string) float64 {
 	if errA != nil || errB != nil || !ok {
 		t.Fatalf("no path from %s to %s: %v, %v", from, to, errA, errB)
 	}
-	return units.Milliseconds(latency)
+	return quantity.Milliseconds(latency)
 }
 
 func TestGeoLatency(t *testing.T) {

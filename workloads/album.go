@@ -7,7 +7,8 @@ import (
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Class is a set of equally popular photos.
@@ -166,13 +167,13 @@ func newRhythm(amplitude float64) *rhythm {
 		for range 30 { // Newton's method on angle − amplitude × sin(angle) = even
 			angle -= (angle - amplitude*math.Sin(angle) - even) / (1 - amplitude*math.Cos(angle))
 		}
-		r[minute] = time.Duration(angle / (2 * math.Pi) * float64(units.Day)).Round(time.Microsecond)
+		r[minute] = time.Duration(angle / (2 * math.Pi) * float64(quantity.Day)).Round(time.Microsecond)
 	}
 	return r
 }
 
 func (r *rhythm) at(even time.Duration) time.Duration {
-	within := (even%units.Day + units.Day) % units.Day
+	within := (even%quantity.Day + quantity.Day) % quantity.Day
 	minute, part := within/time.Minute, float64(within%time.Minute)/float64(time.Minute)
 	return even - within + r[minute] + time.Duration(part*float64(r[minute+1]-r[minute]))
 }

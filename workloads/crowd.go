@@ -8,7 +8,7 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // CrowdSettings describe a flash crowd: extra requests for photos that are new.

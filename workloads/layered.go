@@ -8,8 +8,8 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies/layered"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Viewer is how someone looks at a progressive image.

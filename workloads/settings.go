@@ -8,7 +8,8 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
@@ -122,7 +123,7 @@ func (s *Settings) extent() (requests int64, length time.Duration) {
 }
 
 func checkLength(seconds float64, speed units.Speed) error {
-	if seconds = max(seconds, seconds/float64(speed)); seconds > units.MaxDuration.Seconds() {
+	if seconds = max(seconds, seconds/float64(speed)); seconds > quantity.MaxDuration.Seconds() {
 		return problem.Inputf("the run would last %.3g years and overflow the clock, whose limit is 100", seconds/(365*86400))
 	}
 	return nil
@@ -156,7 +157,7 @@ func (s *Settings) checkVariants(at problem.Scope) {
 }
 
 func checkSize(size *units.Dist[units.Bytes], at problem.Scope) {
-	if mean := size.Mean(); mean < 1 || mean > units.MaxObject {
+	if mean := size.Mean(); mean < 1 || mean > quantity.MaxObject {
 		at.Errorf("an object's size must be from 1 B to 1 TiB")
 	}
 }

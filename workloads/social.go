@@ -10,8 +10,10 @@ import (
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Social holds the settings of the social workload.
@@ -61,13 +63,13 @@ func (s *Social) check(all *Settings, at problem.Scope) {
 			at.Item("ages", i).At("share").Errorf("the shares add up to more than 100%%")
 		}
 		if band.Under <= previous || band.Under > s.history() {
-			at.Item("ages", i).At("under").Errorf("ages must rise, and stay within the history of %s", units.Duration(s.history()))
+			at.Item("ages", i).At("under").Errorf("ages must rise, and stay within the history of %s", human.Duration(s.history()))
 		}
 		previous = band.Under
 	}
 }
 
-func (s *Social) history() time.Duration { return cmp.Or(s.History, 30*units.Day) }
+func (s *Social) history() time.Duration { return cmp.Or(s.History, 30*quantity.Day) }
 
 // social generates first views as a Poisson stream, each of which may start a chain
 // of revisits. It works in even time, in which uploads and views have constant
@@ -100,7 +102,7 @@ func newSocial(s Settings, seed uint64) *social {
 	g.gap = *cmp.Or(g.Revisits.Gap, &units.Dist[time.Duration]{Lognormal: &units.Lognormal[time.Duration]{Median: 2 * time.Hour, Sigma: 1}})
 	g.chains = g.describeChains()
 	g.viewRate = float64(s.Rate) / 1e9 / (1 + g.chains.revisits)
-	horizon := float64(length) + float64(s.Rhythm)*float64(units.Day)/(2*math.Pi) // the most that the rhythm shifts a time
+	horizon := float64(length) + float64(s.Rhythm)*float64(quantity.Day)/(2*math.Pi) // the most that the rhythm shifts a time
 	if s.Requests > 0 {
 		horizon = float64(length) * (2 + 100/float64(requests))
 	}

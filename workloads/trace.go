@@ -10,9 +10,11 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
@@ -76,7 +78,7 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	}
 	w.Trace = new(summary.Result())
 	w.Requests, w.Counted, w.Warnings = summary.Requests, true, summary.Warnings
-	w.Catalogue = units.Bytes(min(v.bytes, float64(units.MaxBytes)))
+	w.Catalogue = units.Bytes(min(v.bytes, float64(quantity.MaxBytes)))
 	p := &playback{Workload: w, source: source, window: v.window, start: v.first, spread: !v.fineTimes, uploads: v.uploads}
 	if err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants)); err != nil {
 		return problem.Inputf("%s: %w", source.Name(), err)
@@ -100,9 +102,9 @@ func (p *playback) setPace(s Settings, v *survey) error {
 		return fmt.Errorf("the trace has times of its own; use speed instead of rate")
 	case v.late*100 > p.Requests:
 		return fmt.Errorf("%d of %d requests are more than %s out of order; sort the file or raise workload.window",
-			v.late, p.Requests, units.Duration(time.Duration(v.window)))
+			v.late, p.Requests, human.Duration(time.Duration(v.window)))
 	case v.late > 0:
-		p.Warnings = append(p.Warnings, fmt.Sprintf("%d requests were more than %s out of order and were played late", v.late, units.Duration(time.Duration(v.window))))
+		p.Warnings = append(p.Warnings, fmt.Sprintf("%d requests were more than %s out of order and were played late", v.late, human.Duration(time.Duration(v.window))))
 	}
 	if p.env.Uploads && len(v.uploads) == 0 {
 		return fmt.Errorf("the scenario needs upload times, and the trace has no column named uploaded")

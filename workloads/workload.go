@@ -9,9 +9,10 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/units"
 )
 
 // NeverUploaded is the [Request.Uploaded] of a photo of unknown age.
@@ -169,7 +170,7 @@ func (w *Workload) catalogueBytes(photos int64, numbered bool) units.Bytes {
 			total += float64(w.drawnSize(photo, v))
 		}
 	}
-	return units.Bytes(min(total, float64(units.MaxBytes)))
+	return units.Bytes(min(total, float64(quantity.MaxBytes)))
 }
 
 // Close removes the temporary copy of a piped trace.
@@ -193,7 +194,7 @@ func (w *Workload) drawnSize(photo uint64, variant int) units.Bytes {
 }
 
 func objectSize(bytes float64) units.Bytes {
-	return units.Bytes(min(max(bytes, 1), float64(units.MaxObject)))
+	return units.Bytes(min(max(bytes, 1), float64(quantity.MaxObject)))
 }
 
 // TrueSize corrects a size that was only estimated, where the workload knows better.
@@ -226,7 +227,7 @@ func newChooser(weights []float64) chooser {
 		sums[i] = total
 	}
 	for i := range sums {
-		sums[i] = units.Ratio(sums[i], total)
+		sums[i] = quantity.Ratio(sums[i], total)
 	}
 	return sums
 }

@@ -8,8 +8,9 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 func collect(t *testing.T, s Settings) (requests, uploads []Request) {
@@ -60,13 +61,13 @@ func TestZipfDrawsEachRankByItsWeight(t *testing.T) {
 }
 
 func TestSocialWorkloadHasItsStatedShape(t *testing.T) {
-	s := Settings{Type: socialType, Objects: 200_000, Size: &units.Dist[units.Bytes]{Constant: 1}, Rate: 0.4, Duration: 10 * units.Day, Social: Social{
-		History: 10 * units.Day, Rhythm: 0.5, Pages: 0.1, Popularity: []Class{{5, 30}, {95, 70}},
+	s := Settings{Type: socialType, Objects: 200_000, Size: &units.Dist[units.Bytes]{Constant: 1}, Rate: 0.4, Duration: 10 * quantity.Day, Social: Social{
+		History: 10 * quantity.Day, Rhythm: 0.5, Pages: 0.1, Popularity: []Class{{5, 30}, {95, 70}},
 	}}
 	requests, uploads := collect(t, s)
 	testkit.Near(t, "requests", float64(len(requests)), 345_600, 2000)
 	testkit.Near(t, "uploads", float64(len(uploads)), 100_000, 2)
-	byDay := func(r Request) bool { return (r.Time+6*time.Hour)%units.Day >= 12*time.Hour }
+	byDay := func(r Request) bool { return (r.Time+6*time.Hour)%quantity.Day >= 12*time.Hour }
 	testkit.Near(t, "views from 6 to 18 h", shareOf(requests, byDay), 0.5+0.5/math.Pi, 0.005)
 	testkit.Near(t, "uploads from 6 to 18 h", shareOf(uploads, byDay), 0.5+0.5/math.Pi, 0.005)
 	testkit.Near(t, "views of pages", shareOf(requests, func(r Request) bool { return r.Followers >= 1000 }), 0.3, 0.005)

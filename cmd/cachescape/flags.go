@@ -9,8 +9,9 @@ import (
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
@@ -122,5 +123,5 @@ func withPool[T any](f *poolFlags, label string, do func(experiment.Pool) (T, er
 	}
 	progress := newMeter(label)
 	defer progress.clear()
-	return do(experiment.Pool{Jobs: f.jobs, Progress: func(done, total int) { progress.fraction(units.Ratio(done, total)) }})
+	return do(experiment.Pool{Jobs: f.jobs, Progress: func(done, total int) { progress.fraction(quantity.Ratio(done, total)) }})
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // memoryLimit returns how much the process may hold, or 0 if that is not known. It leaves

@@ -2,7 +2,7 @@
 
 package main
 
-import "github.com/cachescape/cachescape/internal/units"
+import "github.com/cachescape/cachescape/units"
 
 // memoryLimit is not known here.
 func memoryLimit() units.Bytes { return 0 }

@@ -14,7 +14,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // Decode fills target from the document, and notes every fault for [Document.Err].
@@ -38,7 +38,7 @@ func lastKey(path string) string {
 func (d *Document) decode(n *yaml.Node, v reflect.Value, path string, tag reflect.StructTag) {
 	d.places[path] = n
 	t := v.Type()
-	switchedOff := (t.Kind() == reflect.Pointer || t == reflect.TypeFor[units.Portion]()) && strings.EqualFold(n.Value, "none") && tag.Get("none") == ""
+	switchedOff := t.Kind() == reflect.Pointer && strings.EqualFold(n.Value, "none") && tag.Get("none") == ""
 	switch {
 	case isNull(n) || switchedOff:
 		v.SetZero()
@@ -179,7 +179,7 @@ func (d *Document) decodeScalar(n *yaml.Node, v reflect.Value, tag reflect.Struc
 	case encoding.TextUnmarshaler:
 		err = target.UnmarshalText([]byte(n.Value))
 	case *time.Duration:
-		*target, err = units.ParseDuration(n.Value)
+		*target, err = quantity.ParseDuration(n.Value)
 	case *string:
 		*target, err = d.decodeString(n, tag)
 	case *bool:
@@ -219,7 +219,7 @@ func decodeNumber(text string, v reflect.Value, signed bool) error {
 	if rest, negative := strings.CutPrefix(text, "-"); negative && signed {
 		text, sign = rest, -1
 	}
-	number, err := units.ParseNumber(text)
+	number, err := quantity.ParseNumber(text)
 	switch {
 	case err != nil:
 		return err

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
 )
 
 // Decode returns r without a byte-order mark, with UTF-16 and UTF-32 turned into
@@ -90,18 +90,18 @@ func Clean(data []byte) []byte {
 }
 
 // Read returns the [Clean] text of a file of at most limit bytes.
-func Read(path string, limit units.Bytes) ([]byte, error) {
+func Read(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, Describe(path, err)
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, int64(limit)+1))
+	data, err := io.ReadAll(io.LimitReader(file, limit+1))
 	if err != nil {
 		return nil, Describe(path, err)
 	}
 	if len(data) > int(limit) {
-		return nil, fmt.Errorf("%s: the file is larger than the limit of %v", path, limit)
+		return nil, fmt.Errorf("%s: the file is larger than the limit of %v", path, human.Bytes(limit))
 	}
 	return Clean(data), nil
 }

@@ -5,8 +5,8 @@ import (
 	"cmp"
 	"math/rand/v2"
 
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Settings are the conditions for entering. All that are given must hold.

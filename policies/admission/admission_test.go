@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 )
 
 func TestConditions(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // MaxLayers is the most layers an image can have.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Images have two layers, of 2 and 8 bytes.

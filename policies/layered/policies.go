@@ -8,7 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Settings tune the layered policies.
@@ -66,7 +67,7 @@ func Policies(yield func(name, summary string) bool) {
 // expiry orders layers as the paper's TTL = n × a − (now − t0) does.
 func expiry(c *Cache, img *image) float64 {
 	last := img.layers[img.held-1]
-	return float64(last.requests)*float64(cmp.Or(c.settings.Credit, units.Day)) + float64(last.entered)
+	return float64(last.requests)*float64(cmp.Or(c.settings.Credit, quantity.Day)) + float64(last.entered)
 }
 
 // wantsMore is p(k), the measured chance that a viewer given k layers wants the
@@ -130,7 +131,7 @@ func delaySaved(c *Cache) (offers []offer) {
 }
 
 // Interval returns how often to call [Cache.Plan].
-func (c *Cache) Interval() time.Duration { return cmp.Or(c.settings.Interval, units.Day) }
+func (c *Cache) Interval() time.Duration { return cmp.Or(c.settings.Interval, quantity.Day) }
 
 // Plan ends a period. It chooses the layers that best fill the capacity, and calls
 // fetch for each image that is to have more than it has, best first.

@@ -7,7 +7,8 @@ import (
 	"math"
 
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // A record is one requested variant of a photo. A photo's records form a list.
@@ -73,7 +74,7 @@ func (p *Profile) meanSizes() []float64 {
 		counts[r.variant]++
 	}
 	for v := range sums {
-		sums[v] = units.Ratio(sums[v], counts[v])
+		sums[v] = quantity.Ratio(sums[v], counts[v])
 	}
 	return sums
 }

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Selector is a rule for ranking objects.

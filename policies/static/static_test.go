@@ -10,8 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	_ "github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 )
 
 // A read costs 10, a resize 20 a step, and a miss 100.

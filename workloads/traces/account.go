@@ -8,8 +8,9 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/compact"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 const (
@@ -108,7 +109,7 @@ func (a *account) noteMalformed(name string, line int, cause error) error {
 func (a *account) tooManyMalformed(name string, bad, lines int64) error {
 	return problem.Inputf("%s\n%s: %d of %d lines are malformed for the format %s, which is over %s; to skip them, raise --allow-malformed "+
 		"(in a scenario, allow_malformed), and if the file was misjudged, give --log-format or --columns",
-		strings.Join(a.malformed, "\n"), name, bad, lines, a.joined(", ", func(l *layout) string { return l.format }), units.Percent(a.allowed))
+		strings.Join(a.malformed, "\n"), name, bad, lines, a.joined(", ", func(l *layout) string { return l.format }), human.Percent(a.allowed))
 }
 
 // leaveOut notes a file of a folder or an archive, and why it could not be read, if it was tried.
@@ -239,14 +240,14 @@ func (a *account) smells(lines int64) (found []string) {
 	if a.requests >= 5 && !a.keys.differs {
 		found = append(found, "every request has the same key"+checkKey)
 	} else if a.keys.neverRepeats() {
-		found = append(found, fmt.Sprintf("every key is unique, or nearly, in the first %s requests%s", units.Count(int64(a.keys.watched)), checkKey))
+		found = append(found, fmt.Sprintf("every key is unique, or nearly, in the first %s requests%s", human.Count(int64(a.keys.watched)), checkKey))
 	}
 	if a.clients.neverRepeats() {
 		found = append(found, "there is a different client for every request, or nearly, so no browser cache can hit; "+
 			"check where the client was read from, and name another with --columns client=NAME")
 	}
 	if lines -= a.skipped[reasonOtherTier]; 2*a.requests < lines {
-		found = append(found, fmt.Sprintf("most lines were skipped: only %s of %s are requests", units.Count(a.requests), units.Count(lines)))
+		found = append(found, fmt.Sprintf("most lines were skipped: only %s of %s are requests", human.Count(a.requests), human.Count(lines)))
 	}
 	return found
 }

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
 )
 
 // checkReading requires sound records, or else an error that blames the input.
@@ -24,7 +24,7 @@ func checkReading(t *testing.T, o Options, content []byte) {
 	errEnough := errors.New("a few lines can stand for millions of requests")
 	err := p.pump(func(batch []Record) error {
 		for _, r := range batch {
-			if r.Size < 1 || r.Size > units.MaxObject || int(r.Variant) >= len(p.variants.list) || int(r.Site) >= len(p.sites.list) {
+			if r.Size < 1 || r.Size > quantity.MaxObject || int(r.Variant) >= len(p.variants.list) || int(r.Site) >= len(p.sites.list) {
 				t.Fatalf("%+v", r)
 			}
 		}

@@ -9,7 +9,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // A merger interleaves files by time. Ties, and files without times, go in the order given.

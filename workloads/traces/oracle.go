@@ -8,7 +8,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 // An oracleGeneral record is, little-endian: uint32 seconds, uint64 id, uint32

@@ -14,8 +14,8 @@ import (
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 )
 
 // BatchSize is the most records that [Source.Read] passes on at once.

@@ -12,8 +12,8 @@ import (
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Instant is a time in nanoseconds since 1970, or since the start of a trace that

@@ -8,8 +8,9 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/textfile"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 )
 
 var (
@@ -62,7 +63,7 @@ func (in *interpreter) size(r *row, f field) (units.Bytes, error) {
 		return 0, nil
 	}
 	whole, ok := parseUint(text)
-	if ok && unit <= 1 && whole <= uint64(units.MaxObject) {
+	if ok && unit <= 1 && whole <= uint64(quantity.MaxObject) {
 		return units.Bytes(whole), nil
 	}
 	size := float64(whole)
@@ -71,13 +72,13 @@ func (in *interpreter) size(r *row, f field) (units.Bytes, error) {
 		if err != nil {
 			return 0, err
 		}
-		if size, err = units.ParseNumber(number); err != nil {
-			if size, err = units.Convert(number, "B"); err != nil {
+		if size, err = quantity.ParseNumber(number); err != nil {
+			if size, err = quantity.Convert(number, "B"); err != nil {
 				return 0, fmt.Errorf("%s is not a size", problem.Quote(string(text)))
 			}
 		}
 	}
-	if size *= max(unit, 1); size > float64(units.MaxObject) {
+	if size *= max(unit, 1); size > float64(quantity.MaxObject) {
 		return 0, fmt.Errorf("the size %s is over the limit of 1 TiB", problem.Quote(string(text)))
 	}
 	return units.Bytes(math.Round(size)), nil

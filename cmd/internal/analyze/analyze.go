@@ -6,12 +6,12 @@ import (
 	"math"
 	"sync"
 
-	"github.com/cachescape/cachescape/internal/breakdown"
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/histogram"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/popularity"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
@@ -105,7 +105,7 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 			out.OneHitObjects++
 		}
 	}
-	_, _, out.ZipfAlpha = breakdown.Popularity(counts)
+	_, _, out.ZipfAlpha = popularity.Fit(counts)
 	out.Rate = timeline.rate(out.Requests)
 	out.LRUByBytes, out.LRUByObjects = byBytes.points(out.Requests, bytes), byObjects.points(out.Requests, bytes)
 	return out, nil

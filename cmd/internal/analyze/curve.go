@@ -5,7 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // CurvePoint is how an LRU cache of some capacity would fare.
@@ -188,7 +189,7 @@ func (l *lruCaches) points(requests int64, bytes float64) []CurvePoint {
 			}
 		}
 		if hits.requests > 0 || len(points) > 0 {
-			points = append(points, CurvePoint{capacities[i], 1 - units.Ratio(hits.requests, requests), 1 - hits.bytes/bytes})
+			points = append(points, CurvePoint{capacities[i], 1 - quantity.Ratio(hits.requests, requests), 1 - hits.bytes/bytes})
 		}
 		if hits != before {
 			last = len(points)

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // Starter returns a scenario whose generated workload resembles the trace.
@@ -14,7 +14,7 @@ func (r *Result) Starter() string {
 	if r.Rate != nil {
 		rate = min(r.Rate.Mean, 1e9)
 	}
-	plain := func(v float64) string { return strconv.FormatFloat(units.Round(v, 3), 'f', -1, 64) }
+	plain := func(v float64) string { return strconv.FormatFloat(quantity.Round(v, 3), 'f', -1, 64) }
 	size := func(bytes float64) string {
 		for _, unit := range []string{"B", "KB", "MB", "GB"} {
 			if bytes < 1000 {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/config"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -122,11 +122,11 @@ func newDial(s *scenarios.Scenario, path, first, second string) (d dial, low, hi
 	if _, d.whole, err = setting(s, path); err != nil {
 		return d, 0, 0, err
 	}
-	if low, d.unit, err = units.Split(first); err != nil {
+	if low, d.unit, err = quantity.Split(first); err != nil {
 		return d, 0, 0, err
 	}
 	d.whole = d.whole || strings.HasPrefix(strings.ToLower(d.unit), "object") || d.unit == "" && strings.HasSuffix(path, "seed")
-	high, err = units.Convert(second, d.unit)
+	high, err = quantity.Convert(second, d.unit)
 	return d, low, high, err
 }
 
@@ -143,7 +143,7 @@ func (d dial) round(value float64) float64 {
 	if d.whole {
 		return math.Round(value)
 	}
-	return units.Round(value, 4)
+	return quantity.Round(value, 4)
 }
 
 func (d dial) text(value float64) string {

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/cachescape/cachescape"
-	"github.com/cachescape/cachescape/internal/query"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -118,7 +118,7 @@ func difference(a, b *Figure, missedOwnRule bool) Difference {
 	case lostA == 0 && lostB == 0:
 		_, d.Verdict = paired(judgedA, judgedB)
 		d.Note = fmt.Sprintf("with failed requests as the slowest, %s ms against %s ms",
-			units.Number(estimate(judgedB).Mean), units.Number(estimate(judgedA).Mean))
+			human.Number(estimate(judgedB).Mean), human.Number(estimate(judgedA).Mean))
 	case lostA == 0 && lostB == len(judgedB):
 		d.Verdict, d.Note = "higher", "B's falls among its failed requests"
 	case lostB == 0 && lostA == len(judgedA):

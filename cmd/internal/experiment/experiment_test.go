@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -71,7 +71,7 @@ func TestCompareTellsSignalFromNoise(t *testing.T) {
 func TestPlanFindsTheKnownRate(t *testing.T) {
 	p, err := Search(t.Context(), diskQueue(t, "workload.requests=300000"), Goal{Path: "workload.rate", Maximize: true, Seeds: 2, Expect: []string{"latency_ms.mean < 30"}}, Pool{})
 	testkit.Must(t, err)
-	rate, err := units.Convert(*p.Answer, "/s")
+	rate, err := quantity.Convert(*p.Answer, "/s")
 	if testkit.Near(t, "the highest rate", rate, 80, 80*0.03); err != nil || !p.Monotonic || p.AtLimit {
 		t.Errorf("%+v, %v", p, err)
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/analyze"
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/cmd/internal/present"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/scenarios"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
@@ -34,7 +34,7 @@ func answerIn(t *testing.T, p *experiment.Plan, unit string) float64 {
 	if p.Answer == nil {
 		t.Fatal(present.Plan(p))
 	}
-	answer, err := units.Convert(*p.Answer, unit)
+	answer, err := quantity.Convert(*p.Answer, unit)
 	testkit.Must(t, err)
 	return answer
 }

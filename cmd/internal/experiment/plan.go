@@ -12,9 +12,9 @@ import (
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/query"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -158,7 +158,7 @@ func (s *search) holdEventsInPlace() (err error) {
 		var changes []string
 		inTime := func(path string, requests int64) {
 			if requests > 0 {
-				seconds := units.Round(float64(requests)/float64(w.Rate), 6)
+				seconds := quantity.Round(float64(requests)/float64(w.Rate), 6)
 				changes = append(changes, path+"="+strconv.FormatFloat(seconds, 'f', -1, 64)+"s")
 			}
 		}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cachescape/cachescape/internal/query"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/results/query"
 )
 
 // Point is one combination of the axes' values, over all seeds.

@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/cachescape/cachescape"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/query"
 	"github.com/cachescape/cachescape/internal/saturation"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/results/query"
 )
 
 // Trial is one value tried with every seed. Worst has each condition's worst figure,
@@ -96,7 +96,7 @@ func (s *search) judge(t *Trial, runs []results.Run) error {
 		t.judgeCondition(condition, i, runs)
 	}
 	if all.FailuresHold == nil && all.TooManyFailed() {
-		t.Holds, t.Reason = false, units.Share(t.FailedShare)+" of the requests failed"
+		t.Holds, t.Reason = false, human.Share(t.FailedShare)+" of the requests failed"
 		t.shortfall += 1 + t.FailedShare
 	}
 	for _, event := range all.UnmeasuredEvents {

@@ -14,9 +14,9 @@ import (
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 	"github.com/cachescape/cachescape/workloads/traces"
 )

@@ -15,7 +15,8 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/lessons"
 	"github.com/cachescape/cachescape/cmd/internal/present"
 	"github.com/cachescape/cachescape/cmd/internal/report"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/scenarios"
@@ -142,7 +143,7 @@ func (s *server) simulate(ctx context.Context, request runRequest) (*runReply, e
 
 func checkSize(s *scenarios.Scenario) error {
 	w, scale := &s.Workload, float64(s.Scale)
-	seconds := max(w.Duration.Seconds(), units.Ratio(float64(w.Requests), float64(w.Rate)))
+	seconds := max(w.Duration.Seconds(), quantity.Ratio(float64(w.Requests), float64(w.Rate)))
 	requests, clients, nodes := seconds*float64(w.Rate)*scale, 0.0, 0
 	for _, e := range s.Nodes.Events {
 		if e.Crowd != nil {
@@ -159,7 +160,7 @@ func checkSize(s *scenarios.Scenario) error {
 	}
 	if requests > maxRequests || clients > maxClients || nodes > maxNodes {
 		return fmt.Errorf("the lab runs up to %s requests, %s clients and %s servers and client sites; this has %s, %s and %s, so use cachescape run or lower the scale",
-			units.Count(maxRequests), units.Count(maxClients), units.Count(maxNodes), units.Number(min(requests, 1e18)), units.Number(clients), units.Count(int64(nodes)))
+			human.Count(maxRequests), human.Count(maxClients), human.Count(maxNodes), human.Number(min(requests, 1e18)), human.Number(clients), human.Count(int64(nodes)))
 	}
 	return nil
 }
@@ -182,7 +183,7 @@ func controls(s *scenarios.Scenario) []control {
 	}
 	all := []control{{"Load", "Speed", "workload.speed", fmt.Sprint(cmp.Or(s.Workload.Speed, 1)), nil}}
 	if rate := s.Workload.Rate; rate > 0 {
-		all = append(all, control{"Load", "Rate", "workload.rate", fmt.Sprint(units.Round(float64(rate), 4), "/s"), nil})
+		all = append(all, control{"Load", "Rate", "workload.rate", fmt.Sprint(quantity.Round(float64(rate), 4), "/s"), nil})
 	}
 	for i, t := range s.Nodes.Tiers {
 		add := func(label, key, value string, options []string) {

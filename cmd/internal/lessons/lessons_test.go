@@ -6,8 +6,8 @@ import (
 	"github.com/cachescape/cachescape"
 
 	"github.com/cachescape/cachescape/cmd/internal/lessons"
-	"github.com/cachescape/cachescape/internal/query"
 	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 )
 

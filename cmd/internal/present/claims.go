@@ -6,14 +6,14 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/cmd/internal/reproduce"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
 )
 
 // ClaimsTable has a row for each of one paper's claims.
 func ClaimsTable(r *reproduce.Result, paper string) *Table {
 	t := newTable("<"+paper, "<kind", "published", "simulated", "within", "<holds")
 	for _, row := range r.Rows {
-		cells := []string{row.Claim, row.Kind, units.Number(row.Published), units.Number(row.Simulated), units.Number(row.Tolerance), yesNo(row.Holds, "yes", "MISS")}
+		cells := []string{row.Claim, row.Kind, human.Number(row.Published), human.Number(row.Simulated), human.Number(row.Tolerance), yesNo(row.Holds, "yes", "MISS")}
 		if row.Ordering {
 			cells[2], cells[3], cells[4] = "true", yesNo(row.Holds, "true", "false"), ""
 		}

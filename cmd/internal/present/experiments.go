@@ -7,7 +7,8 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -22,9 +23,9 @@ func Value(path string, value float64) string {
 	case IsShare(path):
 		return fmt.Sprintf("%.2f%%", 100*value)
 	case strings.Contains(path, "_ms"):
-		return units.Number(value) + " ms"
+		return human.Number(value) + " ms"
 	}
-	return units.Number(value)
+	return human.Number(value)
 }
 
 func change(path string, value float64) string {
@@ -68,7 +69,7 @@ func ComparisonFindings(c *experiment.Comparison) (found []string) {
 	if f := failures(c); f != nil {
 		how := map[string]string{"higher": "More requests fail in B than in A", "lower": "Fewer requests fail in B than in A"}[f.Verdict]
 		how = cmp.Or(how, "About as many requests fail in B as in A")
-		found = append(found, fmt.Sprintf("%s: %s against %s.", how, units.Share(f.B), units.Share(f.A)))
+		found = append(found, fmt.Sprintf("%s: %s against %s.", how, human.Share(f.B), human.Share(f.A)))
 	}
 	for _, f := range c.Figures {
 		name := map[string]string{"latency_ms.mean": "mean latency", "latency_ms.p99": "99th-percentile latency", "cost.monthly": "monthly cost"}[f.Name]
@@ -133,7 +134,7 @@ func SweepTable(s *experiment.Summary) *Table {
 		for _, name := range names {
 			cell := ""
 			if f := p.Figure(name); f != nil && f.High != nil {
-				cell = Value(name, f.Mean) + " ±" + strings.TrimRight(Value(name, units.Round(*f.High-f.Mean, 2)), "% ms")
+				cell = Value(name, f.Mean) + " ±" + strings.TrimRight(Value(name, quantity.Round(*f.High-f.Mean, 2)), "% ms")
 			} else if f != nil {
 				cell = Value(name, f.Mean)
 			}
@@ -186,10 +187,10 @@ func sweepFailures(s *experiment.Summary) string {
 	}
 	worst := slices.MaxFunc(failing, func(a, b experiment.Point) int { return cmp.Compare(a.FailedShare(), b.FailedShare()) })
 	if len(s.Points) == 1 {
-		return fmt.Sprintf("%s of the requests failed, and latencies leave them out.", units.Share(worst.FailedShare()))
+		return fmt.Sprintf("%s of the requests failed, and latencies leave them out.", human.Share(worst.FailedShare()))
 	}
 	return fmt.Sprintf("Requests failed at %d of %d points, and latencies leave them out; most, %s, with %s.",
-		len(failing), len(s.Points), units.Share(worst.FailedShare()), s.Label(&worst))
+		len(failing), len(s.Points), human.Share(worst.FailedShare()), s.Label(&worst))
 }
 
 // SweepFindings names any failures, and the points with the lowest and highest mean latency.

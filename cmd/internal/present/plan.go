@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
-	"github.com/cachescape/cachescape/internal/query"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/results/query"
 )
 
 // Plan is the terminal's view of a search.
@@ -74,14 +74,14 @@ func nearestMiss(p *experiment.Plan) string {
 	var parts []string
 	for _, a := range activities {
 		if a.Ms > n.MeanMs/20 {
-			parts = append(parts, fmt.Sprintf("%s %s (%s)", a.Name, Ms(a.Ms), units.Percent(a.Ms/n.MeanMs)))
+			parts = append(parts, fmt.Sprintf("%s %s (%s)", a.Name, Ms(a.Ms), human.Percent(a.Ms/n.MeanMs)))
 		}
 	}
 	if len(parts) > 0 {
 		out += fmt.Sprintf("\nIts mean latency of %s goes on: %s.", Ms(n.MeanMs), strings.Join(parts, ", "))
 	}
 	if n.Busiest.Name != "" {
-		out += fmt.Sprintf("\nIts busiest resource is the %s, %s busy.", Plain(n.Busiest.Name), units.Percent(n.Busiest.Utilization))
+		out += fmt.Sprintf("\nIts busiest resource is the %s, %s busy.", Plain(n.Busiest.Name), human.Percent(n.Busiest.Utilization))
 	}
 	return out + "\n"
 }

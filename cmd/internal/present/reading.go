@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -17,10 +17,10 @@ func Trace(t *results.Trace) string {
 	if t.Vendor != "" && t.Vendor != t.Format {
 		format += " (" + t.Vendor + ")"
 	}
-	out := wrap("trace", []string{units.Count(t.Requests) + " requests", "format " + format}, ", ") + Readings(t)
+	out := wrap("trace", []string{human.Count(t.Requests) + " requests", "format " + format}, ", ") + Readings(t)
 	reasons := slices.SortedFunc(maps.Keys(t.Skipped), func(a, b string) int { return cmp.Or(cmp.Compare(t.Skipped[b], t.Skipped[a]), cmp.Compare(a, b)) })
 	for i, reason := range reasons {
-		reasons[i] = reason + ": " + units.Count(t.Skipped[reason])
+		reasons[i] = reason + ": " + human.Count(t.Skipped[reason])
 	}
 	if len(reasons) > 0 {
 		out += wrap("skipped", reasons, ", ")

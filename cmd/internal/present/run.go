@@ -6,13 +6,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cachescape/cachescape/internal/query"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/results/query"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Ms prints milliseconds in the unit that suits them.
-func Ms(ms float64) string { return units.Seconds(ms / 1000) }
+func Ms(ms float64) string { return human.Seconds(ms / 1000) }
 
 // Activity is a part of the mean latency.
 type Activity struct {
@@ -35,20 +37,20 @@ func Activities(t results.TimeSpent) []Activity {
 func Tiers(r *results.Run) *Table {
 	t := newTable("<tier", "requests", "hit ratio", "by bytes", "coalesced", "p50", "share")
 	for _, tier := range r.Tiers {
-		t.add(tier.Name, units.Count(tier.Requests), units.Percent(tier.HitRatio), units.Percent(tier.ByteHitRatio),
-			units.Count(tier.Coalesced), Ms(tier.Latency.P50), units.Percent(tier.Share))
+		t.add(tier.Name, human.Count(tier.Requests), human.Percent(tier.HitRatio), human.Percent(tier.ByteHitRatio),
+			human.Count(tier.Coalesced), Ms(tier.Latency.P50), human.Percent(tier.Share))
 	}
 	if r.Failed > 0 {
-		t.add("failed", units.Count(r.Failed), "", "", "", "", units.Percent(r.FailedShare))
+		t.add("failed", human.Count(r.Failed), "", "", "", "", human.Percent(r.FailedShare))
 	}
 	return t
 }
 
 // Run is the terminal's summary of a run. It fits one screen.
 func Run(r *results.Run) string {
-	out := fmt.Sprintf("%s, seed %d: %s requests over %s", Plain(r.Scenario), r.Seed, units.Count(r.Requests), units.Seconds(r.DurationS))
+	out := fmt.Sprintf("%s, seed %d: %s requests over %s", Plain(r.Scenario), r.Seed, human.Count(r.Requests), human.Seconds(r.DurationS))
 	if r.WarmupS >= r.DurationS/100 {
-		out += ", after " + units.Seconds(r.WarmupS) + " of warm-up"
+		out += ", after " + human.Seconds(r.WarmupS) + " of warm-up"
 	}
 	if r.Failed > 0 {
 		out = failureFinding(r) + "\n\n" + out
@@ -60,14 +62,14 @@ func Run(r *results.Run) string {
 	}
 	out += "\n\n" + tiers.String() + "\n" + latencyLines(r)
 	if r.Busiest.Name != "" {
-		out += wrap("busiest", []string{r.Busiest.Name, units.Percent(r.Busiest.Utilization) + " busy"}, ", ")
+		out += wrap("busiest", []string{r.Busiest.Name, human.Percent(r.Busiest.Utilization) + " busy"}, ", ")
 	}
 	for _, tier := range r.Tiers {
 		out += tierNotes(&tier)
 	}
 	if c := r.Cost; c != nil {
-		out += wrap("cost", []string{units.Number(c.Monthly) + " a month: storage " + units.Number(c.Storage),
-			"transfer " + units.Number(c.Transfer), "cores " + units.Number(c.Cores), "drives " + units.Number(c.Drives)}, ", ")
+		out += wrap("cost", []string{human.Number(c.Monthly) + " a month: storage " + human.Number(c.Storage),
+			"transfer " + human.Number(c.Transfer), "cores " + human.Number(c.Cores), "drives " + human.Number(c.Drives)}, ", ")
 	}
 	if r.Trace != nil {
 		out += Trace(r.Trace)
@@ -79,7 +81,7 @@ func Run(r *results.Run) string {
 }
 
 func failureFinding(r *results.Run) string {
-	return fmt.Sprintf("%s of %s requests failed (%s), and latencies leave them out.", units.Count(r.Failed), units.Count(r.Requests), units.Share(r.FailedShare))
+	return fmt.Sprintf("%s of %s requests failed (%s), and latencies leave them out.", human.Count(r.Failed), human.Count(r.Requests), human.Share(r.FailedShare))
 }
 
 // because gives the grounds for a condition's outcome.
@@ -87,7 +89,7 @@ func because(e results.Expectation, punctuation string) string {
 	if e.Reason != "" {
 		return ", since " + e.Reason
 	}
-	return punctuation + " at " + units.Number(e.Value)
+	return punctuation + " at " + human.Number(e.Value)
 }
 
 func latencyLines(r *results.Run) string {
@@ -117,7 +119,7 @@ func tierNotes(t *results.Tier) string {
 	var notes []string
 	count := func(n int64, what string) {
 		if n > 0 {
-			notes = append(notes, units.Count(n)+" "+what)
+			notes = append(notes, human.Count(n)+" "+what)
 		}
 	}
 	if m := t.Media; m != nil {
@@ -132,7 +134,7 @@ func tierNotes(t *results.Tier) string {
 	count(t.Timeouts, "timeouts")
 	count(t.Retries, "retries")
 	if p := t.Prefetch; p != nil && p.Objects > 0 {
-		notes = append(notes, fmt.Sprintf("%v prefetched", units.Bytes(p.Bytes)), units.Percent(p.UnusedShare)+" of prefetches unused")
+		notes = append(notes, fmt.Sprintf("%v prefetched", units.Bytes(p.Bytes)), human.Percent(p.UnusedShare)+" of prefetches unused")
 	}
 	if len(notes) == 0 {
 		return ""
@@ -143,8 +145,8 @@ func tierNotes(t *results.Tier) string {
 func timeTable(r *results.Run) string {
 	t := newTable("<where the time went", "mean", "", "<")
 	for _, a := range Activities(r.Time) {
-		if share := units.Ratio(a.Ms, r.Latency.Mean); share >= 0.0005 {
-			t.add(a.Name, Ms(a.Ms), units.Percent(share), bar(share, 24))
+		if share := quantity.Ratio(a.Ms, r.Latency.Mean); share >= 0.0005 {
+			t.add(a.Name, Ms(a.Ms), human.Percent(share), bar(share, 24))
 		}
 	}
 	if len(t.Rows) == 0 {
@@ -166,14 +168,14 @@ func Waterfall(j *results.Journey) string {
 		if leg.To != leg.From {
 			where += " → " + leg.To
 		}
-		indent := strings.Repeat(" ", int(units.Ratio(leg.StartMs, j.LatencyMs)*cells))
-		t.add(names[leg.Kind], where, Ms(leg.Ms), indent+cmp.Or(bar(units.Ratio(leg.Ms, j.LatencyMs), cells), "▏"))
+		indent := strings.Repeat(" ", int(quantity.Ratio(leg.StartMs, j.LatencyMs)*cells))
+		t.add(names[leg.Kind], where, Ms(leg.Ms), indent+cmp.Or(bar(quantity.Ratio(leg.Ms, j.LatencyMs), cells), "▏"))
 	}
 	ending := "served by " + j.ServedBy
 	if j.ServedBy == "" {
 		ending = "failed"
 	}
-	return Plain(fmt.Sprintf("request %d, from %s at %s, for %v: %s after %s", j.Request, j.Site, units.Seconds(j.AtS), units.Bytes(j.Bytes), ending, Ms(j.LatencyMs))) + "\n" + t.String()
+	return Plain(fmt.Sprintf("request %d, from %s at %s, for %v: %s after %s", j.Request, j.Site, human.Seconds(j.AtS), units.Bytes(j.Bytes), ending, Ms(j.LatencyMs))) + "\n" + t.String()
 }
 
 // Findings says in plain words what a run showed.
@@ -183,27 +185,27 @@ func Findings(r *results.Run) (found []string) {
 	}
 	var shares []string
 	for _, t := range r.Tiers {
-		shares = append(shares, t.Name+" "+units.Percent(t.Share))
+		shares = append(shares, t.Name+" "+human.Percent(t.Share))
 	}
-	found = append(found, fmt.Sprintf("Of %s requests, the share answered by each tier was: %s.", units.Count(r.Requests), strings.Join(shares, ", ")))
+	found = append(found, fmt.Sprintf("Of %s requests, the share answered by each tier was: %s.", human.Count(r.Requests), strings.Join(shares, ", ")))
 	if r.Completed > 0 {
 		median := yesNo(r.Latency.P50 == 0, "were answered at once", "took "+Ms(r.Latency.P50)+" or less")
 		found = append(found, fmt.Sprintf("Half of the completed requests %s, and one in a hundred took over %s.", median, Ms(r.Latency.P99)))
 	}
 	if most := slices.MaxFunc(Activities(r.Time), func(a, b Activity) int { return cmp.Compare(a.Ms, b.Ms) }); most.Ms > 0 {
 		found = append(found, fmt.Sprintf("The largest part of the mean latency of %s was %s, at %s; queues for links, disks and cores took %s.",
-			Ms(r.Latency.Mean), most.Name, units.Percent(most.Ms/r.Latency.Mean), units.Percent((r.Time.LinkWait+r.Time.DiskWait+r.Time.ResizeWait)/r.Latency.Mean)))
+			Ms(r.Latency.Mean), most.Name, human.Percent(most.Ms/r.Latency.Mean), human.Percent((r.Time.LinkWait+r.Time.DiskWait+r.Time.ResizeWait)/r.Latency.Mean)))
 	}
 	if r.Busiest.Name != "" {
-		found = append(found, fmt.Sprintf("The busiest resource was the %s, working %s of the time.", r.Busiest.Name, units.Percent(r.Busiest.Utilization)))
+		found = append(found, fmt.Sprintf("The busiest resource was the %s, working %s of the time.", r.Busiest.Name, human.Percent(r.Busiest.Utilization)))
 	}
 	if len(r.Saturated) > 0 {
 		worst := r.Saturated[0]
-		found = append(found, fmt.Sprintf("The %s could not keep up for %s, from %s.", worst.Name, units.Seconds(worst.ToS-worst.FromS), units.Seconds(worst.FromS)))
+		found = append(found, fmt.Sprintf("The %s could not keep up for %s, from %s.", worst.Name, human.Seconds(worst.ToS-worst.FromS), human.Seconds(worst.FromS)))
 	}
 	found = append(found, clientFindings(r.Clients)...)
 	if r.Cost != nil {
-		found = append(found, "At the scenario's prices this costs "+units.Number(r.Cost.Monthly)+" a month.")
+		found = append(found, "At the scenario's prices this costs "+human.Number(r.Cost.Monthly)+" a month.")
 	}
 	for _, e := range r.Expectations {
 		found = append(found, fmt.Sprintf("The condition %s %s%s.", e.Condition, yesNo(e.Holds, "holds", "fails"), because(e, ",")))
@@ -217,12 +219,12 @@ func clientFindings(sites []results.ClientSite) (found []string) {
 	if len(sites) < 2 {
 		return nil
 	}
-	failedShare := func(c results.ClientSite) float64 { return units.Ratio(c.Failed, c.Requests) }
+	failedShare := func(c results.ClientSite) float64 { return quantity.Ratio(c.Failed, c.Requests) }
 	ranked := slices.DeleteFunc(slices.Clone(sites), func(c results.ClientSite) bool { return failedShare(c) >= query.MaxFailedShare })
 	subject := "Clients"
 	if len(ranked) < len(sites) {
 		worst := slices.MaxFunc(sites, func(a, b results.ClientSite) int { return cmp.Compare(failedShare(a), failedShare(b)) })
-		found = append(found, fmt.Sprintf("Clients fared worst in %s, where %s of the requests failed.", worst.Name, units.Share(failedShare(worst))))
+		found = append(found, fmt.Sprintf("Clients fared worst in %s, where %s of the requests failed.", worst.Name, human.Share(failedShare(worst))))
 		subject = "Where under 1% failed, clients"
 	}
 	if len(ranked) > 1 {

@@ -8,7 +8,9 @@ import (
 
 	"github.com/cachescape/cachescape/cmd/internal/analyze"
 	"github.com/cachescape/cachescape/cmd/internal/replay"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
 )
 
 // ReplayTable has a row for each cache, then the bounds, and the infinite cache last.
@@ -16,13 +18,13 @@ func ReplayTable(r *replay.Result) *Table {
 	t := newTable("<policy", "capacity", "misses", "hit ratio", "by bytes")
 	percent := func(ratio float64) string { return fmt.Sprintf("%.2f%%", 100*ratio) }
 	add := func(row replay.Row) {
-		t.add(row.Policy, row.Capacity, units.Count(row.Misses), percent(row.HitRatio), percent(row.ByteHitRatio))
+		t.add(row.Policy, row.Capacity, human.Count(row.Misses), percent(row.HitRatio), percent(row.ByteHitRatio))
 	}
 	for _, row := range r.Results {
 		add(row)
 	}
 	for _, b := range r.Bound {
-		t.add("bound", b.Capacity, units.Count(b.Misses), percent(b.HitRatio), "")
+		t.add("bound", b.Capacity, human.Count(b.Misses), percent(b.HitRatio), "")
 	}
 	add(r.Infinite)
 	return t
@@ -39,20 +41,20 @@ func ReplayFindings(r *replay.Result) (found []string) {
 		}
 		done = append(done, first.Capacity)
 		best := slices.MaxFunc(same, func(a, b replay.Row) int { return cmp.Compare(a.Hits, b.Hits) })
-		finding := fmt.Sprintf("At %s, %s hits most often of those that can be deployed: %s.", best.Capacity, best.Policy, units.Percent(best.HitRatio))
+		finding := fmt.Sprintf("At %s, %s hits most often of those that can be deployed: %s.", best.Capacity, best.Policy, human.Percent(best.HitRatio))
 		if i := slices.IndexFunc(r.Bound, func(b replay.Bound) bool { return b.Capacity == best.Capacity }); i >= 0 {
-			finding += fmt.Sprintf(" No policy can pass %s.", units.Percent(r.Bound[i].HitRatio))
+			finding += fmt.Sprintf(" No policy can pass %s.", human.Percent(r.Bound[i].HitRatio))
 		}
 		found = append(found, finding)
 	}
-	return append(found, fmt.Sprintf("%s of the %s counted requests are an object's first, which no cache can hit.", units.Count(r.Infinite.Misses), units.Count(r.Infinite.Requests)))
+	return append(found, fmt.Sprintf("%s of the %s counted requests are an object's first, which no cache can hit.", human.Count(r.Infinite.Misses), human.Count(r.Infinite.Requests)))
 }
 
 // Replay is the terminal's view of a replay.
 func Replay(r *replay.Result) string {
 	out := Trace(&r.Trace)
 	if r.Sample < 1 {
-		out += wrap("sample", []string{units.Number(100*r.Sample) + "% of the photos", "with capacities scaled to match"}, ", ")
+		out += wrap("sample", []string{human.Number(100*r.Sample) + "% of the photos", "with capacities scaled to match"}, ", ")
 	}
 	return out + "\n" + ReplayTable(r).String() + "\n" + strings.Join(ReplayFindings(r), "\n") + "\n"
 }
@@ -61,23 +63,23 @@ func Replay(r *replay.Result) string {
 func Analysis(r *analyze.Result) string {
 	size := func(label string, bytes int64) string { return fmt.Sprint(label, units.Bytes(bytes)) }
 	out := Trace(&r.Trace) +
-		wrap("objects", []string{units.Count(r.Objects), size("", r.ObjectBytes) + " in all", units.Percent(units.Ratio(r.OneHitObjects, r.Objects)) + " requested only once"}, ", ") +
+		wrap("objects", []string{human.Count(r.Objects), size("", r.ObjectBytes) + " in all", human.Percent(quantity.Ratio(r.OneHitObjects, r.Objects)) + " requested only once"}, ", ") +
 		wrap("sizes", []string{size("p10 ", r.Size.P10), size("p50 ", r.Size.P50), size("p90 ", r.Size.P90), size("p99 ", r.Size.P99), size("max ", r.Size.Max)}, ", ") +
 		wrap("traffic", []string{size("", r.Bytes), fmt.Sprintf("Zipf exponent %.2f", r.ZipfAlpha)}, ", ")
 	if r.Clients > 0 {
-		out += wrap("clients", []string{units.Count(r.Clients)}, "")
+		out += wrap("clients", []string{human.Count(r.Clients)}, "")
 	}
 	if rate := r.Rate; rate != nil {
 		line := ""
 		for _, value := range rate.Series {
 			line += string([]rune("▁▂▃▄▅▆▇█")[int(value/rate.Peak*7+0.5)])
 		}
-		out += wrap("rate", []string{units.Number(rate.Mean) + "/s over " + units.Seconds(rate.DurationS),
-			units.Number(rate.Peak) + "/s in the busiest " + units.Seconds(rate.IntervalS)}, ", ") + wrap("", []string{line}, "")
+		out += wrap("rate", []string{human.Number(rate.Mean) + "/s over " + human.Seconds(rate.DurationS),
+			human.Number(rate.Peak) + "/s in the busiest " + human.Seconds(rate.IntervalS)}, ", ") + wrap("", []string{line}, "")
 	}
 	t := newTable("LRU capacity", "miss ratio", "by bytes", "<")
 	for _, p := range r.LRUByBytes[max(len(r.LRUByBytes)-12, 0):] {
-		t.add(size("", p.Capacity), units.Percent(p.MissRatio), units.Percent(p.ByteMissRatio), bar(p.MissRatio, 30))
+		t.add(size("", p.Capacity), human.Percent(p.MissRatio), human.Percent(p.ByteMissRatio), bar(p.MissRatio, 30))
 	}
 	if len(t.Rows) > 0 {
 		out += "\n" + t.String()

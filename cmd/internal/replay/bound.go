@@ -4,8 +4,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies/eviction"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Bound is the fewest misses that any policy could have at a capacity, even one that
@@ -63,7 +64,7 @@ func (r *replay) bounds(seen *reuses, specs []*spec) (bounds []Bound) {
 			prices = seen.byObjects
 		}
 		hits := prices.buy(float64(s.capacity.Resolve(r.scale(), r.catalogue)) * float64(r.counted))
-		b := Bound{Capacity: s.row.Capacity, Misses: r.counted - hits, HitRatio: units.Ratio(hits, r.counted)}
+		b := Bound{Capacity: s.row.Capacity, Misses: r.counted - hits, HitRatio: quantity.Ratio(hits, r.counted)}
 		b.Limit, b.Unit = s.limit(r)
 		bounds = append(bounds, b)
 	}

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies/eviction"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 

@@ -9,9 +9,10 @@ import (
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
@@ -123,7 +124,7 @@ func Run(ctx context.Context, source *traces.Source, o Options) (*Result, error)
 
 func (r *replay) row(l *lane, row Row) Row {
 	row.Requests, row.Hits, row.Misses = r.counted, l.hits, r.counted-l.hits
-	row.HitRatio, row.ByteHitRatio = units.Ratio(l.hits, r.counted), units.Ratio(l.hitBytes, r.bytes)
+	row.HitRatio, row.ByteHitRatio = quantity.Ratio(l.hits, r.counted), quantity.Ratio(l.hitBytes, r.bytes)
 	return row
 }
 
@@ -152,7 +153,7 @@ func (r *replay) survey(ctx context.Context, source *traces.Source, future bool)
 			}
 			position, seen := last.At(uint64(policies.KeyOf(record.Photo, int(record.Variant))))
 			if !seen {
-				r.catalogue = min(r.catalogue+record.Size, units.MaxBytes)
+				r.catalogue = min(r.catalogue+record.Size, quantity.MaxBytes)
 			} else if future {
 				r.next[*position] = int64(len(r.next))
 			}

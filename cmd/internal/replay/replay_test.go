@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 

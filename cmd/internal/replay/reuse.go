@@ -5,8 +5,8 @@ import (
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 )
 
 // reuses is the infinite cache. It runs in every replay and holds every object, so it

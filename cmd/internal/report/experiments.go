@@ -11,7 +11,8 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/present"
 	"github.com/cachescape/cachescape/cmd/internal/replay"
 	"github.com/cachescape/cachescape/cmd/internal/reproduce"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // maxCurves is how many curves colours and dashes can tell apart.
@@ -33,7 +34,7 @@ func (l *lineChart) addTo(name string, p point) {
 func OfReplay(r *replay.Result) *Page {
 	p := &Page{
 		Title: "Replay", Findings: append(present.ReplayFindings(r), present.ReadingFindings(&r.Trace)...), Warnings: r.Warnings,
-		Subtitle: fmt.Sprintf("%s requests in the format %s; %s%% of the photos replayed.", units.Count(r.Trace.Requests), r.Trace.Format, units.Number(100*r.Sample)),
+		Subtitle: fmt.Sprintf("%s requests in the format %s; %s%% of the photos replayed.", human.Count(r.Trace.Requests), r.Trace.Format, human.Number(100*r.Sample)),
 	}
 	for _, unit := range []string{"bytes", "objects"} {
 		for i, measure := range []string{"hit ratio", "byte hit ratio"} {
@@ -72,7 +73,7 @@ func OfComparison(c *experiment.Comparison) *Page {
 	relative := barChart{name: "differences", xLabel: "B against A (%)", least: [2]float64{-1, 1}}
 	points := barChart{name: "share-differences", xLabel: "B minus A (percentage points)", least: [2]float64{-1, 1}}
 	for _, f := range c.Figures {
-		b, factor := &relative, units.Ratio(100, f.A)
+		b, factor := &relative, quantity.Ratio(100, f.A)
 		if present.IsShare(f.Name) {
 			b, factor = &points, 100
 		}
@@ -117,9 +118,9 @@ func OfSweep(s *experiment.Summary) *Page {
 
 // numbersOf returns an axis's values in the unit of its last, or nil if they are not quantities.
 func numbersOf(a experiment.Axis) (numbers []float64, unit string) {
-	_, unit, _ = units.Split(a.Values[len(a.Values)-1])
+	_, unit, _ = quantity.Split(a.Values[len(a.Values)-1])
 	for _, value := range a.Values {
-		number, err := units.Convert(value, unit)
+		number, err := quantity.Convert(value, unit)
 		if err != nil {
 			return nil, ""
 		}
@@ -218,8 +219,8 @@ func OfClaims(r *reproduce.Result) *Page {
 			} else if claim.Kind == "predicted" {
 				tone = blue
 			}
-			off := min(max(units.Ratio(claim.Simulated-claim.Published, claim.Tolerance), -limit), limit)
-			note := units.Number(claim.Simulated) + " for " + units.Number(claim.Published)
+			off := min(max(quantity.Ratio(claim.Simulated-claim.Published, claim.Tolerance), -limit), limit)
+			note := human.Number(claim.Simulated) + " for " + human.Number(claim.Published)
 			b.rows = append(b.rows, row{name: claim.Claim, note: note, color: tone, interval: &point{0, off, min(off, 0), max(off, 0)}})
 		}
 		p.chart(paper, "A figure holds within the shaded band. Orderings are in the table.", b.chart())

@@ -7,7 +7,8 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/cmd/internal/present"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -15,7 +16,7 @@ import (
 func OfRun(r *results.Run) *Page {
 	p := &Page{
 		Title: r.Scenario, Findings: present.Findings(r), Warnings: r.Warnings,
-		Subtitle: fmt.Sprintf("Seed %d. Measured for %s, after %s of warm-up.", r.Seed, units.Seconds(r.DurationS), units.Seconds(r.WarmupS)),
+		Subtitle: fmt.Sprintf("Seed %d. Measured for %s, after %s of warm-up.", r.Seed, human.Seconds(r.DurationS), human.Seconds(r.WarmupS)),
 		Sources:  []Source{{fmt.Sprintf("The scenario as it was run, with seed %d", r.Seed), r.Source}},
 	}
 	p.chart("Where requests went", "A line has the colour of the tier that it leads to, and is wider for more requests.", mapChart(r))
@@ -54,10 +55,10 @@ func tierKeys(r *results.Run) (keys []key) {
 func sharesChart(r *results.Run) *Chart {
 	b := barChart{name: "shares", xLabel: "share of all requests (%)", least: [2]float64{0, 100}}
 	for i, t := range r.Tiers {
-		b.rows = append(b.rows, row{name: t.Name, note: units.Percent(t.Share), parts: []part{{100 * t.Share, tierColor(r, i)}}})
+		b.rows = append(b.rows, row{name: t.Name, note: human.Percent(t.Share), parts: []part{{100 * t.Share, tierColor(r, i)}}})
 	}
 	if r.Failed > 0 {
-		b.rows = append(b.rows, row{name: "failed", note: units.Percent(r.FailedShare), parts: []part{{100 * r.FailedShare, alarm}}})
+		b.rows = append(b.rows, row{name: "failed", note: human.Percent(r.FailedShare), parts: []part{{100 * r.FailedShare, alarm}}})
 	}
 	return b.chart()
 }
@@ -138,7 +139,7 @@ func utilizationChart(r *results.Run) *Chart {
 	b := barChart{name: "utilization", xLabel: "time busy (%)", least: [2]float64{0, 100}}
 	add := func(name string, share float64, k key) {
 		if share >= 0.0005 {
-			b.rows = append(b.rows, row{name: name, note: units.Percent(share), parts: []part{{100 * share, k.color}}})
+			b.rows = append(b.rows, row{name: name, note: human.Percent(share), parts: []part{{100 * share, k.color}}})
 		}
 	}
 	for i, k := range tierKeys(r) {
@@ -150,7 +151,7 @@ func utilizationChart(r *results.Run) *Chart {
 	for _, l := range r.Links {
 		add("link, "+l.From+" to "+l.To, l.Utilization, key{color: grey})
 	}
-	if place, isMile := strings.CutPrefix(r.Busiest.Name, "last mile at "); isMile {
+	if place, isMile := strings.CutPrefix(r.Busiest.Name, string(saturation.LastMile)); isMile {
 		add("last mile, "+place, r.Busiest.Utilization, key{color: grey})
 	}
 	slices.SortStableFunc(b.rows, func(x, y row) int { return cmp.Compare(y.parts[0].value, x.parts[0].value) })
@@ -173,7 +174,7 @@ func popularityChart(r *results.Run) *Chart {
 func groupsChart(r *results.Run, name string, groups []results.Group) *Chart {
 	b := barChart{name: name, xLabel: "share of the group's requests (%)", least: [2]float64{0, 100}, keys: tierKeys(r)}
 	for _, g := range groups {
-		next := row{name: g.Name, note: units.Percent(g.Share) + " of all"}
+		next := row{name: g.Name, note: human.Percent(g.Share) + " of all"}
 		for i, share := range g.Served[:min(len(g.Served), len(r.Tiers))] {
 			next.parts = append(next.parts, part{100 * share, tierColor(r, i)})
 		}

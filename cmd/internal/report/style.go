@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/cachescape/cachescape/cmd/internal/present"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -125,10 +125,10 @@ func tickLabel(v float64) string {
 		name string
 	}{{1e12, "T"}, {1e9, "G"}, {1e6, "M"}, {1e3, "k"}} {
 		if math.Abs(v) >= max(unit.size, 1e4) {
-			return strconv.FormatFloat(units.Round(v/unit.size, 4), 'f', -1, 64) + unit.name
+			return strconv.FormatFloat(quantity.Round(v/unit.size, 4), 'f', -1, 64) + unit.name
 		}
 	}
-	return strconv.FormatFloat(units.Round(v, 5), 'f', -1, 64)
+	return strconv.FormatFloat(quantity.Round(v, 5), 'f', -1, 64)
 }
 
 func linearTicks(low, high float64) (ticks []plot.Tick) {

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/cachescape/cachescape/internal/query"
+	"github.com/cachescape/cachescape/results/query"
 )
 
 // A formula is a Go expression over lists of numbers. A run's name is a function

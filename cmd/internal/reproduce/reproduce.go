@@ -15,8 +15,9 @@ import (
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/config"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
 )
@@ -181,14 +182,14 @@ func (p *paper) judge(c claim) (Row, error) {
 		if len(values) != 1 || math.IsNaN(values[0]) || math.IsInf(values[0], 0) {
 			return row, fmt.Errorf("the formula gives %v, not one number", values)
 		}
-		row.Published, row.Tolerance = *c.Published, c.Tolerance+units.Round(c.Relative*math.Abs(*c.Published), 6)
+		row.Published, row.Tolerance = *c.Published, c.Tolerance+quantity.Round(c.Relative*math.Abs(*c.Published), 6)
 	}
 	row.Holds = math.Abs(row.Simulated-row.Published) <= row.Tolerance
 	if c.Show != "" {
 		var shown []string
 		values, err = p.evaluate(c.Show)
 		for _, v := range values {
-			shown = append(shown, units.Number(v))
+			shown = append(shown, human.Number(v))
 		}
 		row.Detail = strings.Join(shown, ", ")
 	}

@@ -20,8 +20,9 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape"
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/internal/units"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -135,7 +136,7 @@ func (l load) send(t *testing.T, edges []string) (latencies []float64, trace str
 			if n, err := io.Copy(io.Discard, response.Body); n != 1000 {
 				t.Errorf("%s, %d bytes, %v", response.Status, n, err)
 			}
-			latencies[i], rows[i] = units.Milliseconds(time.Since(sent)), fmt.Sprintf("%.6f,%d,1000,edge%d\n", sent.Sub(start).Seconds(), object, edge)
+			latencies[i], rows[i] = quantity.Milliseconds(time.Since(sent)), fmt.Sprintf("%.6f,%d,1000,edge%d\n", sent.Sub(start).Seconds(), object, edge)
 		})
 	}
 	sending.Wait()
@@ -154,7 +155,7 @@ func (l load) compare(t *testing.T, program string) (fetchGap, latencyGap float6
 	testkit.Must(t, err)
 	p50, p95 := latencies[len(latencies)/2], latencies[len(latencies)*95/100]
 	t.Logf("nginx against emulated: fetches %d, %d; p50 %.1f, %.1f ms; p95 %.1f, %.1f ms; backend %s busy",
-		done.fetches.Load(), r.Tiers[2].Requests, p50, r.Latency.P50, p95, r.Latency.P95, units.Percent(r.Busiest.Utilization))
+		done.fetches.Load(), r.Tiers[2].Requests, p50, r.Latency.P50, p95, r.Latency.P95, human.Percent(r.Busiest.Utilization))
 	gap := func(a, b float64) float64 { return max(a-b, b-a) / a }
 	return gap(float64(done.fetches.Load()), float64(r.Tiers[2].Requests)), max(gap(p50, r.Latency.P50), gap(p95, r.Latency.P95))
 }

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // Quantity is a time or a size.
@@ -19,6 +21,9 @@ type Dist[T Quantity] struct {
 	Uniform     *Uniform[T]     `yaml:"uniform"`
 	Lognormal   *Lognormal[T]   `yaml:"lognormal"`
 }
+
+// Constant returns the distribution of one value.
+func Constant[T Quantity](value T) *Dist[T] { return &Dist[T]{Constant: value} }
 
 // Exponential is the exponential distribution.
 type Exponential[T Quantity] struct {
@@ -44,7 +49,7 @@ func (d *Dist[T]) UnmarshalText(text []byte) (err error) {
 	case *Bytes:
 		err = constant.UnmarshalText(text)
 	case *time.Duration:
-		*constant, err = ParseDuration(string(text))
+		*constant, err = quantity.ParseDuration(string(text))
 	}
 	return err
 }
@@ -80,7 +85,7 @@ func (d *Dist[T]) Mean() T {
 	case d.Uniform != nil:
 		return (d.Uniform.Min + d.Uniform.Max) / 2
 	case d.Lognormal != nil:
-		return T(Delay(float64(d.Lognormal.Median) * math.Exp(d.Lognormal.Sigma*d.Lognormal.Sigma/2)))
+		return T(quantity.Delay(float64(d.Lognormal.Median) * math.Exp(d.Lognormal.Sigma*d.Lognormal.Sigma/2)))
 	}
 	return d.Constant
 }
@@ -89,20 +94,20 @@ func (d *Dist[T]) Mean() T {
 func (d *Dist[T]) Quantile(u float64) T {
 	switch {
 	case d.Exponential != nil:
-		return T(Delay(-float64(d.Exponential.Mean) * math.Log1p(-u)))
+		return T(quantity.Delay(-float64(d.Exponential.Mean) * math.Log1p(-u)))
 	case d.Uniform != nil:
 		return d.Uniform.Min + T(u*float64(d.Uniform.Max-d.Uniform.Min))
 	case d.Lognormal != nil:
-		return T(Delay(float64(d.Lognormal.Median) * math.Exp(d.Lognormal.Sigma*distuv.UnitNormal.Quantile(u))))
+		return T(quantity.Delay(float64(d.Lognormal.Median) * math.Exp(d.Lognormal.Sigma*distuv.UnitNormal.Quantile(u))))
 	}
 	return d.Constant
 }
 
-// Draw returns a random value, capped like [Delay]. A constant uses no randomness.
+// Draw returns a random value, capped at 2⁵⁸. A constant uses no randomness.
 func (d *Dist[T]) Draw(random *rand.Rand) T {
 	value := d.Constant
 	if d.Varies() {
 		value = d.Quantile(max(random.Float64(), 0x1p-54))
 	}
-	return min(value, T(MaxDelay))
+	return min(value, T(quantity.MaxDelay))
 }

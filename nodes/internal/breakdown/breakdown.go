@@ -9,8 +9,9 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 
@@ -63,7 +64,7 @@ func New(tiers, variants []string, scale units.Scale, background bool) *Recorder
 }
 
 var (
-	ages     = []time.Duration{10 * time.Minute, time.Hour, 6 * time.Hour, units.Day, 7 * units.Day, 30 * units.Day}
+	ages     = []time.Duration{10 * time.Minute, time.Hour, 6 * time.Hour, quantity.Day, 7 * quantity.Day, 30 * quantity.Day}
 	ageNames = []string{"10min", "1h", "6h", "1d", "7d", "30d"}
 
 	followerLimits = []uint32{100, 1000, 10_000, 100_000, 1_000_000}

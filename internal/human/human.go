@@ -1,10 +1,13 @@
-package units
+// Package human prints numbers for people to read.
+package human
 
 import (
 	"fmt"
 	"math"
 	"strconv"
 	"time"
+
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // Number prints v to three significant digits, without an exponent.
@@ -12,13 +15,7 @@ func Number(v float64) string {
 	if math.Abs(v) >= 1000 {
 		return Count(int64(math.Round(v)))
 	}
-	return strconv.FormatFloat(Round(v, 3), 'f', -1, 64)
-}
-
-// Round keeps the given number of significant digits.
-func Round(v float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
-	return rounded
+	return strconv.FormatFloat(quantity.Round(v, 3), 'f', -1, 64)
 }
 
 // Count prints n with thousands separators.
@@ -36,7 +33,8 @@ func Percent(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fractio
 // Share is [Percent] to three digits, for a fraction that matters however small it is.
 func Share(fraction float64) string { return Number(100*fraction) + "%" }
 
-func (b Bytes) String() string {
+// Bytes prints a size in the largest decimal unit that suits it.
+func Bytes(b int64) string {
 	value, names := float64(b), []string{"B", "KB", "MB", "GB", "TB", "PB", "EB"}
 	for ; value >= 999.5; names = names[1:] {
 		value /= 1000
@@ -46,24 +44,18 @@ func (b Bytes) String() string {
 
 // Duration prints d in the largest unit that suits it.
 func Duration(d time.Duration) string {
-	for _, name := range []string{"d", "h", "min"} {
-		if d >= 2*timeUnits[name] {
-			return Number(float64(d)/nanoseconds(name)) + " " + name
-		}
-	}
-	if d >= time.Second {
+	switch {
+	case d >= 2*quantity.Day:
+		return Number(quantity.Ratio(d, quantity.Day)) + " d"
+	case d >= 2*time.Hour:
+		return Number(quantity.Ratio(d, time.Hour)) + " h"
+	case d >= 2*time.Minute:
+		return Number(quantity.Ratio(d, time.Minute)) + " min"
+	case d >= time.Second:
 		return Number(d.Seconds()) + " s"
 	}
-	return Number(Milliseconds(d)) + " ms"
+	return Number(quantity.Milliseconds(d)) + " ms"
 }
 
 // Seconds prints a number of seconds as [Duration] does.
 func Seconds(s float64) string { return Duration(time.Duration(s * 1e9)) }
-
-// Ratio returns part over whole, or 0 of nothing.
-func Ratio[T ~int | ~int64 | ~float64](part, whole T) float64 {
-	if whole == 0 {
-		return 0
-	}
-	return float64(part) / float64(whole)
-}

@@ -7,8 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -32,17 +33,17 @@ func ParseCondition(text string) (Condition, error) {
 	if err := Check(c.Path); err != nil {
 		return c, fmt.Errorf("%s: %w", c.Path, err)
 	}
-	limit, unit, err := units.Split(parts[3])
+	limit, unit, err := quantity.Split(parts[3])
 	switch path := strings.ToLower(c.Path); {
 	case err != nil || unit == "":
 	case unit == "%":
 		limit /= 100
 	case strings.Contains(path, "_ms"):
-		limit, err = units.Convert(parts[3], "ms")
+		limit, err = quantity.Convert(parts[3], "ms")
 	case strings.HasSuffix(path, "_s"):
-		limit, err = units.Convert(parts[3], "s")
+		limit, err = quantity.Convert(parts[3], "s")
 	case strings.Contains(path, "bytes"):
-		limit, err = units.Convert(parts[3], "B")
+		limit, err = quantity.Convert(parts[3], "B")
 	default:
 		err = fmt.Errorf("%s has no unit, so its limit cannot be %s", c.Path, problem.Quote(parts[3]))
 	}
@@ -100,7 +101,7 @@ func (c Condition) test(run *results.Run, ownRule bool) (results.Expectation, er
 	}
 	out := results.Expectation{Condition: c.Text, Value: c.worst(judged.Values)}
 	out.Holds = c.Holds(out.Value) && !judged.TooManyFailed
-	failed := units.Share(judged.FailedShare) + " of the requests failed"
+	failed := human.Share(judged.FailedShare) + " of the requests failed"
 	if judged.TooManyFailed {
 		out.Reason = failed + ", and a latency counts only under 1%"
 	} else if math.IsInf(out.Value, 1) {
@@ -112,5 +113,5 @@ func (c Condition) test(run *results.Run, ownRule bool) (results.Expectation, er
 
 // Shortfall returns how far a value is from the limit, as a share of the larger of the two.
 func (c Condition) Shortfall(value float64) float64 {
-	return units.Ratio(math.Abs(value-c.limit), max(math.Abs(value), c.limit))
+	return quantity.Ratio(math.Abs(value-c.limit), max(math.Abs(value), c.limit))
 }

@@ -6,26 +6,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
 )
 
-func TestQuantitiesConvert(t *testing.T) {
-	for _, c := range []struct {
-		text, unit string
-		want       float64
-	}{
-		{"14KB", "B", 14000}, {"2 GiB", "B", 2 << 30}, {"1.5kb", "B", 1500},
-		{"20Mbps", "B/s", 2.5e6}, {"1Gbit/s", "MB/s", 125}, {"100MiB/s", "B/s", 100 << 20},
-		{"1h30m", "s", 5400}, {"2d", "h", 48}, {"1e3ms", "s", 1}, {"4.883µs", "ns", 4883}, {"120/min", "/s", 2},
-	} {
-		got, err := Convert(c.text, c.unit)
-		testkit.Must(t, err)
-		testkit.Near(t, c.text, got, c.want, c.want*1e-12)
-	}
-}
-
 func TestBadQuantitiesSayWhy(t *testing.T) {
-	duration := func(text []byte) error { _, err := ParseDuration(string(text)); return err }
+	duration := func(text []byte) error { _, err := quantity.ParseDuration(string(text)); return err }
 	for _, c := range []struct {
 		read       func([]byte) error
 		text, want string
@@ -64,11 +50,11 @@ func FuzzQuantity(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if d, err := ParseDuration(text); err == nil && (d < 0 || d > MaxDuration) {
+		if d, err := quantity.ParseDuration(text); err == nil && (d < 0 || d > quantity.MaxDuration) {
 			t.Errorf("%q is %d", text, d)
 		}
 		var c Capacity
-		if c.UnmarshalText([]byte(text)) == nil && c.Resolve(1, MaxBytes) < 0 {
+		if c.UnmarshalText([]byte(text)) == nil && c.Resolve(1, quantity.MaxBytes) < 0 {
 			t.Errorf("%q is %+v", text, c)
 		}
 	})

@@ -8,9 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/cachescape/cachescape/internal/units"
+	"github.com/cachescape/cachescape/internal/popularity"
+	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -44,10 +43,10 @@ func (r *Recorder) groups(names []string, buckets []bucket) (groups []results.Gr
 		buckets = buckets[:len(buckets)-1]
 	}
 	for i, b := range buckets {
-		g := results.Group{Name: names[i], Requests: b.requests, Share: units.Ratio(b.requests, all.requests), Members: units.Ratio(b.members, all.members)}
+		g := results.Group{Name: names[i], Requests: b.requests, Share: quantity.Ratio(b.requests, all.requests), Members: quantity.Ratio(b.members, all.members)}
 		b.count(len(r.tiers), 0)
 		for tier := range r.tiers {
-			g.Served = append(g.Served, units.Ratio(b.served[tier], b.requests))
+			g.Served = append(g.Served, quantity.Ratio(b.served[tier], b.requests))
 		}
 		groups = append(groups, g)
 	}
@@ -112,13 +111,13 @@ func (r *Recorder) groupPhotos(out *results.Breakdowns) {
 		}
 		order, out.Photos = order[count:], out.Photos+1
 	}
-	out.VariantsPerPhoto = units.Ratio(out.Objects, out.Photos)
+	out.VariantsPerPhoto = quantity.Ratio(out.Objects, out.Photos)
 	if groups := r.groups([]string{"several", "one"}, byVariants[:]); len(groups) > 0 {
 		out.SeveralVariants = groups[0]
 	}
 	for i, soFar := 0, int64(0); fresh > 0 && i < len(ages); i++ {
 		soFar += firsts[i]
-		out.FirstRequest = append(out.FirstRequest, results.Step{Name: ageNames[i], Share: units.Ratio(soFar, fresh)})
+		out.FirstRequest = append(out.FirstRequest, results.Step{Name: ageNames[i], Share: quantity.Ratio(soFar, fresh)})
 	}
 }
 
@@ -138,7 +137,7 @@ func (r *Recorder) groupClients(out *results.Breakdowns) {
 	}
 	out.Activity = r.groups(decadeNames, byActivity)
 	for pops := 1; pops < len(atLeast); pops++ {
-		out.PopsPerClient = append(out.PopsPerClient, results.Step{Name: fmt.Sprintf("%d+", pops+1), Share: units.Ratio(atLeast[pops], atLeast[0])})
+		out.PopsPerClient = append(out.PopsPerClient, results.Step{Name: fmt.Sprintf("%d+", pops+1), Share: quantity.Ratio(atLeast[pops], atLeast[0])})
 	}
 }
 
@@ -150,7 +149,7 @@ func (r *Recorder) describeTier(tier int) results.TierDetail {
 		}
 	}
 	detail := results.TierDetail{Name: r.tiers[tier], FetchedUnder: sizeSteps(&r.missSizes[tier][0]), SentUnder: sizeSteps(&r.missSizes[tier][1])}
-	detail.Ranks, detail.Requests, detail.Alpha = Popularity(counts)
+	detail.Ranks, detail.Requests, detail.Alpha = popularity.Fit(counts)
 	return detail
 }
 
@@ -161,27 +160,8 @@ func sizeSteps(byLength *[64]int64) (steps []results.Step) {
 	}
 	for length := 0; total > 0 && length <= 20; length++ {
 		if under += byLength[length]; length >= 12 {
-			steps = append(steps, results.Step{Name: fmt.Sprintf("%dKiB", 1<<(length-10)), Share: units.Ratio(under, total)})
+			steps = append(steps, results.Step{Name: fmt.Sprintf("%dKiB", 1<<(length-10)), Share: quantity.Ratio(under, total)})
 		}
 	}
 	return steps
-}
-
-// Popularity sorts objects' request counts, samples them at ranks that are evenly
-// spaced on a log scale, and fits a Zipf exponent to those by least squares. Counts
-// under 5 are left out of the fit, where enough remain, as they are mostly noise.
-func Popularity(counts []int64) (ranks, requests []int64, alpha float64) {
-	slices.Sort(counts)
-	var x, y []float64
-	for rank := 1; rank <= len(counts); rank = max(rank+1, rank*5/4) {
-		n := counts[len(counts)-rank]
-		if ranks, requests = append(ranks, int64(rank)), append(requests, n); n >= 5 || len(x) < 5 {
-			x, y = append(x, math.Log(float64(rank))), append(y, math.Log(float64(n)))
-		}
-	}
-	if len(x) > 1 {
-		_, slope := stat.LinearRegression(x, y, nil, false)
-		alpha = max(-slope, 0)
-	}
-	return ranks, requests, alpha
 }

@@ -6,7 +6,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // Measure is what a [Capacity] counts.
@@ -26,10 +28,16 @@ type Capacity struct {
 	Share   float64 // for OfCatalogue
 }
 
+// Size returns the capacity of so many bytes.
+func Size(bytes Bytes) Capacity { return Capacity{Measure: InBytes, Amount: int64(bytes)} }
+
+// Objects returns the capacity of so many objects, whatever their sizes.
+func Objects(count int64) Capacity { return Capacity{Measure: InObjects, Amount: count} }
+
 // UnmarshalText reads 2GB, 5000 objects or 10%.
 func (c *Capacity) UnmarshalText(text []byte) error {
 	*c = Capacity{Measure: InBytes}
-	value, err := measure(string(text), "capacity", "2GB, 5000 objects or 10%", float64(MaxBytes), func(unit string) float64 {
+	value, err := quantity.Measure(string(text), "capacity", "2GB, 5000 objects or 10%", float64(quantity.MaxBytes), func(unit string) float64 {
 		switch strings.ToLower(unit) {
 		case "%":
 			c.Measure = OfCatalogue
@@ -38,7 +46,7 @@ func (c *Capacity) UnmarshalText(text []byte) error {
 			c.Measure = InObjects
 			return 1
 		}
-		return byteFactor(unit)
+		return quantity.ByteFactor(unit)
 	})
 	switch {
 	case c.Measure == OfCatalogue:
@@ -58,7 +66,7 @@ func (c Capacity) String() string {
 	case InObjects:
 		return fmt.Sprint(c.Amount, " objects")
 	case OfCatalogue:
-		return Number(100*c.Share) + "%"
+		return human.Number(100*c.Share) + "%"
 	}
 	return ""
 }
@@ -66,7 +74,7 @@ func (c Capacity) String() string {
 // Resolve returns the capacity in bytes or objects. The catalogue is already to scale.
 func (c Capacity) Resolve(scale Scale, catalogue Bytes) int64 {
 	if c.Measure == OfCatalogue {
-		return int64(min(math.Round(c.Share*float64(catalogue)), float64(MaxBytes)))
+		return int64(min(math.Round(c.Share*float64(catalogue)), float64(quantity.MaxBytes)))
 	}
 	return scale.Count(c.Amount)
 }
@@ -78,10 +86,13 @@ type Portion struct {
 	Time     time.Duration
 }
 
-// UnmarshalText reads 25%, a number of requests, or a time.
+// UnmarshalText reads 25%, a number of requests, a time, or none.
 func (p *Portion) UnmarshalText(text []byte) error {
 	*p = Portion{}
-	value, unit, err := Split(string(text))
+	if strings.EqualFold(string(text), "none") {
+		return nil
+	}
+	value, unit, err := quantity.Split(string(text))
 	switch {
 	case err != nil:
 		return err
@@ -93,35 +104,6 @@ func (p *Portion) UnmarshalText(text []byte) error {
 		p.Requests = int64(value)
 		return nil
 	}
-	p.Time, err = ParseDuration(string(text))
+	p.Time, err = quantity.ParseDuration(string(text))
 	return err
-}
-
-// Convert returns the number that expresses text in the given unit.
-func Convert(text, unit string) (float64, error) {
-	value, own, err := Split(text)
-	if err != nil || own == unit {
-		return value, err
-	}
-	readers := []func(string) (float64, error){
-		func(s string) (float64, error) { d, err := ParseDuration(s); return float64(d), err },
-		base[Bytes], base[Bandwidth], base[Rate],
-	}
-	for _, read := range readers {
-		amount, err1 := read(text)
-		one, err2 := read("1" + unit)
-		if err1 == nil && err2 == nil {
-			return amount / one, nil
-		}
-	}
-	return 0, fmt.Errorf("%s cannot be given in %s", problem.Quote(text), problem.Quote(unit))
-}
-
-func base[T ~int64 | ~float64, P interface {
-	*T
-	UnmarshalText([]byte) error
-}](text string) (float64, error) {
-	var value T
-	err := P(&value).UnmarshalText([]byte(text))
-	return float64(value), err
 }
