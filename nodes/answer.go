@@ -3,6 +3,7 @@ package nodes
 import (
 	"time"
 
+	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/units"
 )
 
@@ -21,7 +22,7 @@ func (c *call) send() {
 	switch {
 	case c.route == nil:
 		c.leave()
-		c.countServed()
+		c.node.tally.Delivered(&c.Job, &c.Stay)
 		c.sys.end(c)
 		return
 	case c.askerGone:
@@ -31,10 +32,7 @@ func (c *call) send() {
 		c.lose()
 		return
 	}
-	if c.measured {
-		c.path.bytes += c.bytes
-		c.route.bytes += c.bytes
-	}
+	c.route.tally.Sent(&c.Job, c.path.tally, c.Bytes)
 	c.stage, c.since, c.sending = onLinks, c.now(), 1
 	for _, link := range c.path.limited {
 		c.sendOver(link)
@@ -56,11 +54,11 @@ func (c *call) findDetour() bool {
 }
 
 func (c *call) sendOver(link *meteredLink) {
-	alone := link.Alone(c.bytes)
+	alone := link.Alone(c.Bytes)
 	c.sending++
 	c.alone = max(c.alone, alone)
-	link.gauge.Add(c.since, alone)
-	link.Send(c.bytes, c, c.tag(linkDone))
+	link.Gauge.Add(c.since, alone)
+	link.Send(c.Bytes, c, c.tag(linkDone))
 }
 
 // afterLink waits for the slowest link, and then for slow start.
@@ -73,8 +71,8 @@ func (c *call) afterLink() {
 	from, to := c.node, c.route.from
 	took := c.now() - c.since
 	transfer := min(c.alone, took)
-	c.travel(waitingForLink, from, to, c.since, took-transfer)
-	c.travel(transferring, from, to, c.since+took-transfer, transfer)
+	c.travel(measure.WaitingForLink, from, to, c.since, took-transfer)
+	c.travel(measure.Transferring, from, to, c.since+took-transfer, transfer)
 	c.latency = c.path.latency(c.sys)
 	pool := from.tier.connections
 	if pool == nil {
@@ -82,7 +80,7 @@ func (c *call) afterLink() {
 		return
 	}
 	stalled := pool.slowStart(c, 2*c.latency)
-	c.travel(connecting, from, to, c.now(), stalled)
+	c.travel(measure.Connecting, from, to, c.now(), stalled)
 	c.then(stalled, acknowledged)
 }
 
@@ -96,7 +94,7 @@ func (c *call) releaseLastMile() {
 // depart lets the answer propagate, once its last byte has left.
 func (c *call) depart() {
 	c.leave()
-	c.travel(propagating, c.node, c.route.from, c.now(), c.latency)
+	c.travel(measure.Propagating, c.node, c.route.from, c.now(), c.latency)
 	c.then(c.latency, delivered)
 }
 
@@ -114,8 +112,8 @@ func (c *call) fail() {
 // lose drops the request without a word, so that the asker waits for its timeout.
 // An asker that has none finds out as if the connection had been refused.
 func (c *call) lose() {
-	if c.outcome != relayed {
-		c.outcome, c.hadBytes = rejected, 0
+	if c.Outcome != measure.Relayed {
+		c.Outcome, c.Held = measure.Rejected, 0
 	}
 	if !c.isTimed() {
 		c.fail()
@@ -133,7 +131,7 @@ func (c *call) drop() {
 
 // quit takes a call that has failed out of its node. Its waiters fail with it.
 func (c *call) quit() {
-	c.failed = true
+	c.Failed = true
 	c.releaseWaiters()
 	c.leave()
 }
@@ -145,17 +143,17 @@ func (c *call) deliver() {
 		c.timeOut() // a dead heat goes to the timeout, whichever was scheduled first
 	}
 	if c.path.wasCut(c.since) {
-		c.failed = true
+		c.Failed = true
 		if c.isTimed() {
 			c.lost = true
 			return
 		}
 	}
 	if c.awaited {
-		c.countServed()
+		c.node.tally.Delivered(&c.Job, &c.Stay)
 	}
 	c.settle()
-	if t.connections != nil && !c.failed {
+	if t.connections != nil && !c.Failed {
 		t.connections.release(c)
 	}
 	if c.parent != nil {

@@ -10,123 +10,165 @@ import (
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/nodes/internal/breakdown"
+	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/nodes/internal/measure"
+	"github.com/cachescape/cachescape/nodes/internal/store"
 	"github.com/cachescape/cachescape/policies"
-	"github.com/cachescape/cachescape/policies/eviction"
-	"github.com/cachescape/cachescape/policies/layered"
-	"github.com/cachescape/cachescape/policies/prefetch"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 
-// build assembles one pass over the workload. Futures, by server, are kept from
-// one pass to the next.
-func build(ctx context.Context, settings *Settings, network *topology.Network, w *workloads.Workload, o Options, futures map[string]*future) (*system, error) {
-	s := &system{
-		Settings: settings, Options: o, ctx: ctx, network: network, workload: w, futures: futures,
-		paths: topology.NewPaths(network), wires: map[[2]topology.SiteID]*wire{}, jitter: des.Stream(o.Seed, "latency"),
-		sources: storedSources(w.Variants, settings.Tiers[len(settings.Tiers)-1].Stores),
-		ram:     disks.New(disks.Settings{Type: "ram"}, 1, nil),
-		layered: w.Images.Shape != nil, placeDown: settings.Placement == "down",
+// A blueprint is all that a pass is built from.
+type blueprint struct {
+	*Settings
+	Options
+	ctx      context.Context
+	network  *topology.Network
+	workload *workloads.Workload
+	futures  futures
+}
+
+// build assembles one pass over the workload.
+func (b blueprint) build() (*system, error) {
+	w := b.workload
+	if findings := problem.Collect(func(root problem.Scope) { b.checkVariants(w.Variants, root) }); len(findings) > 0 {
+		return nil, problem.Inputf("%s: %s", findings[0].Path, findings[0].Message)
 	}
-	s.runLength = w.Speed.Run(w.Length)
+	s := &system{
+		blueprint: b,
+		paths:     topology.NewPaths(b.network),
+		wires:     map[[2]topology.SiteID]*wire{},
+		jitter:    des.Stream(b.Seed, "latency"),
+		sources:   storedSources(w.Variants, b.Tiers[len(b.Tiers)-1].Stores),
+		ram:       disks.New(disks.Settings{Type: "ram"}, 1, nil),
+		firstPart: firstPartOf(w),
+		placeDown: b.Placement == "down",
+	}
+	s.clock.Speed = w.Speed
+	s.recorder = measure.New(&s.clock, w, b.network.Sites)
+	s.warmRequests, s.warmTime = b.warmup()
 	s.buildClients()
-	for i := range settings.Tiers {
-		if err := s.buildTier(&settings.Tiers[i]); err != nil {
+	for i := range b.Tiers {
+		if err := s.buildTier(&b.Tiers[i], i == len(b.Tiers)-1); err != nil {
 			return nil, err
 		}
 	}
-	s.tiers[len(s.tiers)-1].last = true
 	if err := s.checkLookAhead(); err != nil {
 		return nil, err
 	}
-	for i := range settings.Events {
-		s.schedule(&settings.Events[i])
+	for i := range b.Events {
+		s.schedule(&b.Events[i])
 	}
 	if s.recordingTier == nil { // an earlier pass only feeds the next
-		s.attachObservers()
+		s.recorder.Keep(measure.Detail{
+			Slowest: b.Slowest, Sampled: b.Sampled, Log: b.Log, Stop: s.stop,
+			Breakdowns: b.Breakdowns, OneCore: b.OneCore, Scale: b.Scale,
+		})
 	}
 	return s, nil
 }
 
-func (s *system) attachObservers() {
-	s.startSeries()
-	if s.Log != nil {
-		s.log = newRequestLog(s.Log)
+// warmup returns how many requests, and how much of the calendar, come before measurement.
+func (b *blueprint) warmup() (requests int64, length time.Duration) {
+	w := b.workload
+	requests, length = b.Scale.Count(b.Warmup.Requests), b.Warmup.Time
+	if w.Trace != nil {
+		requests = b.Warmup.Requests
 	}
-	if s.Breakdowns {
-		var tiers, variants []string
-		for _, t := range s.shownTiers() {
-			tiers = append(tiers, t.TierSettings.Name)
-		}
-		for _, v := range s.workload.Variants {
-			variants = append(variants, v.Name)
-		}
-		s.recorder = breakdown.New(tiers, variants, s.Scale, !s.OneCore)
+	crowded := slices.ContainsFunc(b.Events, func(e EventSettings) bool { return e.Crowd != nil })
+	if share := float64(b.Warmup.Share); w.Counted && !crowded {
+		requests += int64(share * float64(w.Requests))
+	} else {
+		length += time.Duration(share * float64(w.Length))
 	}
+	return requests, length
 }
-
-func (s *system) shownTiers() []*tier { return s.tiers[-s.tiers[0].shown:] }
 
 func (s *system) addNode(t *tier, siteName string, resize *ResizeSettings) *node {
 	site, _ := s.network.Find(siteName)
 	n := &node{sys: s, tier: t, index: len(t.nodes), id: len(s.nodes), site: site, slowdown: 1}
-	n.name = t.TierSettings.Name + "/" + s.network.Sites[site].Name
-	n.random, n.resizer = des.Stream(s.Seed, n.name), s.newResizer(resize, n.name)
-	t.nodes, s.nodes = append(t.nodes, n), append(s.nodes, n)
+	n.name = t.TierSettings.Name + "/" + s.siteName(site)
+	n.random = des.Stream(s.Seed, n.name)
+	if resize != nil {
+		n.resizer = newResizer(resize, s.workload.Variants, des.Stream(s.Seed, n.name+" resize"))
+		n.keepsSources = resize.Keep == "source"
+	}
+	for variant, stored := range s.sources {
+		if resize.fromUpstream() {
+			n.sources = append(n.sources, uint8(stored))
+		} else {
+			n.sources = append(n.sources, uint8(variant))
+		}
+	}
+	t.nodes = append(t.nodes, n)
+	s.nodes = append(s.nodes, n)
 	return n
 }
 
+// measure has the recorder take on a node whose servers are built.
+func (n *node) measure(cache *CacheSettings, capacity units.Capacity) {
+	info := measure.NodeInfo{Probe: n, Name: n.name, Site: n.site, Capacity: capacity}
+	info.Expires = cache != nil && cache.TTL != nil
+	for _, s := range n.servers {
+		if s.disk != nil {
+			info.Drives += int64(s.disk.Drives())
+		}
+		if s.cores != nil {
+			info.Cores += int64(s.cores.Servers())
+		}
+	}
+	n.tally = n.tier.tally.AddNode(info)
+}
+
 func (s *system) buildClients() {
-	t := &tier{TierSettings: TierSettings{Name: clientTier}, sys: s, clients: true, shown: -1}
-	for _, group := range s.Clients {
-		if group.Cache != nil || group.Resize != nil {
-			t.TierSettings.Name, t.shown = browserTier, 0
-		}
+	t := &tier{TierSettings: TierSettings{Name: clientTier}, sys: s, clients: true}
+	shown := slices.ContainsFunc(s.Clients, func(g ClientSettings) bool { return g.Cache != nil || g.Resize != nil })
+	if shown {
+		t.TierSettings.Name = browserTier
 	}
+	t.tally = s.recorder.AddTier(t.TierSettings.Name, shown)
 	s.tiers = []*tier{t}
-	for _, group := range s.Clients {
-		for _, site := range group.At {
-			n := s.addNode(t, site, group.Resize)
-			n.servers, n.coalesces = []*server{{node: n}}, group.Cache != nil
-			if a := group.Access; a != nil && a.Latency != nil {
-				n.accessLatency = a.Latency.Dist
-			}
-			if a := group.Access; a != nil && a.Bandwidth > 0 {
-				n.access = &access{sys: s, settings: *a}
-			}
-			if c := group.Cache; c != nil {
-				plan, kind := s.planShelf(n.servers[0], c, fmt.Sprint(n.name, n.index), 1, 1)
-				plain := c.TTL == nil && c.Admit == nil && c.LogicalHeuristic == nil
-				n.servers[0].cache = &browsers{plan: plan, reorders: kind.Name == "lru", listed: plain && (kind.Name == "lru" || kind.Name == "fifo" || kind.Unbounded)}
-			}
+	for i := range s.Clients {
+		for _, site := range s.Clients[i].At {
+			s.buildClient(t, site, &s.Clients[i])
 		}
-	}
-	s.siteTallies = make([]siteTally, len(s.network.Sites))
-	for _, n := range t.nodes {
-		s.siteTallies[n.site].byTier = make([]latencies, len(s.Tiers)+1)
 	}
 }
 
-func (s *system) buildTier(settings *TierSettings) error {
-	previous := s.tiers[len(s.tiers)-1]
-	t := &tier{TierSettings: *settings, sys: s, shown: previous.shown + 1, random: des.Stream(s.Seed, settings.Name+" misdirection")}
-	t.salt = hashing.String(settings.Name)
-	previous.next, s.tiers = t, append(s.tiers, t)
+func (s *system) buildClient(t *tier, site string, group *ClientSettings) {
+	n := s.addNode(t, site, group.Resize)
+	if a := group.Access; a != nil && a.Latency != nil {
+		n.accessLatency = a.Latency.Dist
+	}
+	if a := group.Access; a != nil && a.Bandwidth > 0 {
+		n.access = &access{sys: s, settings: *a}
+	}
+	browsers := &server{node: n, store: store.None{}}
+	n.servers = []*server{browsers}
+	capacity := s.capacityOf(group.Cache, 1)
+	if group.Cache != nil {
+		plan := s.planCache(browsers, fmt.Sprint(n.name, n.index), &ServerSettings{Cache: group.Cache}, capacity)
+		browsers.store, browsers.caches = store.NewBrowsers(plan), true
+		n.coalesces = true
+	}
+	n.measure(group.Cache, capacity)
+}
+
+func (s *system) buildTier(settings *TierSettings, last bool) error {
+	t := &tier{
+		TierSettings: *settings,
+		sys:          s,
+		tally:        s.recorder.AddTier(settings.Name, true),
+		random:       des.Stream(s.Seed, settings.Name+" misdirection"),
+		salt:         hashing.String(settings.Name),
+	}
+	s.tiers[len(s.tiers)-1].next = t
+	s.tiers = append(s.tiers, t)
 	s.ownLedgers = s.ownLedgers || t.Timeout > 0 || t.Retries > 0 || t.ParallelAfter > 0
 	for i := range settings.At {
-		at := &settings.At[i]
-		n := s.addNode(t, at.Site, at.Resize)
-		n.weight, n.coalesces, n.poll, n.prefetch = weightOf(at.Weight), at.coalesces(), at.Poll, at.Prefetch
-		n.replicas, n.queueLimit, n.failureRate, n.stallRate = at.Replicas, s.Scale.Count(at.QueueLimit), at.FailureRate, at.StallRate
-		if at.Prefetch != nil && at.Prefetch.ofUploads() {
-			s.prefetchers = append(s.prefetchers, n)
-		}
-		for range max(at.Servers, 1) {
-			if err := s.buildServer(n, &at.ServerSettings); err != nil {
-				return fmt.Errorf("%s: %w", n.name, err)
-			}
+		if err := s.buildNode(t, &settings.At[i], last); err != nil {
+			return err
 		}
 	}
 	if !slices.ContainsFunc(t.At, func(at NodeSettings) bool { return !at.Resize.fromUpstream() }) {
@@ -139,7 +181,7 @@ func (s *system) buildTier(settings *TierSettings) error {
 		t.owners = topology.NewRouter(topology.RouteSettings{Type: "consistent-hash"}, s.network, t, nil)
 	}
 	if t.Timeout > 0 {
-		t.timeouts = &timeouts{sim: &s.sim, limit: t.Timeout}
+		t.timeouts = &timeouts{sim: &s.clock.Sim, limit: t.Timeout}
 	}
 	if t.Regions > 0 {
 		t.regions = topology.NewRing(t)
@@ -150,9 +192,37 @@ func (s *system) buildTier(settings *TierSettings) error {
 	return nil
 }
 
-func (s *system) buildServer(n *node, settings *ServerSettings) error {
-	server, name := &server{node: n}, fmt.Sprint(n.name, " server ", len(n.servers))
-	n.servers, server.parallel = append(n.servers, server), cmp.Or(settings.Background, 8)
+func (s *system) buildNode(t *tier, at *NodeSettings, last bool) (err error) {
+	n := s.addNode(t, at.Site, at.Resize)
+	n.weight = weightOf(at.Weight)
+	n.coalesces, n.poll = at.coalesces(), at.Poll
+	n.replicas, n.queueLimit = at.Replicas, s.Scale.Count(at.QueueLimit)
+	n.failureRate, n.stallRate = at.FailureRate, at.StallRate
+	if at.Prefetch != nil {
+		s.prefetchers = append(s.prefetchers, n)
+	}
+	capacity := s.capacityOf(at.Cache, s.Scale)
+	for i := range max(at.Servers, 1) {
+		name := fmt.Sprint(n.name, " server ", i)
+		server := s.addServer(n, name, &at.ServerSettings)
+		if last {
+			server.store = store.NewOrigin(s.workload, n.sources)
+		} else if at.Cache != nil {
+			server.caches = true
+			server.store, server.prefetcher, err = store.New(s.planCache(server, name, &at.ServerSettings, capacity))
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", n.name, err)
+		}
+	}
+	n.measure(at.Cache, capacity)
+	return nil
+}
+
+// addServer adds a server that holds nothing yet.
+func (s *system) addServer(n *node, name string, settings *ServerSettings) *server {
+	server := &server{node: n, store: store.None{}}
+	server.parallel = cmp.Or(settings.Background, 8)
 	if settings.Disk != nil {
 		server.disk = disks.New(*settings.Disk, s.Scale, des.Stream(s.Seed, name+" disk"))
 		for i := 0; i < server.disk.Drives() && server.disk.Queue(i) != nil; i++ {
@@ -161,57 +231,43 @@ func (s *system) buildServer(n *node, settings *ServerSettings) error {
 	}
 	if settings.Resize != nil {
 		server.cores = newStation(des.NewQueue(int(s.Scale.Count(max(settings.Resize.Cores, 1)))))
-		n.cores += s.Scale.Count(max(settings.Resize.Cores, 1))
 	}
-	c, servers := settings.Cache, max(settings.Servers, 1)
+	n.servers = append(n.servers, server)
+	return server
+}
+
+// capacityOf resolves a node's capacity. It has no measure if there is no cache or no limit.
+func (s *system) capacityOf(c *CacheSettings, scale units.Scale) units.Capacity {
 	if c == nil {
-		return nil
+		return units.Capacity{}
 	}
-	n.tier.hasRAM = n.tier.hasRAM || c.RAM > 0
-	n.tier.prefetch.on = n.tier.prefetch.on || n.prefetch != nil || c.Static != nil || s.layered && layered.Plans(c.Policy)
-	if s.layered {
-		return server.startLayers(c, units.Bytes(s.capacity(n, c, s.Scale, servers).Limit))
+	if policy, err := c.forStore().Eviction(); err == nil && policy.Unbounded {
+		return units.Capacity{}
 	}
-	plan, _ := s.planShelf(server, c, name, s.Scale, servers)
-	if plan.prefetches {
-		server.ranking = prefetch.NewRanking(plan.variants)
-	}
-	if c.Static != nil {
-		return server.startStatic(plan)
-	}
-	server.cache = plan.build()
-	return nil
+	return units.Capacity{Measure: c.Capacity.Measure, Amount: c.Capacity.Resolve(scale, s.workload.Catalogue)}
 }
 
-// capacity resolves a node's capacity, and returns one server's part of it.
-func (s *system) capacity(n *node, c *CacheSettings, scale units.Scale, servers int64) policies.Capacity {
-	n.capacity = units.Capacity{Measure: c.Capacity.Measure, Amount: c.Capacity.Resolve(scale, s.workload.Catalogue)}
-	return policies.Capacity{Limit: n.capacity.Amount / servers, Objects: c.Capacity.Measure == units.InObjects}
-}
-
-func (s *system) planShelf(server *server, c *CacheSettings, name string, scale units.Scale, servers int64) (shelfPlan, eviction.Kind) {
+// planCache describes a server's part of its node's cache.
+func (s *system) planCache(server *server, name string, at *ServerSettings, capacity units.Capacity) *store.Plan {
 	n := server.node
-	n.expires = c.TTL != nil
-	kind, _ := eviction.Lookup(c.policy())
-	plan := shelfPlan{c, kind.New, policies.Unlimited, len(s.workload.Variants), n.prefetch != nil, des.Stream(s.Seed, name+" cache")}
-	if !kind.Unbounded {
-		plan.capacity = s.capacity(n, c, scale, servers)
+	plan := &store.Plan{
+		Settings:      *at.Cache.forStore(),
+		Prefetch:      (*store.PrefetchSettings)(at.Prefetch),
+		Room:          policies.Unlimited,
+		LargestSource: n.resizer.largestSource(),
+		Workload:      s.workload,
+		Scale:         s.Scale,
+		Clock:         &s.clock,
+		Random:        des.Stream(s.Seed, name+" cache"),
+		Server:        server,
+		Stats:         &n.tier.tally.Stores,
 	}
-	if kind.Clairvoyant || n.prefetch != nil && n.prefetch.Type == "offline" {
-		// Tiers are recorded one a pass, from the clients inwards, since each one's
-		// stream depends on the policies before it.
-		if s.futures[name] == nil && (s.recordingTier == nil || s.recordingTier == n.tier) {
-			s.futures[name], s.recordingTier = &future{recording: true}, n.tier
-		}
-		if server.future = s.futures[name]; server.future == nil {
-			server.future = new(future)
-		}
-		if server.future.steers = kind.Clairvoyant && server.future.byKey != nil; kind.Clairvoyant && !server.future.steers {
-			standIn, _ := eviction.Lookup("lru")
-			plan.policy = standIn.New
-		}
+	if capacity.Measure != 0 {
+		plan.Room.Limit = capacity.Amount / max(at.Servers, 1)
+		plan.Room.Objects = capacity.Measure == units.InObjects
 	}
-	return plan, kind
+	if plan.IsClairvoyant() {
+		plan.Future = s.futureOf(n.tier, name)
+	}
+	return plan
 }
-
-func (s *system) calendar() time.Duration { return s.workload.Speed.Calendar(s.sim.Now()) }

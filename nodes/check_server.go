@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
@@ -70,7 +69,7 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 		c.checkLayeredCache(s, at)
 		return
 	}
-	kind, err := eviction.Lookup(s.policy())
+	kind, err := s.forStore().Eviction()
 	if layered.Is(s.Policy) {
 		at.At("policy").Errorf("%s keeps parts of progressive images, so it needs a workload of type layered", s.Policy)
 	} else if at.At("policy").Report(err) {
@@ -84,19 +83,12 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 		return
 	}
 	refuse(at.At("static"), "train", s.Static.Train.Requests > 0 || s.Static.Train == units.Portion{}, "give the training period as a time or a percentage, above 0")
-	if s.dynamicShare() == 0 {
+	if s.forStore().DynamicShare() == 0 {
 		const reason = "this needs a dynamic part; set static.share under 100%"
 		refuse(at, "admit", s.Admit != nil, reason)
 		refuse(at, "logical_heuristic", s.LogicalHeuristic != nil, reason)
 		refuse(at, "static", prefetch != nil, "prefetching needs a dynamic part; set static.share under 100%")
 	}
-}
-
-func (c *CacheSettings) dynamicShare() units.Fraction {
-	if c.Static == nil {
-		return 1
-	}
-	return 1 - *cmp.Or(c.Static.Share, new(units.Fraction(1)))
 }
 
 func (c *checker) checkLayeredCache(s *CacheSettings, at problem.Scope) {

@@ -69,9 +69,9 @@ func (p *connections) closeAll(key uint64) {
 // slowStart returns how long the sender stalls for acknowledgements: after each
 // window but the last, for as much of a round trip as sending it did not take.
 func (p *connections) slowStart(c *call, roundTrip time.Duration) (stalled time.Duration) {
-	for left := c.bytes; c.window > 0 && left > c.window; c.window *= 2 {
+	for left := c.Bytes; c.window > 0 && left > c.window; c.window *= 2 {
 		left -= c.window
-		stalled = min(stalled+max(roundTrip-quantity.Delay(float64(c.alone)*float64(c.window)/float64(c.bytes)), 0), quantity.MaxDelay)
+		stalled = min(stalled+max(roundTrip-quantity.Delay(float64(c.alone)*float64(c.window)/float64(c.Bytes)), 0), quantity.MaxDelay)
 	}
 	return stalled
 }

@@ -25,7 +25,7 @@ type level[T int | time.Duration] struct {
 
 func newDetector[T int | time.Duration](s *system, noticed func(T)) *detector[T] {
 	delay := *cmp.Or(s.Detection, new(5*time.Second))
-	return &detector[T]{sim: &s.sim, delay: delay, history: []level[T]{{since: -des.Horizon}}, noticed: noticed}
+	return &detector[T]{sim: &s.clock.Sim, delay: delay, history: []level[T]{{since: -des.Horizon}}, noticed: noticed}
 }
 
 // set records the true level from now on.

@@ -5,53 +5,20 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/internal/human"
-	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/nodes/internal/clock"
+	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/units"
 )
-
-// action is an event handler for what happens too seldom to need a type.
-type action func()
-
-func (a action) Fire(uint32) { a() }
-
-// at schedules an event for a time on the calendar, unless the clock cannot reach it.
-func (s *system) at(when time.Duration, h des.Handler) {
-	if when = s.workload.Speed.Run(when); when < des.Horizon {
-		s.sim.After(max(when-s.sim.Now(), 0), h, 0)
-	}
-}
-
-// maxPeriods bounds how often a cache plans or retrains in one run.
-const maxPeriods = 100_000
-
-// every calls do at a time on the calendar, and then each period if that is not 0,
-// until the last request.
-func (s *system) every(first, period time.Duration, do func()) error {
-	if period > 0 && s.workload.Length/period > maxPeriods {
-		return problem.Inputf("an interval of %s comes more than the limit of %s times in the run", human.Duration(period), human.Count(maxPeriods))
-	}
-	var tick action
-	tick = func() {
-		if s.ended || s.interrupted() {
-			return
-		}
-		if do(); period > 0 {
-			first += period
-			s.at(first, tick)
-		}
-	}
-	s.at(first, tick)
-	return nil
-}
 
 // schedule sets an event's start and end. Events may overlap, so each one adds its
 // effect at the start, with a step of 1, and takes it away with a step of -1.
 func (s *system) schedule(e *EventSettings) {
+	kind, target, _ := e.kind()
+	s.events = append(s.events, e)
+	s.recorder.Annotate(results.Annotation{Kind: kind, Target: target, AtS: e.At.Seconds(), ForS: e.For.Seconds()})
 	var apply func(step int)
-	switch kind, target, _ := e.kind(); kind {
+	switch kind {
 	case "crowd":
 		return // the workload brings it
 	case "cut", "degrade":
@@ -67,16 +34,16 @@ func (s *system) schedule(e *EventSettings) {
 			}
 		}
 	}
-	step := func(step int) action {
+	step := func(step int) clock.Action {
 		return func() {
 			if !s.interrupted() { // each looks at every call, so a run of them is slow
 				apply(step)
 			}
 		}
 	}
-	s.at(e.At, step(1))
+	s.clock.At(e.At, step(1))
 	if e.For > 0 {
-		s.at(e.At+e.For, step(-1))
+		s.clock.At(e.At+e.For, step(-1))
 	}
 }
 
@@ -114,7 +81,7 @@ func (n *node) goDown(step int, cold bool) {
 		n.purge(1, 0)
 	}
 	for _, s := range n.servers {
-		s.runErrands()
+		s.startFetches()
 	}
 }
 
@@ -124,14 +91,10 @@ func (n *node) shun(step int) {
 }
 
 func (n *node) purge(share units.Fraction, salt uint64) {
-	n.noteContents()
+	n.tally.Purging()
 	match := func(key uint64) bool { return hashing.Unit(hashing.Pair(salt, key)) < float64(share) }
 	for _, s := range n.servers {
-		if s.cache != nil {
-			s.cache.purge(match)
-		} else if s.layers != nil {
-			s.layers.Purge(match)
-		}
+		s.store.Purge(match)
 	}
 }
 
@@ -175,7 +138,7 @@ func (l *troubledLink) undergo(s *system, e *EventSettings, step int) {
 	}
 	for _, w := range l.wires {
 		w.cut += step
-		w.cutUntil = s.sim.Now()
+		w.cutUntil = s.clock.Now()
 	}
 	l.cuts.set(min(l.wires[0].cut, 1))
 	for _, w := range l.wires {

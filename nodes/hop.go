@@ -3,6 +3,7 @@ package nodes
 import (
 	"time"
 
+	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/workloads"
 )
@@ -29,12 +30,11 @@ type asking struct {
 	older, newer *call // among its tier's pending timeouts
 }
 
-// fetch asks the next tier for the call's variant, or its missing layers.
+// fetch asks the next tier for the call's variant, or the pieces of it that are missing.
 func (c *call) fetch() {
 	next := c.node.tier.next
-	c.outcome, c.target, c.firstAsk = missed, next, c.now()
-	old := next.ParallelAfter > 0 && c.Uploaded != workloads.NeverUploaded && c.Time-c.Uploaded > next.ParallelAfter
-	if old && next.next.supplies(c.variant) {
+	c.Outcome, c.target, c.firstAsk = measure.Missed, next, c.now()
+	if next.ParallelAfter > 0 && c.isOlderThan(next.ParallelAfter) && next.next.supplies(c.variant) {
 		if to := next.next.choose(c, next.next.router); to != nil {
 			c.children[1] = c.ask(c.sys.routeBetween(c.node, to))
 		}
@@ -42,21 +42,33 @@ func (c *call) fetch() {
 	c.attempt()
 }
 
-// relay passes the call to its photo's owner, unless that is this node. A retry names
-// the nodes that have failed it, so that it does not end up at one of them again.
-func (c *call) relay() bool {
+// isOlderThan reports whether the photo is known to have been uploaded longer ago than that.
+func (c *call) isOlderThan(age time.Duration) bool {
+	return c.Uploaded != workloads.NeverUploaded && c.Time-c.Uploaded > age
+}
+
+// isAtHome reports whether this node is to answer for the photo in a collaborative tier.
+// If not, the call remembers the nodes that have failed its asker, so that a retry does
+// not end up at one of them again.
+func (c *call) isAtHome() bool {
 	t := c.node.tier
+	var failed []int
 	if p := c.parent; p != nil && p.target == t {
-		c.tried = append(c.tried, p.tried...)
+		failed = p.tried
 	}
-	owner := t.pickAvoiding(t.owners, t.query(c), c.tried)
+	owner := t.pickAvoiding(t.owners, t.query(c), failed)
 	if owner == c.node.index || owner == topology.NoNode {
-		c.tried = c.tried[:0] // they mean nothing at the next tier
-		return false
+		return true
 	}
-	c.outcome, c.target, c.firstAsk, c.variant, c.missing = relayed, t, c.now(), c.Variant, c.from
+	c.tried = append(c.tried, failed...)
+	return false
+}
+
+// relay passes the call to its photo's owner.
+func (c *call) relay() {
+	c.Outcome, c.target, c.firstAsk = measure.Relayed, c.node.tier, c.now()
+	c.variant, c.pieces = c.Variant, c.Part.From
 	c.attempt()
-	return true
 }
 
 func (c *call) attempt() {
@@ -71,25 +83,25 @@ func (c *call) attempt() {
 // ask sends a request, which carries no bytes, to a node.
 func (c *call) ask(r *route) *call {
 	s, to := c.sys, r.to
-	child := s.newCall(&c.job, to)
-	child.from = c.missing
+	child := s.newCall(&c.Job, to)
+	child.Part.From = c.pieces
 	if c.variant != c.Variant {
 		child.Variant, child.Size = c.variant, s.workload.SizeOf(&c.Request, int(c.variant))
 	}
-	child.parent, child.askedAt, child.atOwner, child.route, child.path = c, c.now(), c.outcome == relayed, r, r.path
+	child.parent, child.route, child.path = c, r, r.path
+	child.askedAt = c.now()
+	child.atOwner = c.Outcome == measure.Relayed
 	if !s.ownLedgers {
 		child.ledger = c.ledger
 	}
-	if child.counts() {
-		child.route.requests++
-	}
+	r.tally.Asked(&child.Job)
 	latency := child.path.latency(s)
 	var handshake time.Duration
 	if to.tier.connections != nil {
 		handshake = to.tier.connections.open(child) * 2 * latency
 	}
-	child.travel(connecting, c.node, to, c.now(), handshake)
-	child.travel(propagating, c.node, to, c.now()+handshake, latency)
+	child.travel(measure.Connecting, c.node, to, c.now(), handshake)
+	child.travel(measure.Propagating, c.node, to, c.now()+handshake, latency)
 	child.after(handshake+latency, arrived)
 	child.awaited = true
 	to.load++
@@ -120,9 +132,7 @@ func (c *call) timeOut() {
 	c.settle()
 	if parent := c.parent; parent != nil {
 		c.parent = nil
-		if c.counts() {
-			c.node.tier.timedOut++
-		}
+		c.node.tier.tally.TimedOut(&c.Job)
 		parent.childFailed(c)
 	}
 	if c.lost {
@@ -132,7 +142,7 @@ func (c *call) timeOut() {
 
 // answered takes a child's answer.
 func (c *call) answered(child *call) {
-	if child.failed {
+	if child.Failed {
 		c.childFailed(child)
 		return
 	}
@@ -142,16 +152,17 @@ func (c *call) answered(child *call) {
 		}
 	}
 	c.children = [2]*call{}
-	if c.counts() {
-		child.route.latency.Add(c.now() - c.firstAsk)
+	child.route.tally.Answered(&c.Job, c.now()-c.firstAsk)
+	c.spend(measure.Retrying, c.firstAsk, child.askedAt-c.firstAsk)
+	if child.ledger != c.ledger {
+		c.ledger.Absorb(child.ledger)
 	}
-	c.spend(retrying, c.firstAsk, child.askedAt-c.firstAsk)
-	c.absorb(child)
-	c.bytes, c.placed, c.servedBy, c.pop = child.bytes, child.placed, child.servedBy, child.node.index
-	if c.to == 0 {
-		c.to = child.to
+	c.Bytes, c.placed = child.Bytes, child.placed
+	c.servedBy, c.pop = child.servedBy, child.node.index
+	if c.Part.To == 0 {
+		c.Part.To = child.Part.To
 	}
-	if c.outcome == relayed {
+	if c.Outcome == measure.Relayed {
 		c.send()
 	} else {
 		c.received()
@@ -170,14 +181,10 @@ func (c *call) childFailed(child *call) {
 	case c.children != [2]*call{}:
 		return // the other may yet answer
 	case c.attempts <= c.target.Retries && c.sys.mayRetry():
-		if c.counts() {
-			c.target.retries++
-		}
+		c.target.tally.Retried(&c.Job)
 		c.attempt()
 	default:
-		if c.counts() {
-			child.route.failed++
-		}
+		child.route.tally.Failed(&c.Job)
 		c.giveUp()
 	}
 }
@@ -185,7 +192,7 @@ func (c *call) childFailed(child *call) {
 // culprit returns the node to avoid after a call has failed: its own or, for a relay
 // that is still waiting, the owner.
 func (c *call) culprit() int {
-	if owner := c.children[0]; c.outcome == relayed && owner != nil {
+	if owner := c.children[0]; c.Outcome == measure.Relayed && owner != nil {
 		return owner.node.index
 	}
 	return c.node.index
@@ -193,8 +200,8 @@ func (c *call) culprit() int {
 
 // giveUp fails a call that has no attempt left, or nowhere to send one.
 func (c *call) giveUp() {
-	if c.counts() && c.outcome != relayed {
-		c.target.failedHops++
+	if c.Outcome != measure.Relayed {
+		c.target.tally.GaveUp(&c.Job)
 	}
 	c.fail()
 }

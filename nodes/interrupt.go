@@ -15,7 +15,7 @@ import (
 
 // changeSpeed slows a node's drives and cores, with all that is queued or running there.
 func (n *node) changeSpeed(slowdown float64) {
-	now, ratio := n.sys.sim.Now(), slowdown/n.slowdown
+	now, ratio := n.sys.clock.Now(), slowdown/n.slowdown
 	n.slowdown = slowdown
 	for _, s := range n.servers {
 		if s.disk != nil {
@@ -42,7 +42,7 @@ func (n *node) changeSpeed(slowdown float64) {
 func (n *node) crash() {
 	n.epoch++
 	for _, s := range n.servers {
-		s.flights, s.errands = compact.Map[*call]{}, nil
+		s.flights, s.backlog = compact.Map[*call]{}, nil
 		s.stretchQueues(0)
 	}
 	var inside, incoming []*call
@@ -52,7 +52,7 @@ func (n *node) crash() {
 			c.orphan()
 		}
 		if c.node == n && c.stage != away {
-			c.children, c.waiter, c.leads = [2]*call{}, nil, false
+			c.children, c.coalescing = [2]*call{}, coalescing{}
 			inside = append(inside, c)
 		} else if asked && c.stage == onLinks {
 			incoming = append(incoming, c)
@@ -119,14 +119,13 @@ func interrupt(calls []*call) {
 				return false
 			}
 			unsent[c] = max(most, left)
-			link.gauge.Remove(c.now(), link.Alone(left))
+			link.Gauge.Remove(c.now(), link.Alone(left))
 			return true
 		})
 	}
 	for _, c := range calls {
-		if c.stage == onLinks && c.measured {
-			c.path.bytes -= unsent[c]
-			c.route.bytes -= unsent[c]
+		if c.stage == onLinks {
+			c.route.tally.Sent(&c.Job, c.path.tally, -unsent[c])
 		}
 		c.releaseLastMile()
 	}
@@ -147,7 +146,7 @@ func (w *wire) changeSpeed(s *system, slowdown float64) {
 	for i, c := range crossing {
 		before[i] = c.timeAlone()
 	}
-	w.gauge.Stretch(s.sim.Now(), slowdown/w.slowdown)
+	w.Gauge.Stretch(s.clock.Now(), slowdown/w.slowdown)
 	w.slowdown = slowdown
 	w.Slow(slowdown)
 	for i, c := range crossing { // so that the extra time counts as transfer, not as waiting
@@ -159,7 +158,7 @@ func (w *wire) changeSpeed(s *system, slowdown float64) {
 // timeAlone returns what all of an answer would take at its links' present speeds.
 func (c *call) timeAlone() (longest time.Duration) {
 	for _, link := range c.links() {
-		longest = max(longest, link.Alone(c.bytes))
+		longest = max(longest, link.Alone(c.Bytes))
 	}
 	return longest
 }

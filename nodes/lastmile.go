@@ -45,10 +45,10 @@ func (a *access) newMile() *lastMile {
 	if mile.Link == nil {
 		mile.meteredLink = a.sys.newLink(a.settings.Bandwidth, a.settings.Sharing)
 	}
-	now := a.sys.sim.Now()
+	now := a.sys.clock.Now()
 	mile.uses = 0
-	mile.gauge.Stretch(now, 0) // the work was another client's
-	mile.open(now, mile.Busy())
+	mile.Gauge.Stretch(now, 0) // the work was another client's
+	mile.Open(now, mile.Busy())
 	return mile
 }
 
@@ -58,7 +58,8 @@ func (a *access) release(client uint32, mile *lastMile) {
 		return
 	}
 	s := a.sys
-	busy := mile.uses >= busyUses || s.sim.Now()-mile.opened > s.runLength/busyParts
+	runLength := s.clock.Speed.Run(s.workload.Length)
+	busy := mile.uses >= busyUses || s.clock.Now()-mile.Opened > runLength/busyParts
 	if s.keptMiles < firstMiles || busy && s.keptMiles < maxMiles {
 		mile.kept = true
 		s.keptMiles++

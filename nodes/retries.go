@@ -65,7 +65,7 @@ const (
 	savedRetries      = 1_000_000
 )
 
-// earnRetries is called for each request or errand.
+// earnRetries is called for each request or background fetch.
 func (s *system) earnRetries() { s.retriesOwed = max(s.retriesOwed-retriesPerRequest, 0) }
 
 // mayRetry counts a retry, and stops the run if there have been too many.

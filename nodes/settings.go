@@ -8,6 +8,7 @@ import (
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/links"
+	"github.com/cachescape/cachescape/nodes/internal/store"
 	"github.com/cachescape/cachescape/policies/admission"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/policies/prefetch"
@@ -96,7 +97,7 @@ type CacheSettings struct {
 	LogicalHeuristic *prefetch.LogicalHeuristic `yaml:"logical_heuristic" doc:"Evicts a photo's cold variants together."`
 }
 
-func (c *CacheSettings) policy() string { return cmp.Or(c.Policy, "lru") }
+func (c *CacheSettings) forStore() *store.Settings { return (*store.Settings)(c) }
 
 // ResizeSettings describe how a node makes one variant from another. The times add up.
 type ResizeSettings struct {

@@ -1,10 +1,8 @@
 package nodes
 
 import (
-	"cmp"
-	"context"
 	"errors"
-	"io"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -12,33 +10,13 @@ import (
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
-	"github.com/cachescape/cachescape/nodes/internal/breakdown"
+	"github.com/cachescape/cachescape/nodes/internal/clock"
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
-	"github.com/cachescape/cachescape/units"
-	"github.com/cachescape/cachescape/workloads"
 )
-
-// Options are what a simulation needs besides its nodes, network and workload.
-type Options struct {
-	Seed       uint64
-	Scale      units.Scale
-	Warmup     units.Portion
-	Breakdowns bool
-	// Slowest and Sampled are how many journeys of each kind to keep.
-	Slowest, Sampled int
-	// Log receives a CSV row for each request at each node.
-	Log io.Writer
-	// Progress is told now and then what fraction of a pass is done.
-	Progress func(done float64)
-	// OneCore keeps the workload on the simulation's goroutine.
-	OneCore bool
-}
-
-// maxCalls is the limit of requests in flight, counting each at every node it is in.
-const maxCalls = 1_000_000
 
 var (
 	errBadRouter = errors.New("a router picked a node that cannot be used")
@@ -47,147 +25,100 @@ var (
 
 // A system is one pass of a simulation.
 type system struct {
-	*Settings
-	Options
-	ctx      context.Context
-	sim      des.Sim
-	workload *workloads.Workload
-	sources  []int // for each variant, the stored one that it is made from
-	ram      *disks.Disk
-	layered  bool
+	blueprint
+	recorder     *measure.Recorder
+	sources      []int // for each variant, the stored one that it is made from
+	ram          *disks.Disk
+	firstPart    job.Part
+	warmRequests int64
+	warmTime     time.Duration // on the calendar
 
-	tiers       []*tier // the clients' level first
-	nodes       []*node
-	prefetchers []*node
-	placeDown   bool
-	ownLedgers  bool // whether any attempt can be abandoned or made again
+	tiers         []*tier // the clients' level first
+	nodes         []*node
+	prefetchers   []*node
+	recordingTier *tier // whose future this pass is for, if any
+	placeDown     bool
+	// ownLedgers is set if any attempt can be abandoned or made again. Otherwise all the
+	// calls of a request write in one.
+	ownLedgers bool
 
-	network    *topology.Network
 	paths      *topology.Paths
 	wires      map[[2]topology.SiteID]*wire
 	allWires   []*wire
 	allPaths   []*path
 	routes     []*route
 	jitter     *rand.Rand
+	events     []*EventSettings // all that have been scheduled
 	linkEvents bool
 	changes    int // to what routers know of nodes and paths
 
-	futures       map[string]*future
-	recordingTier *tier
+	calls       compact.Pool[call]
+	allCalls    []*call // live or not
+	live        int
+	retriesOwed int64
+	keptMiles   int
+	polls       uint
+	err         error
 
-	calls            compact.Pool[call]
-	allCalls         []*call // live or not
-	live             int
-	retriesOwed      int64
-	keptMiles        int
-	runLength        time.Duration // as expected, on the run's clock
-	issued           int64         // by the workload
-	measuring, ended bool
-	start, finish    time.Duration // of the measurement
-	err              error
-
-	totals      totals
-	readings    readings
-	siteTallies []siteTally // by site
-	series      *series
-	recorder    *breakdown.Recorder
-	log         *requestLog
-	journeys    journeys
+	clock clock.Clock // last, since its event queue is large
 }
 
-// Simulate runs checked settings. Each tier that must know the future costs one
-// more pass over the workload.
-func Simulate(ctx context.Context, settings *Settings, network *topology.Network, w *workloads.Workload, o Options) (*results.Run, error) {
-	if findings := problem.Collect(func(root problem.Scope) { settings.checkVariants(w.Variants, root) }); len(findings) > 0 {
-		return nil, problem.Inputf("%s: %s", findings[0].Path, findings[0].Message)
-	}
-	futures := map[string]*future{}
-	for {
-		s, err := build(ctx, settings, network, w, o, futures)
-		if err == nil {
-			err = s.run()
-		}
-		if err != nil {
-			return nil, err
-		}
-		if s.recordingTier == nil {
-			return s.result()
-		}
-		for _, f := range futures {
-			f.rewind()
-		}
-	}
-}
+func (s *system) siteName(site topology.SiteID) string { return s.network.Sites[site].Name }
 
-func (s *system) run() error {
-	warmRequests, warmTime := s.Scale.Count(s.Warmup.Requests), s.Warmup.Time
-	if s.workload.Trace != nil {
-		warmRequests = s.Warmup.Requests
-	}
-	crowded := slices.ContainsFunc(s.Events, func(e EventSettings) bool { return e.Crowd != nil })
-	if share := float64(s.Warmup.Share); s.workload.Counted && !crowded {
-		warmRequests += int64(share * float64(s.workload.Requests))
-	} else {
-		warmTime += time.Duration(share * float64(s.workload.Length))
-	}
-	err := s.feed(func(r *workloads.Request) bool {
-		s.advance(s.workload.Speed.Run(r.Time))
-		switch {
-		case s.err != nil:
-			return false
-		case r.Upload:
-			s.upload(r)
-		default:
-			if !s.measuring && s.issued >= warmRequests && r.Time >= warmTime {
-				s.startMeasuring()
-			}
-			s.issue(r)
-		}
-		return !s.interruptedNowAndThen()
-	})
-	if err != nil || s.err != nil {
-		return cmp.Or(s.err, err)
-	}
-	s.stopMeasuring()
-	for pending := true; pending && s.live > 0 && !s.interruptedNowAndThen(); {
-		pending = s.sim.Step(des.Horizon)
-	}
-	if s.sim.Overflowed() {
-		s.stop(errOverflow)
-	}
-	return s.err
-}
-
-func (s *system) startMeasuring() {
-	s.measuring, s.start = true, s.sim.Now()
-	s.openMeters()
-	for _, n := range s.nodes {
-		n.tally.start = n.fullSnapshot()
-	}
-}
-
-// stopMeasuring is called at the last arrival. The requests in flight still count.
-func (s *system) stopMeasuring() {
-	s.ended, s.finish = true, s.sim.Now()
-	s.readings = s.readMeters()
-	for _, n := range s.nodes {
-		n.tally.end = n.fullSnapshot()
-	}
-	if s.series != nil {
-		s.series.sample()
-	}
-}
-
-// advance fires the events that are due by a time, unless the run is stopped first.
+// advance fires the events that are due by a time on the run's clock, unless the run is
+// stopped first.
 func (s *system) advance(to time.Duration) {
 	if to >= des.Horizon {
 		s.stop(errOverflow)
 	}
-	for !s.sim.Advance(to, pollEvery) {
+	for !s.clock.Advance(to, pollEvery) {
 		if s.poll() {
 			return
 		}
 	}
+}
+
+// advanceWhile fires events one at a time, unless the run is stopped first.
+func (s *system) advanceWhile(unfinished func() bool) {
+	for pending := true; pending && unfinished() && !s.interruptedNowAndThen(); {
+		pending = s.clock.Step(des.Horizon)
+	}
+}
+
+// drain ends the measurement, and lets the requests in flight finish.
+func (s *system) drain() {
+	s.recorder.Stop(s.resources)
+	s.advanceWhile(func() bool { return s.live > 0 })
+	if s.clock.Overflowed() {
+		s.stop(errOverflow)
+	}
+}
+
+// result checks conservation and gathers the figures.
+func (s *system) result() (*results.Run, error) {
+	if err := s.audit(); err != nil {
+		return nil, fmt.Errorf(
+			"conservation check failed, which is a fault in cachescape or in a registered policy: %w", err)
+	}
+	r, err := s.recorder.Result()
+	if err != nil {
+		return nil, err
+	}
+	r.Seed = s.Seed
+	r.Warnings = slices.Concat(s.eventWarnings(), r.Warnings)
+	return r, nil
+}
+
+func (s *system) audit() error {
+	if s.live != 0 {
+		return fmt.Errorf("%d calls are left", s.live)
+	}
+	for _, n := range s.nodes {
+		if n.inside != 0 || n.load != 0 {
+			return fmt.Errorf("%s still holds %d requests, and is awaited by %d", n.name, n.inside, n.load)
+		}
+	}
+	return s.recorder.Audit()
 }
 
 func (s *system) stop(err error) {
@@ -208,61 +139,14 @@ const pollEvery = 4096
 
 // interruptedNowAndThen is cheap enough to call for each request.
 func (s *system) interruptedNowAndThen() bool {
-	s.totals.polls++
-	return s.err != nil || s.totals.polls%pollEvery == 0 && s.poll()
+	s.polls++
+	return s.err != nil || s.polls%pollEvery == 0 && s.poll()
 }
 
 // poll reports progress, and whether the run has been stopped.
 func (s *system) poll() bool {
 	if s.Progress != nil {
-		s.Progress(min(quantity.Ratio(s.calendar(), s.workload.Length), 1))
+		s.Progress(min(quantity.Ratio(s.clock.Calendar(), s.workload.Length), 1))
 	}
 	return s.interrupted()
-}
-
-// measuredAt reports whether a time on the calendar lies after warm-up.
-func (s *system) measuredAt(when time.Duration) bool {
-	return s.measuring && when >= s.workload.Speed.Calendar(s.start)
-}
-
-func (s *system) newCall(j *job, at *node) *call {
-	c := s.calls.Get()
-	if c.sys == nil {
-		c.sys, s.allCalls = s, append(s.allCalls, c)
-	}
-	c.job, c.node = *j, at
-	c.ledger = &c.own
-	if s.live++; s.live > maxCalls && s.err == nil {
-		s.stop(s.overload())
-	}
-	return c
-}
-
-func (s *system) free(c *call) {
-	if c.ledger == &c.own {
-		c.own.spent, c.own.legs = [activities]time.Duration{}, c.own.legs[:0]
-	}
-	c.callState, c.tried = callState{}, c.tried[:0]
-	s.live--
-	s.calls.Put(c)
-}
-
-// issue starts a client's request.
-func (s *system) issue(r *workloads.Request) {
-	c := s.newCall(&job{Request: *r, number: s.issued, measured: s.measuring}, s.tiers[0].nodes[r.Home])
-	if s.layered && s.workload.Viewer.Viewer == workloads.NextLayer {
-		c.to = 1
-	}
-	c.traced = s.Slowest > 0 && s.measuring || s.isSampled(s.issued)
-	s.issued++
-	s.begin(c)
-}
-
-func (s *system) begin(c *call) {
-	if c.askedAt, c.pop = c.now(), -1; c.measured {
-		s.totals.requests++
-	}
-	s.earnRetries()
-	c.node.enter(c)
-	c.lookUp()
 }

@@ -3,25 +3,23 @@ package nodes
 import (
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/histogram"
+	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
 )
 
-type latencies = histogram.Histogram[time.Duration]
-
 // A tier is a level of the hierarchy, and the [topology.Tier] that its router sees.
 type tier struct {
 	TierSettings
-	sys           *system
-	next          *tier
-	clients, last bool
-	shown         int // its index in the result, or -1 for clients without caches
-	nodes         []*node
+	sys         *system
+	next        *tier
+	tally       *measure.Tier
+	clients     bool
+	clairvoyant bool // whether any of its servers looks ahead
+	nodes       []*node
 
 	random      *rand.Rand
 	router      topology.Router
@@ -35,15 +33,6 @@ type tier struct {
 	timeouts    *timeouts // nil if it has none
 	salt        uint64
 	resizes     bool // whether it or a later tier makes unstored variants at all of its nodes
-
-	answeredEver      int64 // client requests, warm-up included
-	retries, timedOut int64
-	failedHops        int64 // fetches from it that had no answer after every attempt
-	beforeStaticFill  int64 // requests that came before a static cache was first filled
-	inRAM             [outcomes]int64
-	hasRAM            bool
-	hop, resizing     latencies
-	prefetch          prefetchTally
 }
 
 // A dnsAnswer packs a node and, to the millisecond, when the answer expires.
@@ -102,12 +91,12 @@ func (t *tier) query(c *call) topology.Query {
 
 // route returns the route of a call's next attempt, or nil if no node is usable.
 func (t *tier) route(c *call) *route {
-	n, router, plain := c.node, t.router, c.attempts == 1 && c.outcome != relayed
+	n, router, plain := c.node, t.router, c.attempts == 1 && c.Outcome != measure.Relayed
 	settled := n.settledAt == t.sys.changes+1
 	if plain && settled && n.usual != nil {
 		return n.usual
 	}
-	if c.outcome == relayed {
+	if c.Outcome == measure.Relayed {
 		router = t.owners
 	}
 	to := t.choose(c, router)
@@ -116,7 +105,8 @@ func (t *tier) route(c *call) *route {
 	}
 	r := t.sys.routeBetween(n, to)
 	if plain && !settled {
-		if n.usual, n.settledAt = nil, t.sys.changes+1; t.regions == nil && t.Misdirected == 0 && topology.Settled(router, n.site, to.index) {
+		n.usual, n.settledAt = nil, t.sys.changes+1
+		if t.regions == nil && t.Misdirected == 0 && topology.Settled(router, n.site, to.index) {
 			n.usual = r
 		}
 	}
@@ -148,7 +138,7 @@ func (t *tier) choose(c *call, router topology.Router) *node {
 	if answer != nil {
 		*answer = dnsAnswer((q.Now+t.Route.DNS).Milliseconds()<<dnsNodeBits | int64(node))
 	}
-	if t.Misdirected > 0 && c.outcome != relayed && len(c.tried) == 0 && units.Fraction(t.random.Float64()) < t.Misdirected {
+	if t.Misdirected > 0 && c.Outcome != measure.Relayed && len(c.tried) == 0 && units.Fraction(t.random.Float64()) < t.Misdirected {
 		node = t.misdirect(q, node)
 	}
 	return t.nodes[node]

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
 )
@@ -26,7 +27,7 @@ type path struct {
 	access  *units.Dist[time.Duration] // the asker's last mile
 	fixed   time.Duration              // the latency, unless it varies
 	varies  bool
-	bytes   units.Bytes
+	tally   *measure.Path
 }
 
 func (p *path) latency(s *system) time.Duration {
@@ -54,18 +55,16 @@ func (p *path) wasCut(since time.Duration) bool {
 type route struct {
 	from, to *node
 	path     *path // nil until it is worked out, and again when paths change
-	requests int64
-	failed   int64 // fetches whose last attempt this was
-	bytes    units.Bytes
-	latency  latencies
+	tally    *measure.Route
 }
 
 func (s *system) routeBetween(from, to *node) *route {
 	r, ok := from.routes.Get(uint64(to.id))
 	if !ok {
-		r = &route{from: from, to: to}
+		r = &route{from: from, to: to, tally: s.recorder.AddRoute(from.tally, to.tally)}
 		place, _ := from.routes.At(uint64(to.id))
-		*place, s.routes = r, append(s.routes, r)
+		*place = r
+		s.routes = append(s.routes, r)
 	}
 	if r.path == nil {
 		r.path = s.newPath(from, to)
@@ -77,14 +76,19 @@ func (s *system) newPath(asker, answerer *node) *path {
 	p := &path{access: &asker.accessLatency, fixed: min(asker.accessLatency.Constant, quantity.MaxDelay)}
 	p.varies = s.linkEvents || p.access.Varies()
 	hops, _ := s.paths.Between(asker.site, answerer.site)
+	var ends []measure.Ends
 	for _, hop := range hops {
 		hop.From, hop.To = hop.To, hop.From
 		w := s.wire(hop)
-		p.wires, p.fixed, p.varies = append(p.wires, w), min(p.fixed+w.Latency.Constant, quantity.MaxDelay), p.varies || w.Latency.Varies()
+		ends = append(ends, measure.Ends{From: hop.From, To: hop.To})
+		p.wires = append(p.wires, w)
+		p.fixed = min(p.fixed+w.Latency.Constant, quantity.MaxDelay)
+		p.varies = p.varies || w.Latency.Varies()
 		if w.Limited() {
 			p.limited = append(p.limited, &w.meteredLink)
 		}
 	}
+	p.tally = s.recorder.AddPath(ends)
 	s.allPaths = append(s.allPaths, p)
 	return p
 }

@@ -1,0 +1,182 @@
+package measure
+
+import (
+	"time"
+
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/nodes/internal/store"
+	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
+)
+
+// An Outcome is how a node dealt with a request.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Rejected Outcome = iota // turned away, lost, or failed at this node
+	Hit
+	Resized
+	Coalesced
+	Missed
+	Relayed // passed to the owner within a collaborative tier, and counted there
+	outcomes
+)
+
+// A Probe reads a node's present state.
+type Probe interface {
+	// Busy returns how long its mean drive and its mean core have worked.
+	Busy() (disk, cores time.Duration)
+	// Contents and Audit are those of its stores together.
+	Contents(at time.Duration) store.Contents
+	Audit(at time.Duration) (units.Bytes, error)
+}
+
+// NodeInfo is what does not change about a node.
+type NodeInfo struct {
+	Probe
+	Name          string
+	Site          topology.SiteID
+	Cores, Drives int64
+	Capacity      units.Capacity // resolved; no measure if there is no limit
+	Expires       bool           // whether its objects have lifetimes
+}
+
+// A Node counts the requests at one node.
+type Node struct {
+	tally
+	tier         *Tier
+	recorder     *Recorder
+	id           int
+	arrived      int64
+	ended        [outcomes]int64 // warm-up included
+	inside, peak int64           // requests that it holds now, and the most in this interval
+	fullest      store.Contents  // of what was fresh before a purge
+	NodeInfo
+}
+
+// A tally is the figures that add up from nodes to a tier. They leave the warm-up out.
+type tally struct {
+	outcomes        [outcomes]int64
+	served          int64
+	bytes, hitBytes float64
+	start, end      snapshot
+	sent, stored    units.Bytes // filled in when the run is over
+}
+
+// AddNode adds a node to the tier.
+func (t *Tier) AddNode(info NodeInfo) *Node {
+	r := t.recorder
+	n := &Node{NodeInfo: info, tier: t, recorder: r, id: len(r.nodes)}
+	t.nodes = append(t.nodes, n)
+	r.nodes = append(r.nodes, n)
+	return n
+}
+
+// A Ticket ties a job's arrival at a node to its departure.
+type Ticket int64
+
+// Entered is told of a job's arrival.
+func (n *Node) Entered(j *job.Job) Ticket {
+	n.inside++
+	n.peak = max(n.peak, n.inside)
+	if j.Counts() {
+		n.arrived++
+	}
+	if log := n.recorder.log; log != nil && !j.Background {
+		return log.open(n.recorder.clock.Now())
+	}
+	return 0
+}
+
+// A Stay is what became of a job at a node.
+type Stay struct {
+	Ticket  Ticket
+	Outcome Outcome
+	Failed  bool
+	InRAM   bool
+	// In a miss, Held is how much of the answer was there already, and Fetched is what
+	// came from upstream.
+	Held, Fetched units.Bytes
+	// Bytes is what the node has in hand, and in the end its answer.
+	Bytes units.Bytes
+}
+
+// Left is told of a job's departure.
+func (n *Node) Left(j *job.Job, s *Stay) {
+	r := n.recorder
+	n.inside--
+	if j.Background {
+		return
+	}
+	n.ended[s.Outcome]++
+	if r.log != nil {
+		r.log.close(n, j, s)
+	}
+	if !j.Measured {
+		return
+	}
+	n.outcomes[s.Outcome]++
+	if s.Outcome == Relayed {
+		return
+	}
+	if s.InRAM {
+		n.tier.inRAM[s.Outcome]++
+	}
+	size := float64(j.Wanted(r.workload))
+	n.bytes += size
+	if s.Outcome == Hit {
+		n.hitBytes += size
+	} else {
+		n.hitBytes += float64(s.Held)
+	}
+	if r.breakdowns != nil && s.Outcome == Missed && !s.Failed && n.tier.shown >= 0 {
+		r.breakdowns.Miss(n.tier.shown, s.Fetched, s.Bytes)
+	}
+}
+
+// Delivered is told of an answer that has reached an asker who still wants it.
+func (n *Node) Delivered(j *job.Job, s *Stay) {
+	if j.Counts() && !s.Failed && s.Outcome != Missed && s.Outcome != Relayed {
+		n.served++
+	}
+}
+
+// Purging is called before a purge, to remember how full the node had become.
+func (n *Node) Purging() {
+	c := n.recorder.clock
+	if !c.Measuring || c.Ended {
+		return
+	}
+	if held := n.Contents(c.Calendar()); held.Weight > n.fullest.Weight {
+		n.fullest = held
+	}
+}
+
+// A snapshot is a node's state at one moment.
+type snapshot struct {
+	disk, cores time.Duration  // busy so far
+	held        store.Contents // expired objects included, since they take up room
+	fresh       store.Contents // only at either end of the measurement
+}
+
+func (n *Node) snapshot() (s snapshot) {
+	s.disk, s.cores = n.Busy()
+	s.held = n.Contents(store.NeverExpired)
+	return s
+}
+
+// fullSnapshot also finds what has not expired, which takes a look at every object.
+func (n *Node) fullSnapshot() snapshot {
+	s := n.snapshot()
+	s.fresh = n.Contents(n.recorder.clock.Calendar())
+	return s
+}
+
+func (n *Node) fill(s snapshot) float64 {
+	if n.tier.isClients() {
+		return 0
+	}
+	return quantity.Ratio(s.held.Weight, n.Capacity.Amount)
+}

@@ -1,0 +1,179 @@
+// Package measure is told what happens in a run, and makes the result of it. Nothing
+// here changes the run.
+//
+// A new figure is a field of a [Tier], [Node] or [Route], counted by the method that is
+// told of its event, and copied out in result.go.
+package measure
+
+import (
+	"io"
+	"iter"
+	"time"
+
+	"github.com/cachescape/cachescape/internal/histogram"
+	"github.com/cachescape/cachescape/nodes/internal/breakdown"
+	"github.com/cachescape/cachescape/nodes/internal/clock"
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
+	"github.com/cachescape/cachescape/workloads"
+)
+
+type latencies = histogram.Histogram[time.Duration]
+
+// A Recorder gathers the figures of one pass of a run.
+type Recorder struct {
+	clock    *clock.Clock
+	workload *workloads.Workload
+	sites    []topology.Site
+
+	tiers  []*Tier // the clients' level first
+	shown  []*Tier // those in the result
+	nodes  []*Node
+	routes []*Route
+	paths  []*Path
+
+	requests, completed, failed int64
+	failedEver                  int64 // warm-up included
+	spent                       [activities]float64
+	bySite                      []siteTally
+	readings                    readings
+	annotations                 []results.Annotation
+
+	// These are idle until [Recorder.Keep].
+	journeys   journeys
+	series     *series
+	log        *requestLog
+	breakdowns *breakdown.Recorder
+}
+
+type siteTally struct {
+	failed int64
+	byTier []latencies // of the requests that each answered
+}
+
+// New returns a recorder with no tiers yet.
+func New(c *clock.Clock, w *workloads.Workload, sites []topology.Site) *Recorder {
+	return &Recorder{clock: c, workload: w, sites: sites, bySite: make([]siteTally, len(sites))}
+}
+
+func (r *Recorder) siteName(site topology.SiteID) string { return r.sites[site].Name }
+
+// Detail is what a run keeps beside its counts.
+type Detail struct {
+	// Slowest and Sampled are how many journeys of each kind to keep.
+	Slowest, Sampled int
+	// Log receives a CSV row for each request at each node. Stop is told if it fails.
+	Log  io.Writer
+	Stop func(error)
+	// Breakdowns are worked out on another goroutine, unless OneCore is set.
+	Breakdowns, OneCore bool
+	Scale               units.Scale
+}
+
+// Keep starts the time series and the given detail. It follows the last [Tier.AddNode],
+// in the pass whose result is wanted.
+func (r *Recorder) Keep(d Detail) {
+	r.journeys.keepSlowest, r.journeys.keepSampled = d.Slowest, d.Sampled
+	r.startSeries()
+	if d.Log != nil {
+		r.log = newRequestLog(d.Log, d.Stop)
+	}
+	if !d.Breakdowns {
+		return
+	}
+	var tiers, variants []string
+	for _, t := range r.shown {
+		tiers = append(tiers, t.name)
+	}
+	for _, v := range r.workload.Variants {
+		variants = append(variants, v.Name)
+	}
+	r.breakdowns = breakdown.New(tiers, variants, d.Scale, !d.OneCore)
+}
+
+// Annotate marks an event in the time series.
+func (r *Recorder) Annotate(a results.Annotation) { r.annotations = append(r.annotations, a) }
+
+// Start ends the warm-up.
+func (r *Recorder) Start(resources iter.Seq[Resource]) {
+	r.clock.Measuring, r.clock.Start = true, r.clock.Now()
+	for resource := range resources {
+		resource.Open(r.clock.Now(), resource.Busy)
+	}
+	for _, n := range r.nodes {
+		n.start = n.fullSnapshot()
+	}
+}
+
+// Stop is called when requests stop coming. Those in flight still count.
+func (r *Recorder) Stop(resources iter.Seq[Resource]) {
+	r.clock.Ended, r.clock.Finish = true, r.clock.Now()
+	r.readings = r.readMeters(resources)
+	for _, n := range r.nodes {
+		n.end = n.fullSnapshot()
+	}
+	if r.series != nil {
+		r.series.sample()
+	}
+}
+
+// Began is told of a request that a client makes.
+func (r *Recorder) Began(j *job.Job) {
+	if j.Measured {
+		r.requests++
+	}
+}
+
+// An Ending is what became of a client's request.
+type Ending struct {
+	Client   *Node
+	ServedBy *Node // nil if it failed
+	// Pop is the index of the first tier's node that answered, or -1.
+	Pop int
+	// Fetched is set if the client asked the next tier.
+	Fetched        bool
+	Bytes          units.Bytes
+	Began, Latency time.Duration
+	Ledger         *Ledger
+}
+
+// Ended is told of a request that has been answered or has failed.
+func (r *Recorder) Ended(j *job.Job, e *Ending) {
+	if e.ServedBy == nil {
+		r.failedEver++
+	} else {
+		e.ServedBy.tier.answeredEver++
+		if r.series != nil {
+			r.series.latency.Add(e.Latency)
+		}
+	}
+	if j.Measured {
+		r.count(j, e)
+	}
+	if j.Traced {
+		r.keepJourney(j, e)
+	}
+}
+
+func (r *Recorder) count(j *job.Job, e *Ending) {
+	site, tier := &r.bySite[e.Client.Site], len(r.shown)
+	if e.ServedBy == nil {
+		r.failed++
+		site.failed++
+	} else {
+		r.completed++
+		tier = e.ServedBy.tier.shown
+		if site.byTier == nil {
+			site.byTier = make([]latencies, len(r.shown))
+		}
+		site.byTier[tier].Add(e.Latency)
+		for a, took := range &e.Ledger.spent {
+			r.spent[a] += float64(took)
+		}
+	}
+	if r.breakdowns != nil {
+		r.breakdowns.Add(breakdown.Ending{Request: j.Request, Tier: tier, Pop: e.Pop})
+	}
+}

@@ -1,0 +1,240 @@
+package measure
+
+import (
+	"fmt"
+
+	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/internal/saturation"
+	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
+)
+
+// Audit checks that every request ended exactly once, at the clients and at each node,
+// and that every store's accounts add up. It comes before [Recorder.Result].
+func (r *Recorder) Audit() (err error) {
+	if r.requests != r.completed+r.failed {
+		return fmt.Errorf("of %d requests, %d completed and %d failed", r.requests, r.completed, r.failed)
+	}
+	for _, n := range r.nodes {
+		var left int64
+		for _, count := range n.outcomes {
+			left += count
+		}
+		if left != n.arrived || n.inside != 0 {
+			return fmt.Errorf("%d requests entered %s and %d left", n.arrived, n.Name, left)
+		}
+		n.stored, err = n.Audit(r.clock.Speed.Calendar(r.clock.Finish))
+		if err != nil {
+			return fmt.Errorf("%s: %w", n.Name, err)
+		}
+	}
+	return nil
+}
+
+// Result gathers the figures. It adds counts into one another, so it is called once.
+func (r *Recorder) Result() (*results.Run, error) {
+	if r.requests == 0 {
+		return nil, problem.Inputf("no request came after the warm-up; shorten the warm-up or lengthen the workload")
+	}
+	if r.log != nil {
+		if err := r.log.finish(); err != nil {
+			return nil, err
+		}
+	}
+	speed := r.clock.Speed
+	run := &results.Run{
+		Schema:      results.Schema,
+		Requests:    r.requests,
+		Completed:   r.completed,
+		Failed:      r.failed,
+		FailedShare: quantity.Ratio(r.failed, r.requests),
+		Speed:       float64(speed),
+		WarmupS:     speed.Calendar(r.clock.Start).Seconds(),
+		DurationS:   speed.Calendar(r.elapsed()).Seconds(),
+		Time:        r.timeSpent(),
+		Links:       r.links(),
+		Series:      r.series.result(),
+		Trace:       r.workload.Trace,
+	}
+	for _, t := range r.shown {
+		run.Warnings = append(run.Warnings, t.fillingWarnings()...)
+	}
+	run.Flows = r.flows(run.FailedShare)
+	r.describeTiers(run)
+	r.describeLoad(run)
+	r.describeSites(run)
+	run.Slowest, run.Sampled = r.journeys.result()
+	if r.breakdowns != nil {
+		run.Breakdowns = r.breakdowns.Result()
+	}
+	return run, nil
+}
+
+func (r *Recorder) timeSpent() results.TimeSpent {
+	mean := func(a Activity) float64 { return quantity.Ratio(r.spent[a], float64(r.completed)) / 1e6 }
+	return results.TimeSpent{
+		Propagation: mean(Propagating),
+		Connection:  mean(Connecting),
+		Transfer:    mean(Transferring),
+		LinkWait:    mean(WaitingForLink),
+		Disk:        mean(Reading),
+		DiskWait:    mean(WaitingForDisk),
+		Resize:      mean(Resizing),
+		ResizeWait:  mean(WaitingForCore),
+		Coalesced:   mean(WaitingForFetch),
+		Retry:       mean(Retrying),
+	}
+}
+
+func (r *Recorder) describeTiers(run *results.Run) {
+	var all latencies
+	for _, t := range r.shown {
+		var answered latencies
+		for _, site := range r.bySite {
+			if site.byTier != nil {
+				answered.Merge(&site.byTier[t.shown])
+			}
+		}
+		run.Tiers = append(run.Tiers, t.result(run, &answered))
+		all.Merge(&answered)
+	}
+	run.Latency = summarize(&all, run.FailedShare)
+}
+
+func (t *tally) add(other *tally) {
+	for o, count := range other.outcomes {
+		t.outcomes[o] += count
+	}
+	t.served += other.served
+	t.bytes += other.bytes
+	t.hitBytes += other.hitBytes
+	t.sent += other.sent
+	t.stored += other.stored
+	t.start.fresh.Add(other.start.fresh)
+	t.end.fresh.Add(other.end.fresh)
+}
+
+func (t *tally) counts() results.Counts {
+	c := results.Counts{
+		Hits:         t.outcomes[Hit],
+		Resized:      t.outcomes[Resized],
+		Coalesced:    t.outcomes[Coalesced],
+		Misses:       t.outcomes[Missed],
+		Rejected:     t.outcomes[Rejected],
+		BytesSent:    int64(t.sent),
+		ByteHitRatio: quantity.Ratio(t.hitBytes, t.bytes),
+	}
+	c.Requests = c.Hits + c.Resized + c.Coalesced + c.Misses + c.Rejected
+	c.HitRatio = quantity.Ratio(c.Hits, c.Requests)
+	c.ServedRatio = quantity.Ratio(t.served, c.Requests)
+	return c
+}
+
+func (t *Tier) result(run *results.Run, answered *latencies) results.Tier {
+	out := results.Tier{
+		Name:        t.name,
+		Share:       quantity.Ratio(answered.Count(), run.Requests),
+		Retries:     t.retries,
+		Timeouts:    t.timedOut,
+		Latency:     summarize(answered, run.FailedShare),
+		LatencyTail: tailOf(answered),
+		Hop:         summarizeHop(&t.hop, t.failedHops, run.FailedShare),
+		HopTail:     tailOf(&t.hop),
+	}
+	var sum tally
+	for _, n := range t.nodes {
+		sum.add(&n.tally)
+	}
+	out.Counts = sum.counts()
+	for _, n := range mergeBySite(t.nodes) {
+		out.Nodes = append(out.Nodes, n.result())
+	}
+	if t.resizing.Count() > 0 {
+		out.Resizing = new(summarize(&t.resizing, 0))
+	}
+	if t.Stores.HasRAM {
+		out.Media = &results.Media{
+			RAMHits: t.inRAM[Hit], DiskHits: out.Hits - t.inRAM[Hit],
+			RAMResized: t.inRAM[Resized], DiskResized: out.Resized - t.inRAM[Resized],
+		}
+	}
+	if t.Stores.Prefetches {
+		unused := max(t.prefetched-t.Stores.PrefetchesUsed, 0)
+		out.Prefetch = &results.Prefetch{
+			Objects: t.prefetched, Bytes: int64(t.prefetchedBytes), Dropped: t.Stores.PrefetchesDropped,
+			Unused: unused, UnusedShare: quantity.Ratio(unused, t.prefetched),
+		}
+	}
+	return out
+}
+
+// mergeBySite returns the first node at each site, having added the others into it.
+// Groups of clients may share a site, and so a name.
+func mergeBySite(nodes []*Node) (merged []*Node) {
+	first := map[topology.SiteID]*Node{}
+	for _, n := range nodes {
+		if first[n.Site] == nil {
+			first[n.Site] = n
+			merged = append(merged, n)
+		} else {
+			first[n.Site].add(&n.tally)
+		}
+	}
+	return merged
+}
+
+func (n *Node) result() results.Node {
+	r := n.recorder
+	out := results.Node{
+		Name:            n.Name,
+		Site:            r.siteName(n.Site),
+		Counts:          n.counts(),
+		Cores:           n.Cores,
+		Drives:          n.Drives,
+		StoredBytes:     int64(n.stored),
+		DiskUtilization: utilization(n.end.disk-n.start.disk, r.elapsed()),
+		CPUUtilization:  utilization(n.end.cores-n.start.cores, r.elapsed()),
+		Objects:         n.end.fresh.Objects,
+		ObjectsAtStart:  n.start.fresh.Objects,
+		Fill:            n.fill(n.end),
+		FillAtStart:     n.fill(n.start),
+	}
+	busiest := func(kind saturation.Kind) float64 {
+		return r.readings.utilization(saturation.Name{Kind: kind, Place: n.Name})
+	}
+	out.BusiestDriveUtilization = max(busiest(saturation.Disk), out.DiskUtilization)
+	out.BusiestCPUUtilization = max(busiest(saturation.Cores), out.CPUUtilization)
+	if n.Capacity.Measure != units.InObjects && !n.tier.isClients() {
+		out.CapacityBytes = n.Capacity.Amount
+	}
+	return out
+}
+
+func (r *Recorder) describeSites(run *results.Run) {
+	for _, site := range r.sites {
+		out := results.Site{Name: site.Name}
+		if p := site.Position; p != nil {
+			out.Lat, out.Lon = new(p.Lat), new(p.Lon)
+		}
+		run.Sites = append(run.Sites, out)
+	}
+	listed := map[topology.SiteID]bool{}
+	for _, n := range r.tiers[0].nodes {
+		var latency latencies
+		site := &r.bySite[n.Site]
+		for i := range site.byTier {
+			latency.Merge(&site.byTier[i])
+		}
+		if requests := site.failed + latency.Count(); !listed[n.Site] && requests > 0 {
+			run.Clients = append(run.Clients, results.ClientSite{
+				Name:     r.siteName(n.Site),
+				Requests: requests,
+				Failed:   site.failed,
+				Latency:  summarize(&latency, quantity.Ratio(site.failed, requests)),
+			})
+		}
+		listed[n.Site] = true
+	}
+}

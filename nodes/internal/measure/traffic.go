@@ -1,0 +1,155 @@
+package measure
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/internal/saturation"
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/units"
+)
+
+// A Route counts the requests from one node to another, and the bytes that come back.
+type Route struct {
+	from, to *Node
+	requests int64
+	failed   int64 // fetches whose last attempt this was
+	bytes    units.Bytes
+	latency  latencies
+}
+
+// AddRoute adds a route, when it is first used.
+func (r *Recorder) AddRoute(from, to *Node) *Route {
+	route := &Route{from: from, to: to}
+	r.routes = append(r.routes, route)
+	return route
+}
+
+// Ends are the sites of one direction of a link.
+type Ends struct{ From, To topology.SiteID }
+
+// A Path counts the bytes over a series of links.
+type Path struct {
+	links []Ends
+	bytes units.Bytes
+}
+
+// AddPath adds a path, when it is first used.
+func (r *Recorder) AddPath(links []Ends) *Path {
+	path := &Path{links: links}
+	r.paths = append(r.paths, path)
+	return path
+}
+
+// Asked is told of an attempt.
+func (r *Route) Asked(j *job.Job) {
+	if j.Counts() {
+		r.requests++
+	}
+}
+
+// Answered is told how long a fetch took, from its first attempt.
+func (r *Route) Answered(j *job.Job, took time.Duration) {
+	if j.Counts() {
+		r.latency.Add(took)
+	}
+}
+
+// Failed is told of a fetch whose last attempt has failed.
+func (r *Route) Failed(j *job.Job) {
+	if j.Counts() {
+		r.failed++
+	}
+}
+
+// Sent is told of bytes put on a path or, if negative, taken off it unsent.
+func (r *Route) Sent(j *job.Job, over *Path, bytes units.Bytes) {
+	if j.Measured {
+		r.bytes += bytes
+		over.bytes += bytes
+	}
+}
+
+func (r *Route) isPeer() bool { return r.from.tier == r.to.tier }
+
+// compareFlows orders routes as a result lists them. Equal ones are one flow.
+func compareFlows(a, b *Route) int {
+	descent := func(r *Route) int { return min(r.to.tier.shown-r.from.tier.shown, 1) }
+	return cmp.Or(
+		a.to.tier.shown-b.to.tier.shown, descent(b)-descent(a), int(a.from.Site-b.from.Site), a.to.id-b.to.id)
+}
+
+// flows adds up the routes by the sites at their ends, and into their nodes and tiers.
+func (r *Recorder) flows(failedShare float64) []results.Flow {
+	type source struct {
+		tier *Tier
+		site topology.SiteID
+		peer bool
+	}
+	sourceOf := func(r *Route) source { return source{r.to.tier, r.from.Site, r.isPeer()} }
+	sent := map[source]int64{}
+	for _, route := range r.routes {
+		sent[sourceOf(route)] += route.requests
+		if !route.isPeer() {
+			route.to.sent += route.bytes
+			route.to.tier.hop.Merge(&route.latency)
+		}
+	}
+	flows := []results.Flow{}
+	for _, route := range mergeFlows(r.routes) {
+		if route.requests == 0 && route.bytes <= 0 {
+			continue
+		}
+		flows = append(flows, results.Flow{
+			Tier:     route.to.tier.name,
+			From:     r.siteName(route.from.Site),
+			To:       r.siteName(route.to.Site),
+			Peer:     route.isPeer(),
+			Requests: route.requests,
+			Bytes:    int64(route.bytes),
+			Share:    quantity.Ratio(route.requests, sent[sourceOf(route)]),
+			Latency:  summarizeHop(&route.latency, route.failed, failedShare),
+		})
+	}
+	return flows
+}
+
+// mergeFlows returns the first route of each flow, having added the others into it.
+func mergeFlows(routes []*Route) (merged []*Route) {
+	for _, route := range slices.SortedStableFunc(slices.Values(routes), compareFlows) {
+		if len(merged) == 0 || compareFlows(merged[len(merged)-1], route) != 0 {
+			merged = append(merged, route)
+			continue
+		}
+		first := merged[len(merged)-1]
+		first.requests += route.requests
+		first.bytes += route.bytes
+		first.failed += route.failed
+		first.latency.Merge(&route.latency)
+	}
+	return merged
+}
+
+func (r *Recorder) links() []results.Link {
+	bytes := map[Ends]units.Bytes{}
+	for _, path := range r.paths {
+		for _, link := range path.links {
+			bytes[link] += path.bytes
+		}
+	}
+	bySites := func(a, b Ends) int { return int(cmp.Or(a.From-b.From, a.To-b.To)) }
+	links := []results.Link{}
+	for _, link := range slices.SortedFunc(maps.Keys(bytes), bySites) {
+		from, to := r.siteName(link.From), r.siteName(link.To)
+		busy := r.readings.utilization(saturation.LinkName(from, to))
+		if bytes[link] > 0 || busy > 0 {
+			links = append(links, results.Link{From: from, To: to, Bytes: int64(bytes[link]), Utilization: busy})
+		}
+	}
+	return links
+}

@@ -1,0 +1,158 @@
+package store
+
+import (
+	"time"
+
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/policies/admission"
+	"github.com/cachescape/cachescape/policies/eviction"
+	"github.com/cachescape/cachescape/policies/prefetch"
+	"github.com/cachescape/cachescape/units"
+)
+
+// plain is a cache of whole objects under an eviction policy.
+type plain struct {
+	plan    *Plan
+	cache   *policies.Cache
+	objects *policies.Store // the cache's
+	expires policies.Column[time.Duration]
+	sweepAt int               // how many objects an unbounded cache holds when it next drops the expired
+	tracker *prefetch.Tracker // nil unless something is prefetched or a heuristic is on
+	ram     *policies.Cache   // which of the objects are in RAM too
+}
+
+func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
+	cache := policies.NewCache(room, policy.New, admission.New(p.Admit, p.Random), p.Random)
+	s := &plain{plan: p, cache: cache, objects: cache.Store()}
+	if p.Prefetch != nil || p.LogicalHeuristic != nil {
+		s.tracker = prefetch.NewTracker(cache, len(p.Workload.Variants), p.TimeHeuristic, p.LogicalHeuristic)
+	}
+	if p.RAM > 0 && p.Static == nil {
+		s.ram = policies.NewCache(shareOf(room, p.RAM), lru(), nil, nil)
+	}
+	return s
+}
+
+// find returns an object's slot, removing it instead if it has expired.
+func (s *plain) find(key policies.Key) policies.Slot {
+	slot := s.objects.Find(key)
+	if slot != policies.None && s.plan.TTL != nil && s.expires[slot] <= s.plan.Clock.Calendar() {
+		s.cache.Remove(slot)
+		return policies.None
+	}
+	return slot
+}
+
+func (s *plain) LookUp(j *job.Job) Found {
+	for v := j.Variant; v <= s.plan.largestFor(j.Variant); v++ {
+		if slot := s.find(j.Key(v)); slot != policies.None {
+			return s.hit(j, v, slot)
+		}
+	}
+	return Found{}
+}
+
+// get looks up one variant.
+func (s *plain) get(j *job.Job, variant uint8) Found {
+	slot := s.find(j.Key(variant))
+	if slot == policies.None {
+		return Found{}
+	}
+	return s.hit(j, variant, slot)
+}
+
+func (s *plain) hit(j *job.Job, variant uint8, slot policies.Slot) Found {
+	r := policies.Request{Key: j.Key(variant), Size: s.objects.Size(slot)}
+	if future := s.plan.Future; future != nil {
+		r.Next = future.next(j, r.Key, j.Number)
+	}
+	if s.tracker == nil {
+		s.cache.Touch(slot, r)
+	} else {
+		entered, firstUse := s.tracker.Touch(slot, r)
+		if firstUse && s.plan.Clock.MeasuredAt(entered) {
+			s.plan.Stats.PrefetchesUsed++
+		}
+	}
+	inRAM := s.ram != nil && s.ram.Access(r)
+	return Found{Hit: true, Size: r.Size, Variant: variant, InRAM: inRAM}
+}
+
+func (s *plain) Peek(j *job.Job) Found { return Found{Hit: s.find(j.Key(j.Variant)) != policies.None} }
+
+func (s *plain) Put(j *job.Job, a Arrival) bool {
+	p := s.plan
+	r := policies.Request{Key: j.Key(a.Variant), Size: a.Size}
+	if s.find(r.Key) != policies.None {
+		return false
+	}
+	if p.Future != nil {
+		r.Next = p.Future.next(j, r.Key, max(j.Number, a.Latest))
+	}
+	if p.TTL != nil && s.objects.Capacity() == policies.Unlimited.Limit && s.objects.Len() >= s.sweepAt {
+		s.dropExpired(p.Clock.Calendar())
+	}
+	switch {
+	case s.tracker == nil:
+		s.cache.Put(r)
+	case a.Prefetched:
+		s.tracker.Put(p.Clock.Calendar(), r, int(a.Variant), a.Waiters, true)
+	default:
+		s.tracker.Put(p.Clock.Calendar(), r, int(a.Variant), a.Waiters+1, false)
+	}
+	slot := s.objects.Find(r.Key)
+	if slot == policies.None {
+		return false
+	}
+	if p.TTL != nil {
+		*s.expires.At(slot) = p.Clock.Calendar() + p.TTL.Draw(p.Random)
+	}
+	if s.ram != nil {
+		s.ram.Access(r)
+	}
+	return true
+}
+
+func (s *plain) Purge(match func(key uint64) bool) {
+	for slot := range s.objects.All() {
+		if match(uint64(s.objects.Key(slot))) {
+			s.cache.Remove(slot)
+		}
+	}
+}
+
+// dropExpired keeps the memory of a cache that never evicts in proportion to what is fresh.
+func (s *plain) dropExpired(at time.Duration) {
+	for slot := range s.objects.All() {
+		if !s.isFresh(slot, at) {
+			s.cache.Remove(slot)
+		}
+	}
+	s.sweepAt = 2*s.objects.Len() + 16
+}
+
+func (s *plain) isFresh(slot policies.Slot, at time.Duration) bool {
+	return s.plan.TTL == nil || s.expires[slot] > at
+}
+
+func (s *plain) Contents(at time.Duration) (fresh Contents) {
+	if s.plan.TTL == nil || at == NeverExpired {
+		return Contents{int64(s.objects.Len()), s.objects.Used()}
+	}
+	for slot := range s.objects.All() {
+		if s.isFresh(slot, at) {
+			fresh.Add(Contents{1, s.objects.Weight(slot)})
+		}
+	}
+	return fresh
+}
+
+func (s *plain) Audit(at time.Duration) (bytes units.Bytes, err error) {
+	for slot := range s.objects.All() {
+		if s.isFresh(slot, at) {
+			bytes += s.objects.Size(slot)
+		}
+	}
+	return bytes, s.cache.Check()
+}

@@ -1,0 +1,136 @@
+package store
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"time"
+
+	"github.com/cachescape/cachescape/nodes/internal/clock"
+	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/policies/admission"
+	"github.com/cachescape/cachescape/policies/eviction"
+	"github.com/cachescape/cachescape/policies/layered"
+	"github.com/cachescape/cachescape/policies/prefetch"
+	"github.com/cachescape/cachescape/policies/static"
+	"github.com/cachescape/cachescape/units"
+	"github.com/cachescape/cachescape/workloads"
+)
+
+// Settings are a cache's, as package nodes describes and checks them. The two structs
+// convert, so the compiler keeps them alike.
+type Settings struct {
+	Policy           string
+	Capacity         units.Capacity
+	TTL              *units.Dist[time.Duration]
+	Admit            *admission.Settings
+	RAM              units.Fraction
+	Static           *static.Settings
+	Layered          layered.Settings
+	TimeHeuristic    *prefetch.TimeHeuristic
+	LogicalHeuristic *prefetch.LogicalHeuristic
+}
+
+// PrefetchSettings are likewise a prefetcher's.
+type PrefetchSettings struct {
+	Type     string
+	Variants int64
+	Interval time.Duration
+	Rank     int64
+}
+
+// Eviction returns the policy of a cache of whole objects.
+func (s *Settings) Eviction() (eviction.Kind, error) { return eviction.Lookup(cmp.Or(s.Policy, "lru")) }
+
+// DynamicShare returns the share of the capacity that the eviction policy runs.
+func (s *Settings) DynamicShare() units.Fraction {
+	if s.Static == nil {
+		return 1
+	}
+	return 1 - *cmp.Or(s.Static.Share, new(units.Fraction(1)))
+}
+
+// A Plan is all that it takes to make a cache.
+type Plan struct {
+	Settings
+	Prefetch *PrefetchSettings // may be nil
+	// Room is this cache's part of the node's capacity, at the run's scale.
+	Room policies.Capacity
+	// LargestSource is the largest variant that the server can make others from.
+	LargestSource uint8
+	// Future is nil unless the policy or the prefetcher is clairvoyant.
+	Future *Future
+
+	Workload *workloads.Workload
+	Scale    units.Scale
+	Clock    *clock.Clock
+	Random   *rand.Rand
+	Server   Server
+	Stats    *Stats
+}
+
+// IsClairvoyant reports whether the plan needs a [Future].
+func (p *Plan) IsClairvoyant() bool {
+	policy, _ := p.Eviction()
+	return policy.Clairvoyant || p.Prefetch != nil && p.Prefetch.Type == "offline"
+}
+
+// New returns a server's cache, and its prefetcher or nil.
+func New(p *Plan) (Store, Prefetcher, error) {
+	p.Stats.HasRAM = p.Stats.HasRAM || p.RAM > 0
+	p.Stats.Prefetches = p.Stats.Prefetches || p.Prefetch != nil
+	if p.Workload.Images.Shape != nil {
+		return newLayers(p)
+	}
+	cache, err := newWhole(p)
+	if err != nil || p.Prefetch == nil {
+		return cache, nil, err
+	}
+	prefetcher := newUploadPrefetcher(p, cache)
+	return prefetcher, prefetcher, nil
+}
+
+// newWhole returns a cache of whole objects.
+func newWhole(p *Plan) (Store, error) {
+	if p.Static != nil {
+		cache, err := newStatic(p)
+		return p.Future.watch(cache, cache.dynamic), err
+	}
+	cache := newPlain(p, p.policy(), p.Room)
+	return p.Future.watch(cache, cache), nil
+}
+
+// policy returns the eviction policy. LRU stands in for one whose future is not known yet.
+func (p *Plan) policy() eviction.Kind {
+	kind, _ := p.Eviction()
+	if !kind.Clairvoyant {
+		return kind
+	}
+	p.Future.steers = p.Future.byKey != nil
+	if !p.Future.steers {
+		kind.New = lru()
+	}
+	return kind
+}
+
+func lru() policies.Factory {
+	kind, _ := eviction.Lookup("lru")
+	return kind.New
+}
+
+// largestFor returns the largest variant that can answer for one.
+func (p *Plan) largestFor(variant uint8) uint8 { return max(variant, p.LargestSource) }
+
+func shareOf(capacity policies.Capacity, share units.Fraction) policies.Capacity {
+	if share < 1 {
+		capacity.Limit = int64(float64(capacity.Limit) * float64(share))
+	}
+	return capacity
+}
+
+// weigh returns objects of a total size in a capacity's measure.
+func weigh(capacity policies.Capacity, objects int64, size units.Bytes) int64 {
+	if capacity.Objects {
+		return objects
+	}
+	return int64(size)
+}

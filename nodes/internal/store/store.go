@@ -1,0 +1,115 @@
+// Package store is what a server holds. It is asked about jobs, and knows nothing of
+// how they travel, wait or fail.
+//
+// A new kind of cache implements [Store] in a file of its own, and [New] chooses it.
+package store
+
+import (
+	"time"
+
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/policies/static"
+	"github.com/cachescape/cachescape/units"
+	"github.com/cachescape/cachescape/workloads"
+)
+
+// A Store holds objects, or parts of them.
+type Store interface {
+	// LookUp finds what is held for a job, and counts that as a request. If the job
+	// leaves its part open, LookUp may settle it.
+	LookUp(j *job.Job) Found
+	// Peek says whether a job's own variant is held, without counting a request.
+	Peek(j *job.Job) Found
+	// Put offers what has arrived for a job, and reports whether any of it was written.
+	Put(j *job.Job, a Arrival) bool
+	// Purge drops the objects whose keys match.
+	Purge(match func(key uint64) bool)
+	// Contents returns what is held and still fresh at a time on the calendar.
+	Contents(at time.Duration) Contents
+	// Audit checks the accounting, and returns the bytes that Contents counts.
+	Audit(at time.Duration) (units.Bytes, error)
+}
+
+// NeverExpired is a time at which every object is fresh.
+const NeverExpired time.Duration = -1
+
+// Found is what a store has for a job.
+type Found struct {
+	Hit bool
+	// Size is of what a hit reads or, in a miss, of what is held of the job's part.
+	Size units.Bytes
+	// Variant is the one that a hit reads. It may be larger than the job's.
+	Variant uint8
+	// InRAM is set if a hit needs no disk.
+	InRAM bool
+	// Pieces is, in a miss, how many of the object's first pieces need no fetching.
+	Pieces uint8
+}
+
+// An Arrival is what a server has fetched or made for a job.
+type Arrival struct {
+	Size    units.Bytes
+	Variant uint8
+	// From is how many of the object's first pieces it leaves out.
+	From uint8
+	// Prefetched is set if the server fetched it of its own accord.
+	Prefetched bool
+	// Waiters is how many other jobs it answers.
+	Waiters int64
+	// Latest is the number of the last of those, or else of the job itself.
+	Latest int64
+}
+
+// Contents is how much a store holds.
+type Contents struct {
+	Objects int64
+	Weight  int64 // in the capacity's measure
+}
+
+// Add takes in other contents.
+func (c *Contents) Add(other Contents) {
+	c.Objects += other.Objects
+	c.Weight += other.Weight
+}
+
+// A Prefetcher decides what a server fetches unasked.
+type Prefetcher interface {
+	// Fetched is told of a job that missed, once its answer is on the way back.
+	Fetched(j job.Job)
+	// Uploaded is told of a new photo.
+	Uploaded(r *workloads.Request)
+}
+
+// A Fetch is one that no client asked for.
+type Fetch struct {
+	workloads.Request
+	Pieces uint8 // how many to end up with, of an object that has them
+}
+
+// MaxBacklog is how many fetches, or uploads that await a turn, a server keeps waiting.
+// It drops any more.
+const MaxBacklog = 1_000_000
+
+// A Server is what a store may ask of the machine that it is on.
+type Server interface {
+	// Fetch adds to the background fetches.
+	Fetch(Fetch)
+	// FetchOnly replaces the background fetches that have not begun.
+	FetchOnly([]Fetch)
+	// Idle reports whether no background fetch is waiting or under way.
+	Idle() bool
+	// Every calls do at a time on the calendar, and then each period if that is not 0.
+	Every(first, period time.Duration, do func()) error
+	// Costs returns the server's expected times with nothing queued.
+	Costs() static.Costs
+}
+
+// Stats are the figures that only stores know. A tier's stores share them. The counts
+// leave the warm-up out.
+type Stats struct {
+	HasRAM, Prefetches bool
+	PrefetchesUsed     int64
+	PrefetchesDropped  int64
+	// BeforeFill counts the requests that came before a static cache was first filled.
+	BeforeFill int64
+}

@@ -1,0 +1,72 @@
+package nodes
+
+import (
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/nodes/internal/measure"
+	"github.com/cachescape/cachescape/workloads"
+)
+
+// issue has a client make a request now.
+func (s *system) issue(r *workloads.Request, number int64) {
+	if !s.clock.Measuring && s.clock.Issued >= s.warmRequests && r.Time >= s.warmTime {
+		s.recorder.Start(s.resources)
+	}
+	j := job.Job{Request: *r, Number: number, Part: s.firstPart, Measured: s.clock.Measuring}
+	j.Traced = s.recorder.Traces(&j)
+	s.clock.Issued++
+	s.begin(s.newCall(&j, s.tiers[0].nodes[r.Home]))
+}
+
+// begin starts the first call of a request, which is at its client.
+func (s *system) begin(c *call) {
+	c.askedAt, c.pop = c.now(), -1
+	s.recorder.Began(&c.Job)
+	s.earnRetries()
+	c.enter()
+	c.lookUp()
+}
+
+// end finishes the first call of a request or of a background fetch.
+func (s *system) end(c *call) {
+	if c.Background {
+		c.server.endFetch(c)
+		return
+	}
+	ending := measure.Ending{
+		Client:  c.node.tally,
+		Pop:     c.pop,
+		Fetched: c.Outcome == measure.Missed,
+		Bytes:   c.Bytes,
+		Began:   c.askedAt,
+		Latency: c.now() - c.askedAt,
+		Ledger:  &c.own,
+	}
+	if !c.Failed {
+		ending.ServedBy = c.servedBy.tally
+	}
+	s.recorder.Ended(&c.Job, &ending)
+	if s.firstPart.To > 0 && !c.Failed {
+		s.followUp(c)
+	}
+	s.free(c)
+}
+
+// firstPartOf returns what a workload's requests ask for at first.
+func firstPartOf(w *workloads.Workload) job.Part {
+	if w.Images.Shape != nil && w.Viewer.Viewer == workloads.NextLayer {
+		return job.Part{To: 1}
+	}
+	return job.Part{}
+}
+
+// followUp has a viewer who takes an object a piece at a time ask for the next, if they
+// want it, after some thought.
+func (s *system) followUp(done *call) {
+	viewer, seen := &s.workload.Viewer, done.Part.To
+	if viewer.Wants(done.Patience, int(seen)) == int(seen) {
+		return
+	}
+	c := s.newCall(&done.Job, done.node)
+	c.Part = job.Part{From: seen, To: seen + 1}
+	c.after(s.clock.Speed.Run(viewer.Think), thought)
+}

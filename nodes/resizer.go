@@ -1,0 +1,51 @@
+package nodes
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
+	"github.com/cachescape/cachescape/workloads"
+)
+
+// A resizer gives the time of each resize.
+type resizer struct {
+	fromCache bool
+	base      units.Dist[time.Duration]
+	extra     [][]time.Duration // by source and then target
+	random    *rand.Rand
+}
+
+func newResizer(r *ResizeSettings, variants []workloads.Variant, random *rand.Rand) *resizer {
+	z := &resizer{fromCache: r.From != "upstream", base: r.Time, random: random}
+	megapixels := func(v int) float64 { return float64(variants[v].Pixels*variants[v].Pixels) * 0.75 / 1e6 }
+	for from := range variants {
+		z.extra = append(z.extra, make([]time.Duration, from))
+		for to := range from {
+			z.extra[from][to] = quantity.Delay(
+				megapixels(from)*float64(r.SourceMegapixel) + megapixels(to)*float64(r.TargetMegapixel))
+		}
+	}
+	for source, targets := range r.Pairs {
+		from, _ := variantIndex(variants, source)
+		for target, extra := range targets {
+			to, _ := variantIndex(variants, target)
+			z.extra[from][to] += min(extra, quantity.MaxDelay)
+		}
+	}
+	return z
+}
+
+func (r *resizer) time(from, to uint8, slowdown float64) time.Duration {
+	return quantity.Delay(float64(r.base.Draw(r.random)+r.extra[from][to]) * slowdown)
+}
+
+// largestSource returns the largest cached variant that others can be made from. A nil
+// resizer makes none.
+func (r *resizer) largestSource() uint8 {
+	if r == nil || !r.fromCache {
+		return 0
+	}
+	return uint8(len(r.extra) - 1)
+}
