@@ -2,12 +2,12 @@
 package disks
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"time"
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/hashing"
-	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/units"
 )
@@ -30,52 +30,9 @@ func (s *Settings) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// A mechanism gives one drive's delay before bytes flow.
-type mechanism interface {
-	// position is called when the operation starts. Place is the object's hash.
-	position(start time.Duration, place uint64, random *rand.Rand) time.Duration
-	mean() time.Duration
-}
-
-type kind struct {
-	channels  int64 // 0 for no limit
-	bandwidth units.Bandwidth
-	mechanism func(Settings) mechanism
-}
-
-var (
-	names = []string{"ram", "flash", "hdd"}
-	kinds = []kind{
-		{0, 0, solidState(40 * time.Nanosecond)},
-		{8, 250e6, solidState(100 * time.Microsecond)},
-		{1, 100 << 20, newSpindle},
-	}
-)
-
-// Check reports settings that have no meaning.
-func (s *Settings) Check(at problem.Scope) {
-	if s.Type == "" {
-		at.Errorf("a disk needs a type: ram, flash or hdd")
-		return
-	}
-	i, err := problem.Find("disk type", s.Type, names)
-	if !at.At("type").Report(err) {
-		return
-	}
-	refuse := func(key string, given bool) {
-		if given {
-			at.At(key).Errorf("%s has no meaning for a disk of type %s", key, names[i])
-		}
-	}
-	refuse("seek", s.Seek != nil && names[i] != "hdd")
-	refuse("rotation", s.Rotation != nil && names[i] != "hdd")
-	refuse("latency", s.Latency != nil && names[i] == "hdd")
-	refuse("channels", s.Channels != 0 && names[i] != "flash")
-}
-
 type drive struct {
 	queue     *des.Queue // nil if nothing queues
-	mechanism mechanism
+	mechanism Mechanism
 }
 
 // Disk is a server's set of drives.
@@ -89,20 +46,13 @@ type Disk struct {
 
 // New builds the drives that checked settings describe.
 func New(s Settings, scale units.Scale, random *rand.Rand) *Disk {
-	i, _ := problem.Find("disk type", s.Type, names)
-	k := kinds[i]
-	if s.Channels > 0 {
-		k.channels = s.Channels
-	}
-	if s.Bandwidth > 0 {
-		k.bandwidth = s.Bandwidth
-	}
-	d := &Disk{bandwidth: k.bandwidth, block: s.Block, random: random, slowdown: 1}
+	kind, _ := kinds.Lookup(s.Type)
+	d := &Disk{bandwidth: cmp.Or(s.Bandwidth, kind.Bandwidth), block: s.Block, random: random, slowdown: 1}
 	d.drives = make([]drive, scale.Count(max(s.Count, 1)))
 	for i := range d.drives {
-		d.drives[i].mechanism = k.mechanism(s)
-		if k.channels > 0 {
-			d.drives[i].queue = des.NewQueue(int(k.channels))
+		d.drives[i].mechanism = kind.New(s)
+		if !kind.Unqueued {
+			d.drives[i].queue = des.NewQueue(int(max(cmp.Or(s.Channels, kind.Channels), 1)))
 		}
 	}
 	return d
@@ -127,7 +77,8 @@ func (d *Disk) Access(now time.Duration, object uint64, replica int, size units.
 	if drive.queue != nil {
 		wait = drive.queue.Backlog(now)
 	}
-	service = drive.mechanism.position(now+wait, placeOf(object), d.random) + d.transfer(size)
+	positioning := drive.mechanism.Position(now+wait, placeOf(object), d.random)
+	service = min(max(positioning, 0), 2*quantity.MaxDelay) + d.transfer(size)
 	if d.slowdown != 1 {
 		service = quantity.Delay(float64(service) * d.slowdown)
 	}
@@ -146,7 +97,7 @@ func (d *Disk) transfer(size units.Bytes) time.Duration {
 
 // Expected returns the mean time to read size bytes from an idle drive.
 func (d *Disk) Expected(size units.Bytes) time.Duration {
-	return d.drives[0].mechanism.mean() + d.transfer(size)
+	return d.drives[0].mechanism.Mean() + d.transfer(size)
 }
 
 // Slow makes later operations take factor times as long as they were built to. Those

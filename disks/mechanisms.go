@@ -11,8 +11,8 @@ import (
 // fixedCost is RAM or flash: where an object lies does not matter.
 type fixedCost struct{ latency units.Dist[time.Duration] }
 
-func solidState(usual time.Duration) func(Settings) mechanism {
-	return func(s Settings) mechanism {
+func solidState(usual time.Duration) func(Settings) Mechanism {
+	return func(s Settings) Mechanism {
 		if s.Latency != nil {
 			return &fixedCost{*s.Latency}
 		}
@@ -20,11 +20,11 @@ func solidState(usual time.Duration) func(Settings) mechanism {
 	}
 }
 
-func (f *fixedCost) position(_ time.Duration, _ uint64, random *rand.Rand) time.Duration {
+func (f *fixedCost) Position(_ time.Duration, _ uint64, random *rand.Rand) time.Duration {
 	return f.latency.Draw(random)
 }
 
-func (f *fixedCost) mean() time.Duration { return f.latency.Mean() }
+func (f *fixedCost) Mean() time.Duration { return f.latency.Mean() }
 
 // A 7200 rpm drive. An accelerating arm seeks in time proportional to the square
 // root of the distance, whose mean between two random tracks is 8/15.
@@ -41,9 +41,9 @@ type spindle struct {
 	head           float64
 }
 
-func newSpindle(s Settings) mechanism { return &spindle{seek: s.Seek, rotation: s.Rotation} }
+func newSpindle(s Settings) Mechanism { return &spindle{seek: s.Seek, rotation: s.Rotation} }
 
-func (s *spindle) position(start time.Duration, place uint64, random *rand.Rand) time.Duration {
+func (s *spindle) Position(start time.Duration, place uint64, random *rand.Rand) time.Duration {
 	var seek time.Duration
 	if track := float64(uint16(place)) / (1 << 16); s.seek != nil {
 		seek = s.seek.Draw(random)
@@ -58,7 +58,7 @@ func (s *spindle) position(start time.Duration, place uint64, random *rand.Rand)
 	return seek + (angle+revolution-(start+seek)%revolution)%revolution
 }
 
-func (s *spindle) mean() time.Duration {
+func (s *spindle) Mean() time.Duration {
 	seek, rotation := meanSeek, revolution/2
 	if s.seek != nil {
 		seek = s.seek.Mean()

@@ -77,6 +77,7 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 		refuse(at, "static", kind.Unbounded && s.Static != nil, "an infinite cache has no capacity to select for")
 		refuse(at, "ram", kind.Unbounded && s.RAM > 0, "an infinite cache has no capacity to take a share of")
 	}
+	at.At("admit").At("filter").Report(s.Admit.Check())
 	refuse(at, "layered", s.Layered != layered.Settings{}, "these settings are for the layered policies")
 	refuse(at, "time_heuristic", s.TimeHeuristic != nil && prefetch == nil, "the time heuristic evicts prefetched objects, and nothing is prefetched")
 	if s.Static == nil {

@@ -2,15 +2,14 @@ package topology
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/registry"
 )
 
 // NoNode is a router's answer when no node is usable.
@@ -77,54 +76,35 @@ func (s *RouteSettings) UnmarshalText(text []byte) error {
 	return nil
 }
 
-var (
-	routersMutex sync.RWMutex
-	routers      = []RouterKind{
-		{Name: "nearest", Summary: "the lowest latency; equally near nodes share by weight", New: newNearest},
-		{Name: "consistent-hash", Summary: "by the photo, so that each has one home; optionally with bounded load", configure: newHashed},
-		{Name: "random", Summary: "by chance, in proportion to weight", New: newRandom},
-		{Name: "round-robin", Summary: "in turn, in proportion to weight", New: newRoundRobin},
-		{Name: "least-loaded", Summary: "the fewest unanswered requests for its weight", New: newLeastLoaded},
-		{Name: "score", Summary: "the best sum of latency, load and peering cost, cached as DNS answers are", configure: newScored},
-		{Name: "matrix", Summary: "fixed shares from each site", configure: newMatrix},
-	}
-)
+var builtInRouters = []RouterKind{
+	{Name: "nearest", Summary: "the lowest latency; equally near nodes share by weight", New: newNearest},
+	{Name: "consistent-hash", Summary: "by the photo, so that each has one home; optionally with bounded load", configure: newHashed},
+	{Name: "random", Summary: "by chance, in proportion to weight", New: newRandom},
+	{Name: "round-robin", Summary: "in turn, in proportion to weight", New: newRoundRobin},
+	{Name: "least-loaded", Summary: "the fewest unanswered requests for its weight", New: newLeastLoaded},
+	{Name: "score", Summary: "the best sum of latency, load and peering cost, cached as DNS answers are", configure: newScored},
+	{Name: "matrix", Summary: "fixed shares from each site", configure: newMatrix},
+}
+
+var routers = &registry.Registry[RouterKind]{
+	Noun:     "router",
+	Describe: func(k RouterKind) (string, bool) { return k.Name, k.New != nil },
+	BuiltIn:  builtInRouters,
+}
 
 // RegisterRouter makes a router available to scenarios under its name.
-func RegisterRouter(kind RouterKind) error {
-	routersMutex.Lock()
-	defer routersMutex.Unlock()
-	taken := slices.ContainsFunc(routers, func(k RouterKind) bool { return strings.EqualFold(k.Name, kind.Name) })
-	if taken || kind.Name == "" || kind.New == nil {
-		return fmt.Errorf("router %q needs a factory and a name of its own", kind.Name)
-	}
-	routers = append(routers, kind)
-	return nil
-}
+func RegisterRouter(kind RouterKind) error { return routers.Register(kind) }
 
 // Routers yields each router's name and summary.
 func Routers(yield func(name, summary string) bool) {
-	for _, kind := range routerKinds() {
+	for _, kind := range routers.All() {
 		if !yield(kind.Name, kind.Summary) {
 			return
 		}
 	}
 }
 
-func routerKinds() []RouterKind {
-	routersMutex.RLock()
-	defer routersMutex.RUnlock()
-	return routers
-}
-
-func (s *RouteSettings) kind() (RouterKind, error) {
-	var names []string
-	for name := range Routers {
-		names = append(names, name)
-	}
-	i, err := problem.Find("router", cmp.Or(s.Type, "nearest"), names)
-	return routerKinds()[i], err
-}
+func (s *RouteSettings) kind() (RouterKind, error) { return routers.Lookup(cmp.Or(s.Type, "nearest")) }
 
 // ByPhoto reports whether the router gives each photo one home.
 func (s *RouteSettings) ByPhoto() bool { return strings.EqualFold(s.Type, "consistent-hash") }

@@ -2,14 +2,12 @@
 package eviction
 
 import (
-	"fmt"
+	"cmp"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
-	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/registry"
 	"github.com/cachescape/cachescape/policies"
 )
 
@@ -24,79 +22,60 @@ type Kind struct {
 	Unbounded bool
 }
 
+var builtIn = []Kind{
+	{Name: "fifo", Summary: "evicts the object that entered first", New: newFIFO},
+	{Name: "lru", Summary: "evicts the least recently used", New: newLRU},
+	{Name: "lfu", Summary: "evicts the least often hit, and among those the least recent", New: newLFU},
+	{Name: "s4lru", Summary: "segmented LRU, where a hit climbs one segment; also s2lru, s3lru and so on", New: segmented(4)},
+	{Name: "clock", Summary: "FIFO with a second chance for objects that were hit", New: newClock},
+	{Name: "sieve", Summary: "a hand sweeps a FIFO queue for objects that were not hit", New: newSieve},
+	{Name: "s3fifo", Summary: "a small FIFO queue filters one-hit objects out of the main one", New: newS3FIFO},
+	{Name: "arc", Summary: "balances recency against frequency by its recent mistakes", New: newARC},
+	{Name: "2q", Summary: "admits to its LRU queue the objects that return after a FIFO trial", New: newTwoQueues},
+	{Name: "mq", Summary: "LRU queues by frequency, with idle objects sinking", New: newMultiQueue},
+	{Name: "lirs", Summary: "keeps the objects whose last two requests were closest together", New: newLIRS},
+	{Name: "gdsf", Summary: "evicts the fewest hits per byte, with ageing", New: newGDSF},
+	{Name: "wtinylfu", Summary: "an LRU window before a main cache guarded by a frequency sketch", New: newTinyLFU},
+	{Name: "random", Summary: "evicts any object with equal chance", New: newRandom},
+	{Name: "belady", Summary: "evicts the object needed furthest in the future, which is best only for equal sizes; also clairvoyant", New: newBelady, Clairvoyant: true},
+	{Name: "infinite", Summary: "never evicts, so only compulsory misses remain", New: newFIFO, Unbounded: true},
+}
+
+var kinds = &registry.Registry[Kind]{
+	Noun:     "policy",
+	Describe: func(k Kind) (string, bool) { return k.Name, k.New != nil },
+	Fold:     canonical,
+	Derive:   segmentedKind,
+	BuiltIn:  builtIn,
+}
+
 var (
-	mutex sync.RWMutex
-	kinds = []Kind{
-		{Name: "fifo", Summary: "evicts the object that entered first", New: newFIFO},
-		{Name: "lru", Summary: "evicts the least recently used", New: newLRU},
-		{Name: "lfu", Summary: "evicts the least often hit, and among those the least recent", New: newLFU},
-		{Name: "s4lru", Summary: "segmented LRU, where a hit climbs one segment; also s2lru, s3lru and so on", New: segmented(4)},
-		{Name: "clock", Summary: "FIFO with a second chance for objects that were hit", New: newClock},
-		{Name: "sieve", Summary: "a hand sweeps a FIFO queue for objects that were not hit", New: newSieve},
-		{Name: "s3fifo", Summary: "a small FIFO queue filters one-hit objects out of the main one", New: newS3FIFO},
-		{Name: "arc", Summary: "balances recency against frequency by its recent mistakes", New: newARC},
-		{Name: "2q", Summary: "admits to its LRU queue the objects that return after a FIFO trial", New: newTwoQueues},
-		{Name: "mq", Summary: "LRU queues by frequency, with idle objects sinking", New: newMultiQueue},
-		{Name: "lirs", Summary: "keeps the objects whose last two requests were closest together", New: newLIRS},
-		{Name: "gdsf", Summary: "evicts the fewest hits per byte, with ageing", New: newGDSF},
-		{Name: "wtinylfu", Summary: "an LRU window before a main cache guarded by a frequency sketch", New: newTinyLFU},
-		{Name: "random", Summary: "evicts any object with equal chance", New: newRandom},
-		{Name: "belady", Summary: "evicts the object needed furthest in the future, which is best only for equal sizes; also clairvoyant", New: newBelady, Clairvoyant: true},
-		{Name: "infinite", Summary: "never evicts, so only compulsory misses remain", New: newFIFO, Unbounded: true},
-	}
 	aliases       = map[string]string{"clairvoyant": "belady", "slru": "s4lru", "tinylfu": "wtinylfu", "twoq": "2q"}
+	punctuation   = strings.NewReplacer("-", "", "_", "")
 	segmentedName = regexp.MustCompile(`^s([1-9]\d{0,2})lru$`)
 )
 
 // canonical makes S3-FIFO and s3fifo the same name.
 func canonical(name string) string {
-	name = strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(strings.TrimSpace(name)))
-	if target, ok := aliases[name]; ok {
-		return target
+	name = punctuation.Replace(strings.ToLower(strings.TrimSpace(name)))
+	return cmp.Or(aliases[name], name)
+}
+
+// segmentedKind makes s2lru, s3lru and so on.
+func segmentedKind(name string) (Kind, bool) {
+	match := segmentedName.FindStringSubmatch(name)
+	if match == nil {
+		return Kind{}, false
 	}
-	return name
+	count, _ := strconv.Atoi(match[1])
+	return Kind{Name: name, New: segmented(count)}, true
 }
 
 // Register makes a policy available to scenarios under its name.
-func Register(kind Kind) error {
-	mutex.Lock()
-	defer mutex.Unlock()
-	if _, taken := find(kind.Name); taken || kind.Name == "" || kind.New == nil {
-		return fmt.Errorf("policy %q needs a factory and a name of its own", kind.Name)
-	}
-	kinds = append(kinds, kind)
-	return nil
-}
+func Register(kind Kind) error { return kinds.Register(kind) }
 
 // Kinds lists the policies.
-func Kinds() []Kind {
-	mutex.RLock()
-	defer mutex.RUnlock()
-	return slices.Clone(kinds)
-}
+func Kinds() []Kind { return kinds.All() }
 
 // Lookup finds a policy by name, whatever its letter case and hyphens.
-func Lookup(name string) (Kind, error) {
-	mutex.RLock()
-	defer mutex.RUnlock()
-	if kind, ok := find(name); ok {
-		return kind, nil
-	}
-	var names []string
-	for _, kind := range kinds {
-		names = append(names, kind.Name)
-	}
-	return Kind{}, problem.Unknown("policy", name, names)
-}
-
-func find(name string) (Kind, bool) {
-	name = canonical(name)
-	if i := slices.IndexFunc(kinds, func(k Kind) bool { return canonical(k.Name) == name }); i >= 0 {
-		return kinds[i], true
-	}
-	if match := segmentedName.FindStringSubmatch(name); match != nil {
-		count, _ := strconv.Atoi(match[1])
-		return Kind{Name: name, New: segmented(count)}, true
-	}
-	return Kind{}, false
-}
+func Lookup(name string) (Kind, error) { return kinds.Lookup(name) }

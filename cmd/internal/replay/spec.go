@@ -62,7 +62,7 @@ func (s *spec) parsePolicy(text string) (err error) {
 	if config.Decode(d, s.admit); d.Err() != nil {
 		return errors.New(d.Err().Error())
 	}
-	return nil
+	return s.admit.Check()
 }
 
 func needs(specs []*spec) (future, sizes bool) {
