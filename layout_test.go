@@ -54,20 +54,41 @@ func TestPackagesImportDownwards(t *testing.T) {
 	}
 }
 
-func TestAnotherModuleCanAddAPolicyAndARouter(t *testing.T) {
+// runElsewhere runs an example as the main package of another module.
+func runElsewhere(t *testing.T, example string) string {
+	t.Helper()
 	here, err := os.Getwd()
 	testkit.Must(t, err)
 	dir := t.TempDir()
-	for _, name := range []string{"examples/extend/main.go", "go.mod", "go.sum"} {
+	for _, name := range []string{"examples/" + example + "/main.go", "go.mod", "go.sum"} {
 		content, err := os.ReadFile(name)
 		testkit.Must(t, err)
 		if name == "go.mod" { // the same requirements, so that nothing is downloaded
-			content = fmt.Appendf(nil, "%s\nrequire %s v0.0.0\nreplace %[2]s => %q\n", strings.Replace(string(content), module, "example.test/mine", 1), module, here)
+			renamed := strings.Replace(string(content), module, "example.test/mine", 1)
+			content = fmt.Appendf(nil, "%s\nrequire %s v0.0.0\nreplace %[2]s => %q\n", renamed, module, here)
 		}
 		testkit.Must(t, os.WriteFile(filepath.Join(dir, filepath.Base(name)), content, 0o600))
 	}
+	return goTool(t, dir, "run", ".")
+}
+
+func TestAnotherModuleCanAddAPolicyAndARouter(t *testing.T) {
 	// Uniform requests hit a cache that holds 30% of the objects 30% of the time.
-	if got := goTool(t, dir, "run", "."); got != "edge/Seattle: 200000 requests, hit ratio 0.3\nedge/Miami: 0 requests, hit ratio 0.0\n" {
+	const want = "edge/Seattle: 200000 requests, hit ratio 0.3\nedge/Miami: 0 requests, hit ratio 0.0\n"
+	if got := runElsewhere(t, "extend"); got != want {
 		t.Errorf("the example prints %q", got)
+	}
+}
+
+func TestAnotherModuleNeedsNoYAML(t *testing.T) {
+	// A miss is a round trip of 40 ms, a seek of 10 and a transfer of 80, after any spin-up.
+	const want = `photo 1 from archive/Denver in 8.13s
+photo 2 from archive/Denver in 130ms
+photo 1 from edge/Miami in 0s
+photo 3 from archive/Denver in 8.13s
+hit ratio 0.25
+`
+	if got := runElsewhere(t, "embed"); got != want {
+		t.Errorf("the example prints\n%s", got)
 	}
 }

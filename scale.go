@@ -70,6 +70,9 @@ func scaleWarnings(s *scenarios.Scenario, r *Result) (found []string) {
 	if s.Workload.IsTrace() {
 		return []string{"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the trace"}
 	}
+	if s.Workload.IsExternal() {
+		return []string{"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the requests"}
+	}
 	c := &scaleCheck{Scenario: s, run: r}
 	for settings, n := range serverNodes(s, r) {
 		c.checkQueues(settings, n)

@@ -73,7 +73,7 @@ func (b blueprint) build() (*system, error) {
 func (b *blueprint) warmup() (requests int64, length time.Duration) {
 	w := b.workload
 	requests, length = b.Scale.Count(b.Warmup.Requests), b.Warmup.Time
-	if w.Trace != nil {
+	if w.Supplied {
 		requests = b.Warmup.Requests
 	}
 	crowded := slices.ContainsFunc(b.Events, func(e EventSettings) bool { return e.Crowd != nil })

@@ -22,7 +22,7 @@ func (s *system) schedule(e *EventSettings) {
 	case "crowd":
 		return // the workload brings it
 	case "cut", "degrade":
-		s.linkEvents = true
+		s.watchLinks()
 		link := s.troubledLink(e)
 		apply = func(step int) { link.undergo(s, e, step) }
 	default:
@@ -44,6 +44,14 @@ func (s *system) schedule(e *EventSettings) {
 	s.clock.At(e.At, step(1))
 	if e.For > 0 {
 		s.clock.At(e.At+e.For, step(-1))
+	}
+}
+
+// watchLinks has every path, made or to be made, look out for cuts and added latency.
+func (s *system) watchLinks() {
+	s.linkEvents = true
+	for _, p := range s.allPaths {
+		p.varies = true
 	}
 }
 

@@ -3,9 +3,10 @@ package nodes
 import "github.com/cachescape/cachescape/workloads"
 
 // feed passes the workload to consume until that returns false. Unless told to keep
-// to one core, it generates or decodes on another, a few batches ahead.
+// to one core, it generates or decodes on another, a few batches ahead. A program's
+// own source stays on this one, where it may share state with an observer.
 func (s *system) feed(consume func(*workloads.Request) bool) error {
-	if s.OneCore {
+	if s.OneCore || s.workload.Supplied && s.workload.Trace == nil {
 		return s.workload.Each(s.ctx, consume)
 	}
 	const batches, batchSize = 4, 4096

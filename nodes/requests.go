@@ -45,10 +45,30 @@ func (s *system) end(c *call) {
 		ending.ServedBy = c.servedBy.tally
 	}
 	s.recorder.Ended(&c.Job, &ending)
+	if s.Observe != nil && s.recordingTier == nil {
+		s.Observe(c.ending())
+	}
 	if s.firstPart.To > 0 && !c.Failed {
 		s.followUp(c)
 	}
 	s.free(c)
+}
+
+func (c *call) ending() Ending {
+	e := Ending{
+		ExternalRequest: c.sys.workload.External(&c.Request),
+		Number:          c.Number,
+		Latency:         c.now() - c.askedAt,
+		Failed:          c.Failed,
+		Measured:        c.Measured,
+	}
+	if c.Part.From > 0 { // a follow-up is later than its view
+		e.Time = c.sys.clock.Speed.Calendar(c.askedAt)
+	}
+	if !c.Failed {
+		e.Tier, e.Node, e.Received = c.servedBy.tier.TierSettings.Name, c.servedBy.name, c.Bytes
+	}
+	return e
 }
 
 // firstPartOf returns what a workload's requests ask for at first.

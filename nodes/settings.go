@@ -58,6 +58,9 @@ type TierSettings struct {
 type NodeSettings struct {
 	Site           string `yaml:"site" required:"true" doc:"Where the node is."`
 	ServerSettings `yaml:",inline"`
+	// Complete says that the node's zero fields mean none. Otherwise they take the tier's
+	// values, as keys left out of a file do. It is set in every node of a checked scenario.
+	Complete bool
 }
 
 // UnmarshalText reads a site's name.
@@ -146,8 +149,13 @@ type EventSettings struct {
 func (s *Settings) Audience(network *topology.Network, scale units.Scale) workloads.Context {
 	env := workloads.Context{Scale: scale}
 	for _, group := range s.Clients {
-		for range group.At {
-			env.Groups = append(env.Groups, workloads.Group{Clients: scale.Count(max(group.Count, 1)), Weight: weightOf(group.Weight)})
+		for _, site := range group.At {
+			if id, known := network.Find(site); known {
+				site = network.Sites[id].Name
+			}
+			clients := scale.Count(max(group.Count, 1))
+			env.Groups = append(env.Groups, workloads.Group{Clients: clients, Weight: weightOf(group.Weight)})
+			env.Sites = append(env.Sites, site)
 		}
 		env.Catalogue = env.Catalogue || group.Cache != nil && group.Cache.Capacity.Measure == units.OfCatalogue
 	}

@@ -3,28 +3,32 @@ package nodes
 import (
 	"cmp"
 	"context"
-	"io"
+	"errors"
+	"slices"
+	"time"
 
+	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/nodes/internal/clock"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
-	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
 
-// Options are what a simulation needs besides its nodes, network and workload.
-type Options struct {
-	Seed       uint64
-	Scale      units.Scale
-	Warmup     units.Portion
-	Breakdowns bool
-	// Slowest and Sampled are how many journeys of each kind to keep.
-	Slowest, Sampled int
-	// Log receives a CSV row for each request at each node.
-	Log io.Writer
-	// Progress is told now and then what fraction of a pass is done.
-	Progress func(done float64)
-	// OneCore keeps the workload on the simulation's goroutine.
-	OneCore bool
+// ErrFinished is the error of a [Simulation] that is given more to do after Finish is called.
+var ErrFinished = errors.New("the simulation has been told to finish")
+
+var errReentered = errors.New("an observer may make requests and apply events, but not advance or finish the run")
+
+// A Simulation is a run that its caller drives. Its times are on the workload's calendar.
+// Once the run itself has failed, every method returns that error. It is not safe for
+// concurrent use.
+type Simulation struct {
+	sys       *system
+	submitted int64
+	waiting   int64 // requests whose time has not come
+	running   bool  // whether an observer may be the caller
+	finished  bool
 }
 
 // Simulate plays a workload through checked settings. Each tier that must know the
@@ -34,34 +38,169 @@ func Simulate(
 ) (*results.Run, error) {
 	plan := blueprint{Settings: settings, Options: o, ctx: ctx, network: network, workload: w, futures: futures{}}
 	for {
-		s, err := plan.build()
+		sys, err := plan.build()
 		if err != nil {
 			return nil, err
 		}
-		err = s.feed(func(r *workloads.Request) bool {
-			s.advance(s.clock.Speed.Run(r.Time))
-			switch {
-			case s.err != nil:
-				return false
-			case r.Upload:
-				s.upload(r)
-			default:
-				s.issue(r, s.clock.Issued)
-			}
-			return !s.interruptedNowAndThen()
-		})
-		if err = cmp.Or(s.err, err); err != nil {
+		sim := &Simulation{sys: sys}
+		if err := sim.play(); err != nil {
 			return nil, err
 		}
-		s.drain()
-		if s.err != nil {
-			return nil, s.err
+		if sys.recordingTier == nil {
+			return sim.Finish()
 		}
-		if s.recordingTier == nil {
-			return s.result()
+		if err := sim.drain(); err != nil {
+			return nil, err
 		}
 		for _, f := range plan.futures {
 			f.Rewind()
 		}
 	}
+}
+
+// play submits the workload's own requests, each at its time.
+func (m *Simulation) play() error {
+	err := m.sys.feed(func(r *workloads.Request) bool {
+		if m.Advance(r.Time) != nil {
+			return false
+		}
+		m.deliver(r, m.number(r))
+		return m.sys.err == nil
+	})
+	return cmp.Or(m.sys.err, err)
+}
+
+// Start returns a simulation of checked settings at time 0. The workload describes the
+// requests, and is not played.
+func Start(
+	ctx context.Context, settings *Settings, network *topology.Network, w *workloads.Workload, o Options,
+) (*Simulation, error) {
+	if slices.ContainsFunc(settings.Events, func(e EventSettings) bool { return e.Crowd != nil }) {
+		return nil, errDrivenCrowd
+	}
+	plan := blueprint{Settings: settings, Options: o, ctx: ctx, network: network, workload: w, futures: futures{}}
+	sys, err := plan.build()
+	if err != nil {
+		return nil, err
+	}
+	if sys.recordingTier != nil {
+		return nil, problem.Inputf("tier %s must know the requests to come, so it cannot be in a driven simulation",
+			sys.recordingTier.TierSettings.Name)
+	}
+	sys.ownLedgers = true // any node may yet be taken down
+	return &Simulation{sys: sys}, nil
+}
+
+var errDrivenCrowd = problem.Inputf("a driven simulation has no crowd events; make the crowd's requests instead")
+
+// Now returns the time that the simulation has reached.
+func (m *Simulation) Now() time.Duration { return m.sys.clock.Calendar() }
+
+// check reports why the simulation can take nothing for a time.
+func (m *Simulation) check(at time.Duration) error {
+	clock := &m.sys.clock
+	switch {
+	case m.sys.err != nil:
+		return m.sys.err
+	case m.finished:
+		return ErrFinished
+	case at < m.Now() && clock.Speed.Run(at) < clock.Now(): // either alone may be rounding
+		return problem.Inputf("%v is in the past; the simulation is at %v", at, m.Now())
+	case clock.Speed.Run(at) >= des.Horizon:
+		return problem.Inputf("%v is past the end of the clock, at 146 years", at)
+	}
+	return nil
+}
+
+// Submit has a request made at its time, which is now or later, and returns its number.
+// The request is one that [workloads.Workload.Resolve] or the workload itself gave.
+func (m *Simulation) Submit(r *workloads.Request) (int64, error) {
+	if err := m.check(r.Time); err != nil {
+		return 0, err
+	}
+	number, later := m.number(r), *r
+	m.waiting++
+	m.sys.clock.At(r.Time, clock.Action(func() {
+		m.waiting--
+		m.deliver(&later, number)
+	}))
+	return number, nil
+}
+
+// number gives a request the next number. An upload does not use it up.
+func (m *Simulation) number(r *workloads.Request) int64 {
+	number := m.submitted
+	if !r.Upload {
+		m.submitted++
+	}
+	return number
+}
+
+// deliver takes in a request or an upload whose time has come.
+func (m *Simulation) deliver(r *workloads.Request, number int64) {
+	if r.Upload {
+		m.sys.upload(r)
+	} else {
+		m.sys.issue(r, number)
+	}
+	m.sys.interruptedNowAndThen()
+}
+
+// Apply schedules an event for its time, which is now or later. Its numbers must be in range.
+func (m *Simulation) Apply(e EventSettings) error {
+	if err := m.check(e.At); err != nil {
+		return err
+	}
+	if e.Crowd != nil {
+		return errDrivenCrowd
+	}
+	if err := m.sys.checkLateEvent(&e); err != nil {
+		return err
+	}
+	m.sys.schedule(&e)
+	return nil
+}
+
+// Advance does all that is due by a time, and moves the clock there, unless it is past that.
+func (m *Simulation) Advance(to time.Duration) error {
+	if err := m.enter(); err != nil {
+		return err
+	}
+	m.sys.advance(m.sys.clock.Speed.Run(to))
+	m.running = false
+	return m.sys.err
+}
+
+// enter marks the simulation as running, if it may run.
+func (m *Simulation) enter() error {
+	switch {
+	case m.sys.err != nil:
+		return m.sys.err
+	case m.running:
+		return errReentered
+	case m.finished:
+		return ErrFinished
+	}
+	m.running = true
+	return nil
+}
+
+// Finish makes the requests that have been submitted, lets all of them end, and returns
+// the result. The measurement ends with the last request, or now if that is later.
+func (m *Simulation) Finish() (*results.Run, error) {
+	if err := m.drain(); err != nil {
+		return nil, err
+	}
+	return m.sys.result()
+}
+
+func (m *Simulation) drain() error {
+	if err := m.enter(); err != nil {
+		return err
+	}
+	m.finished = true
+	m.sys.advanceWhile(func() bool { return m.waiting > 0 })
+	m.sys.drain()
+	m.running = false
+	return m.sys.err
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"github.com/cachescape/cachescape/internal/config"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
+	"github.com/cachescape/cachescape/workloads"
 )
 
 //go:embed *.yaml
@@ -49,13 +51,6 @@ type Options struct {
 	AllowFile func(path string) error
 }
 
-// origin is what it takes to read a scenario again.
-type origin struct {
-	name string
-	text []byte
-	Options
-}
-
 // Load reads a file or, where there is none of that name, a built-in scenario.
 func Load(name string, options Options) (*Scenario, error) {
 	text, err := textfile.Read(name, config.MaxBytes)
@@ -78,55 +73,97 @@ func Parse(name string, text []byte, options Options) (*Scenario, error) {
 	if len(text) > config.MaxBytes {
 		return nil, problem.Inputf("%s: the scenario is larger than the limit of 2 MB", name)
 	}
-	d, err := config.Parse(name, textfile.Clean(text))
+	o := origin{name: name, text: textfile.Clean(text), allowFile: options.AllowFile}
+	if len(options.Trace) > 0 {
+		o = o.with(useTrace(slices.Clone(options.Trace)))
+	}
+	return o.with(set(options.Set)).read(nil)
+}
+
+// An edit changes a scenario's document.
+type edit func(*config.Document)
+
+func useTrace(paths []string) edit {
+	return func(d *config.Document) {
+		d.Keep("workload", "variants") // tiers may name them
+		config.Set[Scenario](d, "workload.type=trace", "--trace")
+		for i, path := range paths {
+			config.Set[Scenario](d, fmt.Sprintf("workload.path.%d=%s", i, strconv.Quote(path)), "--trace")
+		}
+	}
+}
+
+func set(assignments []string) edit {
+	assignments = slices.Clone(assignments)
+	return func(d *config.Document) {
+		for _, assignment := range assignments {
+			config.Set[Scenario](d, assignment, "--set "+assignment)
+		}
+	}
+}
+
+// origin is what it takes to read a scenario again.
+type origin struct {
+	name      string
+	text      []byte
+	inGo      bool // whether there is no text
+	edits     []edit
+	allowFile func(path string) error
+}
+
+func (o origin) with(e edit) origin {
+	o.edits = append(slices.Clip(o.edits), e)
+	return o
+}
+
+func (o origin) document() (d *config.Document, err error) {
+	if o.inGo {
+		d = config.Empty(o.name, "the scenario")
+	} else {
+		d, err = config.Parse(o.name, o.text)
+	}
 	if err != nil {
 		return nil, err
 	}
-	s := &Scenario{Seed: 1, origin: origin{name, slices.Clone(text), options}}
-	s.origin.change(d)
-	d.ResolveFile = s.resolveFile
+	for _, apply := range o.edits {
+		apply(d)
+	}
+	return d, nil
+}
+
+// read decodes and checks the scenario. A source of requests has no text, so it comes apart.
+func (o origin) read(source iter.Seq[workloads.ExternalRequest]) (*Scenario, error) {
+	d, err := o.document()
+	if err != nil {
+		return nil, err
+	}
+	r := &reading{origin: o, hasSource: source != nil}
+	s := &Scenario{Seed: defaultSeed, reading: r}
+	d.ResolveFile = r.resolveFile
 	config.Decode(d, s)
 	s.Scale, s.Version = cmp.Or(s.Scale, 1), cmp.Or(s.Version, 1)
-	s.Name = cmp.Or(s.Name, strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)))
+	s.Name = cmp.Or(s.Name, strings.TrimSuffix(filepath.Base(o.name), filepath.Ext(o.name)))
+	s.Workload.Source = source
 	d.Report(problem.Collect(func(root problem.Scope) { s.check(d, root) }))
 	if err := d.Err(); err != nil {
 		return nil, err
 	}
-	if s.source = d.YAML(); s.Sweep != nil {
+	if s.Sweep != nil {
 		s.Sweep.Paths = d.Keys("sweep.vary")
 	}
-	return s, nil
+	r.yaml, r.fields = d.YAML(), s.fields()
+	return config.Clone(s), nil
 }
 
-func (o *origin) change(d *config.Document) {
-	if len(o.Trace) > 0 {
-		d.Keep("workload", "variants") // tiers may name them
-		config.Set[Scenario](d, "workload.type=trace", "--trace")
-	}
-	for i, path := range o.Trace {
-		config.Set[Scenario](d, fmt.Sprintf("workload.path.%d=%s", i, strconv.Quote(path)), "--trace")
-	}
-	for _, assignment := range o.Set {
-		config.Set[Scenario](d, assignment, "--set "+assignment)
-	}
-}
-
-func (s *Scenario) resolveFile(path string, fromFlag bool) (string, error) {
+func (r *reading) resolveFile(path string, fromFlag bool) (string, error) {
 	if !fromFlag && !filepath.IsAbs(path) && path != "-" {
-		path = filepath.Join(filepath.Dir(s.origin.name), path)
+		path = filepath.Join(filepath.Dir(r.name), path)
 	}
-	if allow := s.origin.AllowFile; allow != nil {
-		if err := allow(path); err != nil {
+	if r.allowFile != nil {
+		if err := r.allowFile(path); err != nil {
 			return "", err
 		}
 	}
-	s.files = append(s.files, path)
+	r.files = append(r.files, path)
 	return path, nil
-}
-
-// With returns a copy with more changes of the form PATH=VALUE.
-func (s *Scenario) With(changes ...string) (*Scenario, error) {
-	options := s.origin.Options
-	options.Set = slices.Concat(options.Set, changes)
-	return Parse(s.origin.name, s.origin.text, options)
 }

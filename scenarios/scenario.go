@@ -1,4 +1,5 @@
-// Package scenarios turns YAML into a checked scenario, and holds the built-in ones.
+// Package scenarios turns YAML or Go values into a checked scenario, and
+// holds the built-in ones.
 package scenarios
 
 import (
@@ -18,8 +19,11 @@ import (
 // version is the newest format of scenario file.
 const version = 1
 
-// Scenario is a checked scenario. Its fields mirror the file's keys and are for
-// reading; [Scenario.With] makes a changed copy. Runs may share one.
+const defaultSeed = 1
+
+// Scenario describes a run. Its fields mirror the file's keys. A program may change them,
+// or write the whole as a literal, and a run starts from [Scenario.Checked]. Runs may
+// share one.
 type Scenario struct {
 	Version     int64       `yaml:"version" min:"1" doc:"Of the file format. Default 1."`
 	Name        string      `yaml:"name" doc:"Default the file's name."`
@@ -38,10 +42,17 @@ type Scenario struct {
 	Prices     *Prices  `yaml:"prices" doc:"Adds a monthly cost to the result."`
 	Sweep      *Sweep   `yaml:"sweep" doc:"What cachescape sweep varies when it is given no --vary."`
 
-	origin  origin
-	source  string
-	files   []string
-	network *topology.Network
+	reading *reading // nil in a literal
+}
+
+// A reading is what came of reading and checking a scenario.
+type reading struct {
+	origin
+	fields    *Scenario // as they were then
+	hasSource bool
+	yaml      string
+	files     []string
+	network   *topology.Network
 }
 
 // Prices are for a month of 30 days, in any one currency.
@@ -60,14 +71,19 @@ type Sweep struct {
 	Paths []string
 }
 
-// YAML returns the scenario's text with every change applied.
-func (s *Scenario) YAML() string { return s.source }
+// lastReading is empty for a literal.
+func (s *Scenario) lastReading() *reading { return cmp.Or(s.reading, &reading{}) }
+
+// YAML returns the scenario's text with every change applied. Like [Scenario.Files] and
+// [Scenario.Topology], it is as of the last check, so after changing a field, ask the
+// scenario that [Scenario.Checked] returns.
+func (s *Scenario) YAML() string { return s.lastReading().yaml }
 
 // Files returns the traces and imports that the scenario reads, as paths or patterns.
-func (s *Scenario) Files() []string { return slices.Clone(s.files) }
+func (s *Scenario) Files() []string { return slices.Clone(s.lastReading().files) }
 
 // Topology returns the scenario's sites and links.
-func (s *Scenario) Topology() *topology.Network { return s.network }
+func (s *Scenario) Topology() *topology.Network { return s.lastReading().network }
 
 // check reports what decoding alone cannot see.
 func (s *Scenario) check(d *config.Document, root problem.Scope) {
@@ -75,12 +91,13 @@ func (s *Scenario) check(d *config.Document, root problem.Scope) {
 		root.At("version").Errorf("this release reads scenarios up to version %d; a newer cachescape is needed", version)
 	}
 	s.Workload.Check(s.Scale, root.At("workload"))
-	s.network = topology.Build(s.Sites, s.Network, root)
+	network := topology.Build(s.Sites, s.Network, root)
+	s.reading.network = network
 	// Without the network, every site and tier would be reported as well.
 	imported := s.Network.GraphML + s.Network.RoundTrips + s.Network.Positions
-	if !d.Spoiled("workload.type") && (imported == "" || !s.network.Incomplete) {
-		s.network.Incomplete = s.network.Incomplete || d.Spoiled("network") || d.Spoiled("sites")
-		s.Nodes.Check(s.network, &s.Workload, s.Scale, root)
+	if !d.Spoiled("workload.type") && (imported == "" || !network.Incomplete) {
+		network.Incomplete = network.Incomplete || d.Spoiled("network") || d.Spoiled("sites")
+		s.Nodes.Check(network, &s.Workload, s.Scale, root)
 	}
 	s.checkWarmup(root.At("warmup"))
 	for i, text := range s.Expect {

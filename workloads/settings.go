@@ -1,8 +1,10 @@
-// Package workloads makes the stream of requests and uploads, from a generator or a trace.
+// Package workloads makes the stream of requests and uploads, from a generator, a trace
+// or a program.
 package workloads
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"strings"
 	"time"
@@ -17,14 +19,14 @@ const maxVariants = 64
 
 // Settings describe a workload.
 type Settings struct {
-	Type     string                   `yaml:"type" required:"true" doc:"zipf, social, layered or trace."`
+	Type     string                   `yaml:"type" required:"true" doc:"zipf, social, layered, trace, or external: a Go program makes the requests."`
 	Objects  int64                    `yaml:"objects" for:"zipf social layered" min:"1" max:"1e11" doc:"Photos in the catalogue."`
 	Alpha    *float64                 `yaml:"alpha" for:"zipf social layered" max:"100" doc:"Zipf exponent of popularity; 0 is uniform. Default 0.9."`
 	Size     *units.Dist[units.Bytes] `yaml:"size" for:"zipf social layered" doc:"Of an object, drawn once."`
-	Variants []Variant                `yaml:"variants" for:"zipf social trace" doc:"Each photo's sizes or formats, smallest first, in place of size."`
+	Variants []Variant                `yaml:"variants" for:"zipf social trace external" doc:"Each photo's sizes or formats, smallest first, in place of size."`
 	Rate     units.Rate               `yaml:"rate" doc:"Mean Poisson arrivals, all clients together. For a trace without times, the pace; default 100/s."`
 	Requests int64                    `yaml:"requests" for:"zipf social layered" min:"1" replaces:"duration" doc:"How many, warm-up included."`
-	Duration time.Duration            `yaml:"duration" for:"zipf social layered" min:"1" replaces:"requests" doc:"How long, in place of requests."`
+	Duration time.Duration            `yaml:"duration" for:"zipf social layered external" min:"1" replaces:"requests" doc:"How long, in place of requests. For a simulation that a program drives, about how long it will last."`
 	Speed    units.Speed              `yaml:"speed" min:"1e-6" max:"1e9" doc:"Runs the calendar this many times faster, which raises the load and leaves service times alone. Default 1."`
 
 	Social  `yaml:",inline"`
@@ -33,6 +35,9 @@ type Settings struct {
 	Path           []string       `yaml:"path" for:"trace" file:"true" doc:"Files or glob patterns, merged by time."`
 	Window         *time.Duration `yaml:"window" for:"trace" doc:"Lines this far out of order are sorted. Default 2min."`
 	traces.Options `yaml:",inline"`
+
+	// Source is the requests of an external workload; see [From]. It has no key in a file.
+	Source iter.Seq[ExternalRequest] `json:"-"`
 }
 
 // Variant is one size or format of every photo.
@@ -45,16 +50,20 @@ type Variant struct {
 
 // The types of workload.
 const (
-	zipfType    = "zipf"
-	socialType  = "social"
-	layeredType = "layered"
-	traceType   = "trace"
+	zipfType     = "zipf"
+	socialType   = "social"
+	layeredType  = "layered"
+	traceType    = "trace"
+	externalType = "external"
 )
 
 func (s *Settings) is(kind string) bool { return strings.EqualFold(s.Type, kind) }
 
 // IsTrace reports whether the requests come from files.
 func (s *Settings) IsTrace() bool { return s.is(traceType) }
+
+// IsExternal reports whether the requests come from a program.
+func (s *Settings) IsExternal() bool { return s.is(externalType) }
 
 // IsLayered reports whether the images are progressive.
 func (s *Settings) IsLayered() bool { return s.is(layeredType) }
@@ -66,11 +75,19 @@ func (s *Settings) alpha() float64 { return *cmp.Or(s.Alpha, new(0.9)) }
 
 // Check reports settings that have no meaning, at the given scale.
 func (s *Settings) Check(scale units.Scale, at problem.Scope) {
-	if _, err := problem.Find("workload type", s.Type, []string{zipfType, socialType, layeredType, traceType}); !at.At("type").Report(err) {
+	types := []string{zipfType, socialType, layeredType, traceType, externalType}
+	if _, err := problem.Find("workload type", s.Type, types); !at.At("type").Report(err) {
 		return
 	}
 	faults := at.Faults()
 	s.checkVariants(at)
+	if s.IsExternal() {
+		s.checkExternal(at)
+		return
+	}
+	if s.Source != nil {
+		at.At("type").Errorf("a source of requests goes with type external")
+	}
 	if s.IsTrace() {
 		if _, err := traces.Expand(s.Path); at.At("path").Report(err) && len(s.Path) == 0 {
 			at.At("path").Errorf("a trace workload needs a path")
@@ -151,7 +168,7 @@ func (s *Settings) checkVariants(at problem.Scope) {
 			here.At("size").Errorf("variants are listed smallest first, and %q is smaller than %q", v.Name, s.Variants[i-1].Name)
 		}
 	}
-	if len(s.Variants) > 0 && total == 0 && !s.IsTrace() {
+	if len(s.Variants) > 0 && total == 0 && !s.IsTrace() && !s.IsExternal() {
 		at.At("variants").Errorf("at least one variant needs a share above 0")
 	}
 }

@@ -76,7 +76,7 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	if err != nil {
 		return err
 	}
-	w.Trace = new(summary.Result())
+	w.Supplied, w.Trace = true, new(summary.Result())
 	w.Requests, w.Counted, w.Warnings = summary.Requests, true, summary.Warnings
 	w.Catalogue = units.Bytes(min(v.bytes, float64(quantity.MaxBytes)))
 	p := &playback{Workload: w, source: source, window: v.window, start: v.first, spread: !v.fineTimes, uploads: v.uploads}

@@ -43,6 +43,8 @@ type Context struct {
 	Seed   uint64
 	Scale  units.Scale
 	Groups []Group
+	// Sites names each group's site, for external requests.
+	Sites []string
 	// Locate returns the group for a site named in a trace, or -1.
 	Locate func(site string) int
 	Crowds []Crowd
@@ -64,30 +66,44 @@ type Workload struct {
 	// Images and Viewer describe a layered workload.
 	Images layered.Catalogue
 	Viewer Layered
-	// Trace is nil for a generated workload.
+	// Supplied is set if the requests come from a trace or a program, and so do not scale.
+	Supplied bool
+	// Trace is nil unless they come from a trace.
 	Trace    *results.Trace
 	Warnings []string
 
-	env      Context
-	ranks    int64 // the objects at scale 1
-	audience audience
-	shares   chooser // of the variants
-	sizeSalt uint64
-	stream   func(ctx context.Context, yield func(*Request) bool) error
-	close    func()
+	env       Context
+	ranks     int64 // the objects at scale 1
+	audience  audience
+	directory directory
+	shares    chooser // of the variants
+	sizeSalt  uint64
+	stream    func(ctx context.Context, yield func(*Request) bool) error
+	close     func()
 }
 
-// Open prepares the workload that checked settings describe. It reads a trace once through.
+// Open prepares the workload that checked settings describe. It reads a trace or a
+// source once through.
 func Open(ctx context.Context, s Settings, env Context) (*Workload, error) {
 	w := &Workload{
-		Variants: s.Variants, Speed: cmp.Or(s.Speed, 1), env: env, audience: newAudience(env.Groups),
-		sizeSalt: hashing.Pair(env.Seed, hashing.String("sizes")), close: func() {},
+		Variants:  s.Variants,
+		Speed:     cmp.Or(s.Speed, 1),
+		env:       env,
+		audience:  newAudience(env.Groups),
+		directory: newDirectory(&env),
+		sizeSalt:  hashing.Pair(env.Seed, hashing.String("sizes")),
+		close:     func() {},
 	}
-	open := w.openGenerator
-	if s.IsTrace() {
-		open = func(s Settings) error { return w.openTrace(ctx, s) }
+	var err error
+	switch {
+	case s.IsTrace():
+		err = w.openTrace(ctx, s)
+	case s.IsExternal():
+		err = w.openExternal(ctx, s)
+	default:
+		err = w.openGenerator(s)
 	}
-	if err := open(s); err != nil {
+	if err != nil {
 		w.Close()
 		return nil, err
 	}
@@ -199,19 +215,19 @@ func objectSize(bytes float64) units.Bytes {
 
 // TrueSize corrects a size that was only estimated, where the workload knows better.
 func (w *Workload) TrueSize(r *Request) units.Bytes {
-	if w.Trace == nil {
+	if !w.Supplied {
 		return w.drawnSize(r.Photo, int(r.Variant))
 	}
 	return r.Size
 }
 
-// SizeOf returns the size of another variant of a request's photo. A trace does
+// SizeOf returns the size of another variant of a request's photo. A supplied one does
 // not give it, so there it is estimated from the ratio of the variants' means.
 func (w *Workload) SizeOf(r *Request, variant int) units.Bytes {
 	switch {
 	case variant == int(r.Variant):
 		return r.Size
-	case w.Trace == nil:
+	case !w.Supplied:
 		return w.drawnSize(r.Photo, variant)
 	}
 	return objectSize(float64(r.Size) * float64(w.Variants[variant].Size.Mean()) / float64(w.Variants[r.Variant].Size.Mean()))

@@ -25,13 +25,14 @@ func Decode[T any](d *Document, target *T) {
 // A whole is a mapping that is checked as one, and that replaces an inherited value.
 type whole interface{ Whole() error }
 
-func lastKey(path string) string {
+// lastKey returns what to call the value at a path.
+func (d *Document) lastKey(path string) string {
 	for ; path != ""; path = parent(path) {
 		if key := path[strings.LastIndexByte(path, '.')+1:]; strings.Trim(key, "0123456789") != "" {
 			return key
 		}
 	}
-	return "the file"
+	return cmp.Or(d.subject, "the file")
 }
 
 // decode writes over v, which may hold inherited values.
@@ -56,12 +57,12 @@ func (d *Document) decode(n *yaml.Node, v reflect.Value, path string, tag reflec
 	case n.Kind == yaml.MappingNode && len(Fields(t)) > 0:
 		d.decodeStruct(n, v, path)
 	case t.Kind() == reflect.Map || len(Fields(t)) > 0 && (n.Kind != yaml.ScalarNode || !IsText(t)):
-		d.fault(n, path, "%s must be a mapping of keys to values", lastKey(path))
+		d.fault(n, path, "%s must be a mapping of keys to values", d.lastKey(path))
 	case n.Kind != yaml.ScalarNode:
-		d.fault(n, path, "%s must be a single value", lastKey(path))
+		d.fault(n, path, "%s must be a single value", d.lastKey(path))
 	default:
 		if err := d.decodeScalar(n, v, tag); err != nil {
-			d.fault(n, path, "%s: %v", lastKey(path), err)
+			d.fault(n, path, "%s: %v", d.lastKey(path), err)
 		}
 	}
 }
@@ -75,7 +76,7 @@ func (d *Document) decodeList(n *yaml.Node, v reflect.Value, path string, tag re
 			prepare(v.Index(i), itemPath)
 		}
 		if d.decode(item, v.Index(i), itemPath, tag); isNull(item) {
-			d.fault(item, itemPath, "%s has an empty item", lastKey(path))
+			d.fault(item, itemPath, "%s has an empty item", d.lastKey(path))
 		}
 	}
 }
@@ -85,9 +86,9 @@ func (d *Document) decodeMap(n *yaml.Node, v reflect.Value, path string) {
 	for pair := range slices.Chunk(n.Content, 2) {
 		key, value := reflect.ValueOf(pair[0].Value), reflect.New(v.Type().Elem()).Elem()
 		if v.MapIndex(key).IsValid() {
-			d.fault(pair[0], "\x00", "duplicate name %s under %s", problem.Quote(pair[0].Value), lastKey(path))
+			d.fault(pair[0], "\x00", "duplicate name %s under %s", problem.Quote(pair[0].Value), d.lastKey(path))
 		} else if pair[0].Value == "" {
-			d.fault(pair[0], "\x00", "a name under %s is empty", lastKey(path))
+			d.fault(pair[0], "\x00", "a name under %s is empty", d.lastKey(path))
 		}
 		d.decode(pair[1], value, problem.Join(path, pair[0].Value), "")
 		v.SetMapIndex(key, value)
@@ -125,14 +126,14 @@ func (d *Document) decodeStruct(n *yaml.Node, v reflect.Value, path string) {
 		value, fieldPath, pair := v.FieldByIndex(f.Index), problem.Join(path, f.Key), given[f.Key]
 		switch {
 		case pair == nil:
-		case f.Tag.Get("inherit") != "" && !isNull(pair[1]):
+		case f.Inherits() && !isNull(pair[1]):
 			d.decodeList(pair[1], value, fieldPath, "", func(item reflect.Value, itemPath string) { d.inherit(item, itemPath, v, path) })
 		default:
 			d.decode(pair[1], value, fieldPath, f.Tag)
 		}
 		missing := value.IsZero() && (pair == nil || isNull(pair[1]) || value.Kind() == reflect.String && pair[1].Value == "") || value.Kind() == reflect.Slice && value.Len() == 0
 		if f.Required() && missing && !d.spoiled[fieldPath] {
-			d.fault(n, fieldPath, "%s needs %s", lastKey(path), f.Key)
+			d.fault(n, fieldPath, "%s needs %s", d.lastKey(path), f.Key)
 		}
 	}
 	if kind.IsValid() {
@@ -140,19 +141,30 @@ func (d *Document) decodeStruct(n *yaml.Node, v reflect.Value, path string) {
 	}
 	if isWhole && len(d.faults) == faults {
 		if err := asWhole.Whole(); err != nil {
-			d.fault(n, path, "%s: %v", lastKey(path), err)
+			d.fault(n, path, "%s: %v", d.lastKey(path), err)
 		}
 	} else if isWhole {
 		d.spoiled[path] = true
 	}
 }
 
-// inherit copies the structs that both a list item and its parent embed.
+// inherit starts a list item off with its parent's values.
 func (d *Document) inherit(item reflect.Value, itemPath string, from reflect.Value, fromPath string) {
 	d.heirs[itemPath] = fromPath
+	copyEmbedded(item, from)
+	item.FieldByName(completeField).SetBool(true)
+}
+
+// An item that inherits has a field of this name, which is set once it has.
+const completeField = "Complete"
+
+func isComplete(item reflect.Value) bool { return item.FieldByName(completeField).Bool() }
+
+// copyEmbedded copies the structs that both a list item and its parent embed.
+func copyEmbedded(item, parent reflect.Value) {
 	for f, value := range item.Fields() {
 		if f.Anonymous {
-			value.Set(from.FieldByName(f.Name))
+			value.Set(parent.FieldByName(f.Name))
 		}
 	}
 }

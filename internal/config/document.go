@@ -1,5 +1,5 @@
 // Package config decodes YAML into settings structs strictly, and ties every fault
-// to a place in the file.
+// to a place in the file. It also writes changed structs back.
 //
 // A field's tags say what it takes: yaml (its key), required, min and max (numbers
 // are otherwise at least 0), enum, for (the values of the struct's type key that it
@@ -64,6 +64,7 @@ type Document struct {
 	ResolveFile func(path string, fromFlag bool) (string, error)
 
 	name    string
+	subject string // what messages call the whole, if it is not a file
 	root    *yaml.Node
 	flags   map[*yaml.Node]string // the flag that made a node
 	places  map[string]*yaml.Node // by path
@@ -75,9 +76,27 @@ type Document struct {
 
 var syntaxError = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
 
+func newDocument(name string) *Document {
+	return &Document{
+		name:    name,
+		flags:   map[*yaml.Node]string{},
+		places:  map[string]*yaml.Node{},
+		heirs:   map[string]string{},
+		spoiled: map[string]bool{},
+	}
+}
+
+// Empty returns a document that has no file. Messages call the whole of it by the subject.
+func Empty(name, subject string) *Document {
+	d := newDocument(name)
+	d.subject, d.root = subject, &yaml.Node{Kind: yaml.MappingNode}
+	d.flags[d.root] = name
+	return d
+}
+
 // Parse reads UTF-8 text.
 func Parse(name string, text []byte) (*Document, error) {
-	d := &Document{name: name, flags: map[*yaml.Node]string{}, places: map[string]*yaml.Node{}, heirs: map[string]string{}, spoiled: map[string]bool{}}
+	d := newDocument(name)
 	var first, second yaml.Node
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	err := decoder.Decode(&first)

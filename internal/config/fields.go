@@ -41,6 +41,9 @@ func Fields(t reflect.Type) []Field {
 // Required reports whether the key must be given.
 func (f Field) Required() bool { return f.Tag.Get("required") != "" }
 
+// Inherits reports whether the items of the list start off with its parent's values.
+func (f Field) Inherits() bool { return f.Tag.Get("inherit") != "" }
+
 // For returns the types that the key goes with, or none if it goes with all.
 func (f Field) For() []string { return strings.Fields(f.Tag.Get("for")) }
 

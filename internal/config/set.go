@@ -107,9 +107,7 @@ func (s setter) set(place **yaml.Node, t reflect.Type, path []string) (err error
 	}
 	mapping := s.mapping(place, fields)
 	if rival := fields[i].Tag.Get("replaces"); rival != "" && s.text != "" && s.text != "null" {
-		if j := slices.IndexFunc(keysIn(mapping), func(key string) bool { return keyName(key) == rival }); j >= 0 {
-			mapping.Content = slices.Delete(mapping.Content, 2*j, 2*j+2)
-		}
+		removeKey(mapping, rival)
 	}
 	return s.set(s.entry(mapping, fields[i].Key), fields[i].Type, path[1:])
 }
@@ -132,9 +130,19 @@ func keysIn(mapping *yaml.Node) (keys []string) {
 	return keys
 }
 
+func indexOfKey(mapping *yaml.Node, key string) int {
+	return slices.IndexFunc(keysIn(mapping), func(other string) bool { return keyName(other) == keyName(key) })
+}
+
+func removeKey(mapping *yaml.Node, key string) {
+	if i := indexOfKey(mapping, key); i >= 0 {
+		mapping.Content = slices.Delete(mapping.Content, 2*i, 2*i+2)
+	}
+}
+
 // entry returns the place of a key's value, adding the key if need be.
 func (s setter) entry(mapping *yaml.Node, key string) **yaml.Node {
-	i := slices.IndexFunc(keysIn(mapping), func(other string) bool { return keyName(other) == keyName(key) })
+	i := indexOfKey(mapping, key)
 	if i < 0 {
 		i, mapping.Content = len(mapping.Content)/2, append(mapping.Content, s.word(key), s.word(""))
 	}

@@ -51,7 +51,7 @@ func (s *spec) parsePolicy(text string) (err error) {
 	if s.kind, err = eviction.Lookup(parts[0]); err != nil || len(parts) == 1 {
 		return err
 	}
-	d, _ := config.Parse("", []byte("{}"))
+	d := config.Empty("", "the policy")
 	for _, condition := range parts[1:] {
 		if !strings.Contains(condition, "=") {
 			return fmt.Errorf("%s is not a condition such as nth=2, under=1MB or probability=0.5", problem.Quote(condition))

@@ -110,7 +110,7 @@ func suggest(owner reflect.Type, key string, s *jsonschema.Schema) *jsonschema.S
 	case "disks.Settings.type":
 		names = []string{"ram", "flash", "hdd"}
 	case "workloads.Settings.type":
-		names = []string{"zipf", "social", "layered", "trace"}
+		names = []string{"zipf", "social", "layered", "trace", "external"}
 	default:
 		return s
 	}

@@ -1,0 +1,88 @@
+package nodes
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/topology"
+)
+
+// targets returns the tier that a name such as edge or edge/Miami is in, and its nodes.
+func (s *Settings) targets(network *topology.Network, name string) (tier int, nodes []int, err error) {
+	tierName, siteName, oneNode := strings.Cut(name, "/")
+	site, known := network.Find(siteName)
+	var valid []string
+	for i, t := range s.Tiers {
+		valid = append(valid, t.Name)
+		for j, n := range t.At {
+			id, _ := network.Find(n.Site)
+			if valid = append(valid, t.Name+"/"+n.Site); strings.EqualFold(t.Name, tierName) && (!oneNode || known && id == site) {
+				tier, nodes = i, append(nodes, j)
+			}
+		}
+	}
+	if len(nodes) == 0 {
+		err = problem.Unknown("node or tier", name, valid)
+	}
+	return tier, nodes, err
+}
+
+// kind returns which of its alternative keys an event has, and how many.
+func (e *EventSettings) kind() (kind, target string, count int) {
+	for _, k := range []struct {
+		name, target string
+		given        bool
+	}{
+		{"down", e.Down, e.Down != ""}, {"drain", e.Drain, e.Drain != ""}, {"slow", e.Slow, e.Slow != ""}, {"purge", e.Purge, e.Purge != ""},
+		{"cut", strings.Join(e.Cut, " - "), e.Cut != nil}, {"degrade", strings.Join(e.Degrade, " - "), e.Degrade != nil}, {"crowd", "", e.Crowd != nil},
+	} {
+		if k.given {
+			kind, target, count = k.name, k.target, count+1
+		}
+	}
+	return kind, target, count
+}
+
+func (c *checker) checkEvent(e *EventSettings, at problem.Scope) {
+	kind, target, count := e.kind()
+	if count != 1 {
+		at.Errorf("an event needs exactly one of down, drain, slow, cut, degrade, crowd and purge")
+		return
+	}
+	refuse(at, "cold", e.Cold && kind != "down", "cold goes with down")
+	refuse(at, "factor", e.Factor > 0 && kind != "slow" && kind != "degrade", "factor goes with slow or degrade")
+	refuse(at, "latency", e.Latency > 0 && kind != "degrade", "latency goes with degrade")
+	refuse(at, "share", e.Share != nil && kind != "purge", "share goes with purge")
+	refuse(at, "for", e.For > 0 && kind == "purge", "a purge takes no time")
+	refuse(at, kind, (kind == "slow" || kind == "degrade") && e.Factor == 0 && e.Latency == 0, "say how much slower with factor")
+	switch kind {
+	case "cut", "degrade":
+		if a, b, ok := c.network.Ends(slices.Concat(e.Cut, e.Degrade), at.At(kind)); ok {
+			_, linked := c.network.Link(a, b)
+			refuse(at, kind, !linked, "there is no direct link between these sites")
+		}
+	case "crowd":
+		id, known := c.network.Find(e.Crowd.From)
+		refuse(at.At("crowd"), "from", e.Crowd.From != "" && (!known || !slices.Contains(c.clientSites(c.network), id)), "no clients are at this site")
+	default:
+		tier, nodes, err := c.targets(c.network, target)
+		if at.At(kind).Report(err) && kind == "purge" {
+			refuse(at, kind, !slices.ContainsFunc(nodes, func(i int) bool { return c.Tiers[tier].At[i].Cache != nil }), "there is no cache there to purge")
+		}
+	}
+}
+
+// checkLateEvent checks an event for a run that has begun, and whose network is fixed.
+func (s *system) checkLateEvent(e *EventSettings) error {
+	for _, site := range slices.Concat(e.Cut, e.Degrade) {
+		if _, inUse := s.network.Find(site); !inUse {
+			return problem.Inputf("the scenario has no site %s", problem.Quote(site))
+		}
+	}
+	c := &checker{Settings: s.Settings, network: s.network}
+	if findings := problem.Collect(func(at problem.Scope) { c.checkEvent(e, at) }); len(findings) > 0 {
+		return problem.Inputf("%s", findings[0].Message)
+	}
+	return nil
+}
