@@ -1,4 +1,4 @@
-package cachescape_test
+package nodes_test
 
 import (
 	"fmt"
@@ -263,7 +263,10 @@ func TestQueuesUnderEventsAgreeWithAPlainModel(t *testing.T) {
 				n.run()
 				text := n.scenario(t)
 				s, err := scenarios.Parse("plain", []byte(text), scenarios.Options{})
-				n.compare(t, run(t, s, err, cachescape.WithSamples(1000)))
+				testkit.Must(t, err)
+				r, err := cachescape.Run(t.Context(), s, cachescape.WithSamples(1000))
+				testkit.Must(t, err)
+				n.compare(t, &r)
 				if t.Failed() {
 					t.Fatalf("seed %d:\n%s", seed, text)
 				}
@@ -272,7 +275,7 @@ func TestQueuesUnderEventsAgreeWithAPlainModel(t *testing.T) {
 	}
 }
 
-func (n *plainNode) compare(t *testing.T, o outcome) {
+func (n *plainNode) compare(t *testing.T, o *cachescape.Result) {
 	t.Helper()
 	for i, r := range n.requests {
 		latency, failed := n.outcome(r)
