@@ -14,14 +14,22 @@ import (
 
 // Settings describe a server's storage. What is left out takes the type's default.
 type Settings struct {
-	Type      string                     `yaml:"type" doc:"ram, flash or hdd. The name alone may stand for the mapping."`
-	Count     int64                      `yaml:"count" min:"1" max:"100000" doc:"Drives; objects are spread over them by hash. Default 1."`
-	Channels  int64                      `yaml:"channels" min:"1" max:"100000" doc:"flash: operations that one drive serves at once. Default 8."`
-	Latency   *units.Dist[time.Duration] `yaml:"latency" doc:"ram and flash: the fixed cost of an operation. Defaults 40ns and 100us."`
-	Seek      *units.Dist[time.Duration] `yaml:"seek" doc:"hdd: replaces the seek by head distance, whose mean is 5.8ms."`
-	Rotation  *units.Dist[time.Duration] `yaml:"rotation" doc:"hdd: replaces the wait by platter position, whose mean is 4.17ms."`
-	Bandwidth units.Bandwidth            `yaml:"bandwidth" doc:"Of a drive, or of a flash channel. Defaults: hdd 100MiB/s, flash 250MB/s, ram none."`
-	Block     units.Bytes                `yaml:"block" max:"1e9" doc:"Transfers are rounded up to whole blocks of this size."`
+	// ram, flash or hdd. The name alone may stand for the mapping.
+	Type string `yaml:"type"`
+	// Drives; objects are spread over them by hash. Default 1.
+	Count int64 `yaml:"count" min:"1" max:"100000"`
+	// flash: operations that one drive serves at once. Default 8.
+	Channels int64 `yaml:"channels" min:"1" max:"100000"`
+	// ram and flash: the fixed cost of an operation. Defaults 40ns and 100us.
+	Latency *units.Dist[time.Duration] `yaml:"latency"`
+	// hdd: replaces the seek by head distance, whose mean is 5.8ms.
+	Seek *units.Dist[time.Duration] `yaml:"seek"`
+	// hdd: replaces the wait by platter position, whose mean is 4.17ms.
+	Rotation *units.Dist[time.Duration] `yaml:"rotation"`
+	// Of a drive, or of a flash channel. Defaults: hdd 100MiB/s, flash 250MB/s, ram none.
+	Bandwidth units.Bandwidth `yaml:"bandwidth"`
+	// Transfers are rounded up to whole blocks of this size.
+	Block units.Bytes `yaml:"block" max:"1e9"`
 }
 
 // UnmarshalText reads a type's name.

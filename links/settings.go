@@ -44,7 +44,10 @@ func (l *Latency) UnmarshalText(text []byte) error {
 
 // Settings describe a link. Both directions are alike and independent.
 type Settings struct {
-	Latency   *Latency        `yaml:"latency" doc:"One way: a time, or geo. Between sites the default is geo; elsewhere, none."`
-	Bandwidth units.Bandwidth `yaml:"bandwidth" doc:"In each direction. Left out, bytes take no time."`
-	Sharing   Sharing         `yaml:"sharing" doc:"fair (processor sharing, the default), fifo, or none: every transfer gets the full bandwidth."`
+	// One way: a time, or geo. Between sites the default is geo; elsewhere, none.
+	Latency *Latency `yaml:"latency"`
+	// In each direction. Left out, bytes take no time.
+	Bandwidth units.Bandwidth `yaml:"bandwidth"`
+	// fair (processor sharing, the default), fifo, or none: every transfer gets the full bandwidth.
+	Sharing Sharing `yaml:"sharing"`
 }

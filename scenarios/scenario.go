@@ -25,22 +25,36 @@ const defaultSeed = 1
 // or write the whole as a literal, and a run starts from [Scenario.Checked]. Runs may
 // share one.
 type Scenario struct {
-	Version     int64       `yaml:"version" min:"1" doc:"Of the file format. Default 1."`
-	Name        string      `yaml:"name" doc:"Default the file's name."`
-	Description string      `yaml:"description" doc:"One line, for lists and reports."`
-	Seed        uint64      `yaml:"seed" doc:"Of every random stream. Default 1."`
-	Scale       units.Scale `yaml:"scale" min:"1e-9" max:"1e6" doc:"Multiplies photos, clients, rates, requests, capacities, drives, cores and queue limits. Default 1."`
+	// Of the file format. Default 1.
+	Version int64 `yaml:"version" min:"1"`
+	// Default the file's name.
+	Name string `yaml:"name"`
+	// One line, for lists and reports.
+	Description string `yaml:"description"`
+	// Of every random stream. Default 1.
+	Seed uint64 `yaml:"seed"`
+	// Multiplies photos, clients, rates, requests, capacities, drives, cores and queue limits. Default 1.
+	Scale units.Scale `yaml:"scale" min:"1e-9" max:"1e6"`
 
-	Sites    map[string]topology.SiteSettings `yaml:"sites" doc:"Places, by name. Known cities need no entry."`
-	Workload workloads.Settings               `yaml:"workload" required:"true" doc:"The stream of requests."`
-	Warmup   units.Portion                    `yaml:"warmup" doc:"What is left out of the figures: a percentage, a number of requests or a time. Default none."`
-	Nodes    nodes.Settings                   `yaml:",inline"`
-	Network  topology.Settings                `yaml:"network" doc:"The links between sites."`
+	// Places, by name. Known cities need no entry.
+	Sites map[string]topology.SiteSettings `yaml:"sites"`
+	// The stream of requests.
+	Workload workloads.Settings `yaml:"workload" required:"true"`
+	// What is left out of the figures: a percentage, a number of requests or a time. Default none.
+	Warmup units.Portion  `yaml:"warmup"`
+	Nodes  nodes.Settings `yaml:",inline"`
+	// The links between sites.
+	Network topology.Settings `yaml:"network"`
 
-	Breakdowns *bool    `yaml:"breakdowns" doc:"Report shares by popularity, age, followers and activity, at some cost in time and memory. The default for social workloads and traces."`
-	Expect     []string `yaml:"expect" doc:"Conditions on the result, such as latency_ms.p99 < 400. If one fails, the exit status is 3."`
-	Prices     *Prices  `yaml:"prices" doc:"Adds a monthly cost to the result."`
-	Sweep      *Sweep   `yaml:"sweep" doc:"What cachescape sweep varies when it is given no --vary."`
+	// Report shares by popularity, age, followers and activity, at some cost in time and memory. The
+	// default for social workloads and traces.
+	Breakdowns *bool `yaml:"breakdowns"`
+	// Conditions on the result, such as latency_ms.p99 < 400. If one fails, the exit status is 3.
+	Expect []string `yaml:"expect"`
+	// Adds a monthly cost to the result.
+	Prices *Prices `yaml:"prices"`
+	// What cachescape sweep varies when it is given no --vary.
+	Sweep *Sweep `yaml:"sweep"`
 
 	reading *reading // nil in a literal
 }
@@ -57,16 +71,22 @@ type reading struct {
 
 // Prices are for a month of 30 days, in any one currency.
 type Prices struct {
-	GBStored      float64 `yaml:"gb_stored" doc:"For each GB of cache capacity."`
-	GBTransferred float64 `yaml:"gb_transferred" doc:"For each GB over each link between sites."`
-	Core          float64 `yaml:"core" doc:"For each resize core."`
-	Drive         float64 `yaml:"drive" doc:"For each drive."`
+	// For each GB of cache capacity.
+	GBStored float64 `yaml:"gb_stored"`
+	// For each GB over each link between sites.
+	GBTransferred float64 `yaml:"gb_transferred"`
+	// For each resize core.
+	Core float64 `yaml:"core"`
+	// For each drive.
+	Drive float64 `yaml:"drive"`
 }
 
 // Sweep is a grid of changes to a scenario.
 type Sweep struct {
-	Vary  map[string][]string `yaml:"vary" required:"true" doc:"For each path, a list of values or a range."`
-	Seeds int64               `yaml:"seeds" min:"1" doc:"Runs at each point."`
+	// For each path, a list of values or a range.
+	Vary map[string][]string `yaml:"vary" required:"true"`
+	// Runs at each point.
+	Seeds int64 `yaml:"seeds" min:"1"`
 	// Paths lists the keys of Vary in the file's order.
 	Paths []string
 }

@@ -58,16 +58,26 @@ type RouterKind struct {
 
 // RouteSettings choose and tune a tier's router.
 type RouteSettings struct {
-	Type   string                              `yaml:"type" doc:"A router's name, which alone may stand for the mapping. Default nearest."`
-	Bound  float64                             `yaml:"bound" for:"consistent-hash" min:"1" doc:"A node with more than this many times its fair load passes requests to the photo's next choice."`
-	Shares map[string]map[string]float64       `yaml:"shares" for:"matrix" doc:"For each asking site, each node's relative share. Sites left out use the nearest node."`
-	Load   time.Duration                       `yaml:"load" for:"score" doc:"What a node's score rises by for each multiple of its fair load."`
-	Costs  map[string]time.Duration            `yaml:"costs" for:"score" doc:"Each node's peering cost, as latency."`
-	Deals  map[string]map[string]time.Duration `yaml:"deals" for:"score" doc:"For each asking site, peering costs that replace the nodes' own."`
-	Spread time.Duration                       `yaml:"spread" for:"score" doc:"Standard deviation of the lasting difference that an asker's provider makes to each score."`
-	Drift  time.Duration                       `yaml:"drift" for:"score" doc:"Standard deviation of the drift in the latency that the router measures."`
-	Period time.Duration                       `yaml:"period" for:"score" min:"1" doc:"How often the drift changes. Default 6h."`
-	DNS    time.Duration                       `yaml:"dns" for:"score" doc:"How long an asker keeps an answer, even one for a node that has since failed."`
+	// A router's name, which alone may stand for the mapping. Default nearest.
+	Type string `yaml:"type"`
+	// A node with more than this many times its fair load passes requests to the photo's next choice.
+	Bound float64 `yaml:"bound" for:"consistent-hash" min:"1"`
+	// For each asking site, each node's relative share. Sites left out use the nearest node.
+	Shares map[string]map[string]float64 `yaml:"shares" for:"matrix"`
+	// What a node's score rises by for each multiple of its fair load.
+	Load time.Duration `yaml:"load" for:"score"`
+	// Each node's peering cost, as latency.
+	Costs map[string]time.Duration `yaml:"costs" for:"score"`
+	// For each asking site, peering costs that replace the nodes' own.
+	Deals map[string]map[string]time.Duration `yaml:"deals" for:"score"`
+	// Standard deviation of the lasting difference that an asker's provider makes to each score.
+	Spread time.Duration `yaml:"spread" for:"score"`
+	// Standard deviation of the drift in the latency that the router measures.
+	Drift time.Duration `yaml:"drift" for:"score"`
+	// How often the drift changes. Default 6h.
+	Period time.Duration `yaml:"period" for:"score" min:"1"`
+	// How long an asker keeps an answer, even one for a node that has since failed.
+	DNS time.Duration `yaml:"dns" for:"score"`
 }
 
 // UnmarshalText reads a router's name.

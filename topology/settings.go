@@ -10,18 +10,27 @@ import (
 
 // SiteSettings place a site.
 type SiteSettings struct {
-	Lat *float64 `yaml:"lat" min:"-90" max:"90" doc:"Degrees north."`
-	Lon *float64 `yaml:"lon" min:"-180" max:"180" doc:"Degrees east."`
+	// Degrees north.
+	Lat *float64 `yaml:"lat" min:"-90" max:"90"`
+	// Degrees east.
+	Lon *float64 `yaml:"lon" min:"-180" max:"180"`
 }
 
 // Settings describe the links between sites.
 type Settings struct {
-	Default    *DefaultLink    `yaml:"default" none:"own" doc:"The direct link of every pair of sites, or none: then traffic takes the lowest-latency path over the listed and imported links. Default geo at 10Gbit/s; with graphml, none."`
-	Local      *links.Settings `yaml:"local" doc:"The link between nodes at one site. Left out, they talk without delay."`
-	Links      []LinkSettings  `yaml:"links" doc:"Links that replace the default or an imported one."`
-	GraphML    string          `yaml:"graphml" file:"true" doc:"A Topology Zoo file, whose nodes become sites and whose edges become links."`
-	RoundTrips string          `yaml:"round_trips" file:"true" doc:"A CSV matrix of measured round trips in ms, which replace the default link's latency."`
-	Positions  string          `yaml:"positions" file:"true" doc:"A CSV file with the columns name, lat and lon, which places more sites."`
+	// The direct link of every pair of sites, or none: then traffic takes the lowest-latency path over the
+	// listed and imported links. Default geo at 10Gbit/s; with graphml, none.
+	Default *DefaultLink `yaml:"default" none:"own"`
+	// The link between nodes at one site. Left out, they talk without delay.
+	Local *links.Settings `yaml:"local"`
+	// Links that replace the default or an imported one.
+	Links []LinkSettings `yaml:"links"`
+	// A Topology Zoo file, whose nodes become sites and whose edges become links.
+	GraphML string `yaml:"graphml" file:"true"`
+	// A CSV matrix of measured round trips in ms, which replace the default link's latency.
+	RoundTrips string `yaml:"round_trips" file:"true"`
+	// A CSV file with the columns name, lat and lon, which places more sites.
+	Positions string `yaml:"positions" file:"true"`
 }
 
 // DefaultLink is the link between sites that have no other, or none.
@@ -40,6 +49,7 @@ func (d *DefaultLink) UnmarshalText(text []byte) error {
 
 // LinkSettings describe one listed link.
 type LinkSettings struct {
-	Between        []string `yaml:"between" required:"true" doc:"Two sites."`
+	// Two sites.
+	Between        []string `yaml:"between" required:"true"`
 	links.Settings `yaml:",inline"`
 }

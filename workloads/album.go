@@ -13,20 +13,26 @@ import (
 
 // Class is a set of equally popular photos.
 type Class struct {
-	Photos float64 `yaml:"photos" required:"true" min:"1e-12" doc:"The class's relative share of the photos."`
-	Views  float64 `yaml:"views" required:"true" min:"1e-12" doc:"Its relative share of the first views."`
+	// The class's relative share of the photos.
+	Photos float64 `yaml:"photos" required:"true" min:"1e-12"`
+	// Its relative share of the first views.
+	Views float64 `yaml:"views" required:"true" min:"1e-12"`
 }
 
 // Decay is a Pareto fall in popularity.
 type Decay struct {
-	Exponent float64       `yaml:"exponent" required:"true" max:"10" doc:"0 is no decay."`
-	After    time.Duration `yaml:"after" required:"true" min:"1" doc:"The age at which the fall sets in."`
+	// 0 is no decay.
+	Exponent float64 `yaml:"exponent" required:"true" max:"10"`
+	// The age at which the fall sets in.
+	After time.Duration `yaml:"after" required:"true" min:"1"`
 }
 
 // AgeBand is the views of photos older than the previous band's and under an age.
 type AgeBand struct {
-	Under time.Duration  `yaml:"under" required:"true" doc:"The band's greatest age."`
-	Share units.Fraction `yaml:"share" required:"true" doc:"Of the first views."`
+	// The band's greatest age.
+	Under time.Duration `yaml:"under" required:"true"`
+	// Of the first views.
+	Share units.Fraction `yaml:"share" required:"true"`
 }
 
 // ageQuantiles returns the quantile function of a photo's age at a view, in nanoseconds.

@@ -13,9 +13,12 @@ import (
 
 // CrowdSettings describe a flash crowd: extra requests for photos that are new.
 type CrowdSettings struct {
-	Rate    units.Rate `yaml:"rate" required:"true" doc:"Of the extra requests."`
-	Objects int64      `yaml:"objects" min:"1" max:"1e9" doc:"New photos, equally popular. Default 1."`
-	From    string     `yaml:"from" doc:"The one client site that the crowd is at. Default all."`
+	// Of the extra requests.
+	Rate units.Rate `yaml:"rate" required:"true"`
+	// New photos, equally popular. Default 1.
+	Objects int64 `yaml:"objects" min:"1" max:"1e9"`
+	// The one client site that the crowd is at. Default all.
+	From string `yaml:"from"`
 }
 
 // Crowd is a flash crowd at its time and place.

@@ -33,17 +33,25 @@ func (v *Viewer) UnmarshalText(text []byte) error {
 
 // Layered holds the settings of the layered workload.
 type Layered struct {
-	Layers   []float64        `yaml:"layers" for:"layered" min:"1e-6" doc:"The layers' relative sizes. Default 5, 13, 22, 59."`
-	Viewer   Viewer           `yaml:"viewer" for:"layered" doc:"next (the default): each layer is a request, and the viewer may ask for another. rest: one request, for the cached layers or for all."`
-	Continue []units.Fraction `yaml:"continue" for:"layered" doc:"The chance of wanting more after 1, 2, ... layers; one value serves for all. Default 0.4."`
-	Think    time.Duration    `yaml:"think" for:"layered" doc:"The pause before asking for the next layer."`
-	Drift    *Drift           `yaml:"drift" for:"layered" doc:"Changes the images' ranks."`
+	// The layers' relative sizes. Default 5, 13, 22, 59.
+	Layers []float64 `yaml:"layers" for:"layered" min:"1e-6"`
+	// next (the default): each layer is a request, and the viewer may ask for another. rest: one request,
+	// for the cached layers or for all.
+	Viewer Viewer `yaml:"viewer" for:"layered"`
+	// The chance of wanting more after 1, 2, ... layers; one value serves for all. Default 0.4.
+	Continue []units.Fraction `yaml:"continue" for:"layered"`
+	// The pause before asking for the next layer.
+	Think time.Duration `yaml:"think" for:"layered"`
+	// Changes the images' ranks.
+	Drift *Drift `yaml:"drift" for:"layered"`
 }
 
 // Drift shuffles some ranks at intervals.
 type Drift struct {
-	Share units.Fraction `yaml:"share" required:"true" doc:"Of the images, chosen at random, which exchange ranks."`
-	Every time.Duration  `yaml:"every" required:"true" min:"1e9" doc:"How often."`
+	// Of the images, chosen at random, which exchange ranks.
+	Share units.Fraction `yaml:"share" required:"true"`
+	// How often.
+	Every time.Duration `yaml:"every" required:"true" min:"1e9"`
 }
 
 func (l Layered) withDefaults() Layered {

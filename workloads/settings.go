@@ -19,21 +19,33 @@ const maxVariants = 64
 
 // Settings describe a workload.
 type Settings struct {
-	Type     string                   `yaml:"type" required:"true" doc:"zipf, social, layered, trace, or external: a Go program makes the requests."`
-	Objects  int64                    `yaml:"objects" for:"zipf social layered" min:"1" max:"1e11" doc:"Photos in the catalogue."`
-	Alpha    *float64                 `yaml:"alpha" for:"zipf social layered" max:"100" doc:"Zipf exponent of popularity; 0 is uniform. Default 0.9."`
-	Size     *units.Dist[units.Bytes] `yaml:"size" for:"zipf social layered" doc:"Of an object, drawn once."`
-	Variants []Variant                `yaml:"variants" for:"zipf social trace external" doc:"Each photo's sizes or formats, smallest first, in place of size."`
-	Rate     units.Rate               `yaml:"rate" doc:"Mean Poisson arrivals, all clients together. For a trace without times, the pace; default 100/s."`
-	Requests int64                    `yaml:"requests" for:"zipf social layered" min:"1" replaces:"duration" doc:"How many, warm-up included."`
-	Duration time.Duration            `yaml:"duration" for:"zipf social layered external" min:"1" replaces:"requests" doc:"How long, in place of requests. For a simulation that a program drives, about how long it will last."`
-	Speed    units.Speed              `yaml:"speed" min:"1e-6" max:"1e9" doc:"Runs the calendar this many times faster, which raises the load and leaves service times alone. Default 1."`
+	// zipf, social, layered, trace, or external: a Go program makes the requests.
+	Type string `yaml:"type" required:"true"`
+	// Photos in the catalogue.
+	Objects int64 `yaml:"objects" for:"zipf social layered" min:"1" max:"1e11"`
+	// Zipf exponent of popularity; 0 is uniform. Default 0.9.
+	Alpha *float64 `yaml:"alpha" for:"zipf social layered" max:"100"`
+	// Of an object, drawn once.
+	Size *units.Dist[units.Bytes] `yaml:"size" for:"zipf social layered"`
+	// Each photo's sizes or formats, smallest first, in place of size.
+	Variants []Variant `yaml:"variants" for:"zipf social trace external"`
+	// Mean Poisson arrivals, all clients together. For a trace without times, the pace; default 100/s.
+	Rate units.Rate `yaml:"rate"`
+	// How many, warm-up included.
+	Requests int64 `yaml:"requests" for:"zipf social layered" min:"1" replaces:"duration"`
+	// How long, in place of requests. For a simulation that a program drives, about how long it will last.
+	Duration time.Duration `yaml:"duration" for:"zipf social layered external" min:"1" replaces:"requests"`
+	// Runs the calendar this many times faster, which raises the load and leaves service times alone.
+	// Default 1.
+	Speed units.Speed `yaml:"speed" min:"1e-6" max:"1e9"`
 
 	Social  `yaml:",inline"`
 	Layered `yaml:",inline"`
 
-	Path           []string       `yaml:"path" for:"trace" file:"true" doc:"Files or glob patterns, merged by time."`
-	Window         *time.Duration `yaml:"window" for:"trace" doc:"Lines this far out of order are sorted. Default 2min."`
+	// Files or glob patterns, merged by time.
+	Path []string `yaml:"path" for:"trace" file:"true"`
+	// Lines this far out of order are sorted. Default 2min.
+	Window         *time.Duration `yaml:"window" for:"trace"`
 	traces.Options `yaml:",inline"`
 
 	// Source is the requests of an external workload; see [From]. It has no key in a file.
@@ -42,10 +54,14 @@ type Settings struct {
 
 // Variant is one size or format of every photo.
 type Variant struct {
-	Name   string                   `yaml:"name" required:"true" doc:"For stores, resize times and traces."`
-	Share  float64                  `yaml:"share" doc:"Of the requests, relative to the other variants'."`
-	Size   *units.Dist[units.Bytes] `yaml:"size" required:"true" doc:"A photo is at the same quantile in all its variants."`
-	Pixels int64                    `yaml:"pixels" max:"1e6" doc:"The long edge of a 4:3 image, for resize times by the megapixel."`
+	// For stores, resize times and traces.
+	Name string `yaml:"name" required:"true"`
+	// Of the requests, relative to the other variants'.
+	Share float64 `yaml:"share"`
+	// A photo is at the same quantile in all its variants.
+	Size *units.Dist[units.Bytes] `yaml:"size" required:"true"`
+	// The long edge of a 4:3 image, for resize times by the megapixel.
+	Pixels int64 `yaml:"pixels" max:"1e6"`
 }
 
 // The types of workload.

@@ -18,28 +18,48 @@ import (
 
 // Social holds the settings of the social workload.
 type Social struct {
-	History      time.Duration   `yaml:"history" for:"social" min:"1e9" max:"3.2e17" doc:"How long before the run uploads began, and the greatest age at which a photo is viewed. Default 30d."`
-	Rhythm       units.Fraction  `yaml:"rhythm" for:"social" doc:"How far the daily peak and trough lie from the mean rate, for uploads and requests. At most 0.95."`
-	Plateau      units.Fraction  `yaml:"plateau" for:"social" doc:"The top share of photos, which are about equally popular. Default 0.01%."`
-	Popularity   []Class         `yaml:"popularity" for:"social" doc:"Classes of photos, most popular first, in place of alpha and plateau."`
-	Decay        *Decay          `yaml:"decay" for:"social" doc:"A photo's views fall as (age + after)^-exponent. Default exponent 1.2, after 2h."`
-	Ages         []AgeBand       `yaml:"ages" for:"social" doc:"Shares of views by the photo's age, in place of decay. What is left over goes to ages up to history."`
-	Pages        units.Fraction  `yaml:"pages" for:"social" doc:"The top share of photos, whose owners are pages with 1,000 to 10,000,000 followers."`
-	Locality     units.Fraction  `yaml:"locality" for:"social" doc:"The share of views of other photos that come from the owner's own site."`
-	Activity     float64         `yaml:"activity" for:"social" max:"0.95" doc:"Zipf exponent of the clients' activity; 0 makes them equal."`
-	Revisits     *Revisits       `yaml:"revisits" for:"social" doc:"Clients look again at what they have seen."`
-	HideUnviewed bool            `yaml:"hide_unviewed" for:"social" doc:"Prefetchers hear only of the uploads that are viewed during the run, as they would from a trace of requests."`
-	OneVariant   units.Fraction  `yaml:"one_variant" for:"social" doc:"The share of photos that are only ever shown in one variant."`
-	UsualVariant *units.Fraction `yaml:"usual_variant" for:"social" doc:"For the others, the share of views that ask for the photo's usual variant; the rest draw one by share. Default 0."`
+	// How long before the run uploads began, and the greatest age at which a photo is viewed. Default 30d.
+	History time.Duration `yaml:"history" for:"social" min:"1e9" max:"3.2e17"`
+	// How far the daily peak and trough lie from the mean rate, for uploads and requests. At most 0.95.
+	Rhythm units.Fraction `yaml:"rhythm" for:"social"`
+	// The top share of photos, which are about equally popular. Default 0.01%.
+	Plateau units.Fraction `yaml:"plateau" for:"social"`
+	// Classes of photos, most popular first, in place of alpha and plateau.
+	Popularity []Class `yaml:"popularity" for:"social"`
+	// A photo's views fall as (age + after)^-exponent. Default exponent 1.2, after 2h.
+	Decay *Decay `yaml:"decay" for:"social"`
+	// Shares of views by the photo's age, in place of decay. What is left over goes to ages up to history.
+	Ages []AgeBand `yaml:"ages" for:"social"`
+	// The top share of photos, whose owners are pages with 1,000 to 10,000,000 followers.
+	Pages units.Fraction `yaml:"pages" for:"social"`
+	// The share of views of other photos that come from the owner's own site.
+	Locality units.Fraction `yaml:"locality" for:"social"`
+	// Zipf exponent of the clients' activity; 0 makes them equal.
+	Activity float64 `yaml:"activity" for:"social" max:"0.95"`
+	// Clients look again at what they have seen.
+	Revisits *Revisits `yaml:"revisits" for:"social"`
+	// Prefetchers hear only of the uploads that are viewed during the run, as they would from a trace of
+	// requests.
+	HideUnviewed bool `yaml:"hide_unviewed" for:"social"`
+	// The share of photos that are only ever shown in one variant.
+	OneVariant units.Fraction `yaml:"one_variant" for:"social"`
+	// For the others, the share of views that ask for the photo's usual variant; the rest draw one by
+	// share. Default 0.
+	UsualVariant *units.Fraction `yaml:"usual_variant" for:"social"`
 }
 
 // Revisits say how often a client asks again for an object, on average.
 type Revisits struct {
-	Least  float64                    `yaml:"least" required:"true" max:"1000" doc:"Revisits per first view by the least active client."`
-	Most   float64                    `yaml:"most" max:"1000" doc:"The ceiling for more active ones. Default the same."`
-	Growth float64                    `yaml:"growth" max:"10" doc:"Revisits rise as activity to this power."`
-	Viral  *units.Fraction            `yaml:"viral" doc:"Multiplies the revisits of photos with over a million followers. Default 1."`
-	Gap    *units.Dist[time.Duration] `yaml:"gap" doc:"Between visits. Default lognormal with median 2h and sigma 1."`
+	// Revisits per first view by the least active client.
+	Least float64 `yaml:"least" required:"true" max:"1000"`
+	// The ceiling for more active ones. Default the same.
+	Most float64 `yaml:"most" max:"1000"`
+	// Revisits rise as activity to this power.
+	Growth float64 `yaml:"growth" max:"10"`
+	// Multiplies the revisits of photos with over a million followers. Default 1.
+	Viral *units.Fraction `yaml:"viral"`
+	// Between visits. Default lognormal with median 2h and sigma 1.
+	Gap *units.Dist[time.Duration] `yaml:"gap"`
 }
 
 const viralFollowers = 1e6

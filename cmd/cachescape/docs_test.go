@@ -21,6 +21,9 @@ import (
 	"github.com/cachescape/cachescape/internal/testkit"
 )
 
+//go:generate go test ../internal/schema -run Descriptions -update
+//go:generate go test . -run GeneratedDocs -update
+
 var update = flag.Bool("update", false, "rewrite the generated parts of the docs")
 
 const root = "../../"
@@ -45,7 +48,7 @@ func keyTables() (out string) {
 			if len(f.For()) > 0 {
 				notes += "*" + strings.Join(f.For(), ", ") + ".* "
 			}
-			out += fmt.Sprintf("| `%s` | %s%s |\n", f.Key, notes, f.Tag.Get("doc"))
+			out += fmt.Sprintf("| `%s` | %s%s |\n", f.Key, notes, schema.Description(f))
 		}
 	}
 	return out
@@ -94,13 +97,13 @@ func flagTables() (out string) {
 }
 
 func TestGeneratedDocsAreCurrent(t *testing.T) {
-	const marker = "<!-- The rest is generated: go test ./cmd/cachescape -run Docs -update -->\n"
+	const marker = "<!-- The rest is generated: go generate ./cmd/cachescape -->\n"
 	for name, want := range map[string]string{"docs/scenarios.md": keyTables(), "docs/lessons.md": lessonText(), "docs/commands.md": flagTables()} {
 		written, got, _ := strings.Cut(readDoc(t, name), marker)
 		if *update {
 			testkit.Must(t, os.WriteFile(root+name, []byte(written+marker+want), 0o600))
 		} else if got != want {
-			t.Errorf("%s is out of date; run this test with -update", name)
+			t.Errorf("%s is out of date; run go generate ./cmd/cachescape", name)
 		}
 	}
 }

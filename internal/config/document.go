@@ -3,7 +3,7 @@
 //
 // A field's tags say what it takes: yaml (its key), required, min and max (numbers
 // are otherwise at least 0), enum, for (the values of the struct's type key that it
-// goes with), file, inherit, replaces, none and doc.
+// goes with), file, inherit, replaces and none.
 package config
 
 import (

@@ -12,6 +12,8 @@ import (
 type Field struct {
 	reflect.StructField
 	Key string
+	// Owner is the struct that declares it.
+	Owner reflect.Type
 }
 
 var fieldCache sync.Map
@@ -31,7 +33,7 @@ func Fields(t reflect.Type) []Field {
 				fields = append(fields, inner)
 			}
 		default:
-			fields = append(fields, Field{f, f.Tag.Get("yaml")})
+			fields = append(fields, Field{f, f.Tag.Get("yaml"), t})
 		}
 	}
 	fieldCache.Store(t, fields)

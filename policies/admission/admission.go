@@ -12,11 +12,16 @@ import (
 
 // Settings are the conditions for entering. All that are given must hold.
 type Settings struct {
-	Nth         int64           `yaml:"nth" min:"1" doc:"Admit an object on its Nth miss."`
-	History     int64           `yaml:"history" min:"1" doc:"How many of the latest missed objects nth keeps a count for. Default 1,000,000."`
-	Under       *units.Bytes    `yaml:"under" doc:"Admit only objects smaller than this."`
-	Probability *units.Fraction `yaml:"probability" doc:"Admit with this chance."`
-	Filter      string          `yaml:"filter" doc:"Admit only what this filter does. A Go program registers it."`
+	// Admit an object on its Nth miss.
+	Nth int64 `yaml:"nth" min:"1"`
+	// How many of the latest missed objects nth keeps a count for. Default 1,000,000.
+	History int64 `yaml:"history" min:"1"`
+	// Admit only objects smaller than this.
+	Under *units.Bytes `yaml:"under"`
+	// Admit with this chance.
+	Probability *units.Fraction `yaml:"probability"`
+	// Admit only what this filter does. A Go program registers it.
+	Filter string `yaml:"filter"`
 }
 
 // Kind is a named filter.

@@ -14,9 +14,12 @@ import (
 
 // Settings tune the layered policies.
 type Settings struct {
-	Credit    time.Duration   `yaml:"credit" min:"1" doc:"ttlru: the lifetime that each request adds to a layer. Default 1d."`
-	Interval  time.Duration   `yaml:"interval" min:"1" doc:"opt-soft and integrated: how often the contents are planned. Default 1d."`
-	Predicted *units.Fraction `yaml:"predicted" doc:"integrated: the top share of images whose rank is predicted. Default 20%."`
+	// ttlru: the lifetime that each request adds to a layer. Default 1d.
+	Credit time.Duration `yaml:"credit" min:"1"`
+	// opt-soft and integrated: how often the contents are planned. Default 1d.
+	Interval time.Duration `yaml:"interval" min:"1"`
+	// integrated: the top share of images whose rank is predicted. Default 20%.
+	Predicted *units.Fraction `yaml:"predicted"`
 }
 
 // An offer is a step from one count of an image's layers to a larger one.

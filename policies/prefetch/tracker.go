@@ -8,13 +8,16 @@ import (
 
 // TimeHeuristic evicts first the prefetched objects that have had their chance.
 type TimeHeuristic struct {
-	Timeout   time.Duration `yaml:"timeout" required:"true" doc:"TT: a prefetched object is judged once it has been held this long."`
-	Frequency int64         `yaml:"frequency" required:"true" min:"1" doc:"FT: it is evicted first if it has had fewer requests than this."`
+	// TT: a prefetched object is judged once it has been held this long.
+	Timeout time.Duration `yaml:"timeout" required:"true"`
+	// FT: it is evicted first if it has had fewer requests than this.
+	Frequency int64 `yaml:"frequency" required:"true" min:"1"`
 }
 
 // LogicalHeuristic evicts a photo's cold variants together.
 type LogicalHeuristic struct {
-	Frequency int64 `yaml:"frequency" required:"true" doc:"LT: when a variant is evicted, so are the photo's others with at most this many requests."`
+	// LT: when a variant is evicted, so are the photo's others with at most this many requests.
+	Frequency int64 `yaml:"frequency" required:"true"`
 }
 
 type usage struct {

@@ -34,10 +34,14 @@ func (s *Selector) UnmarshalText(text []byte) error {
 
 // Settings describe the static part of a cache.
 type Settings struct {
-	Selector Selector        `yaml:"selector" required:"true" doc:"lr, mr, mrpb, lgpb or lgpb-fa."`
-	Train    units.Portion   `yaml:"train" required:"true" doc:"The first training period: a time, or a percentage of the run's length."`
-	Retrain  time.Duration   `yaml:"retrain" min:"1" doc:"Select again this often, each time from the requests since the last. Default never."`
-	Share    *units.Fraction `yaml:"share" doc:"Of the capacity; the cache's policy runs the rest. Default 100%."`
+	// lr, mr, mrpb, lgpb or lgpb-fa.
+	Selector Selector `yaml:"selector" required:"true"`
+	// The first training period: a time, or a percentage of the run's length.
+	Train units.Portion `yaml:"train" required:"true"`
+	// Select again this often, each time from the requests since the last. Default never.
+	Retrain time.Duration `yaml:"retrain" min:"1"`
+	// Of the capacity; the cache's policy runs the rest. Default 100%.
+	Share *units.Fraction `yaml:"share"`
 }
 
 // Costs are the expected times of the ways to answer, with nothing queued.

@@ -44,13 +44,22 @@ const (
 
 // Options say how to read a trace. The zero value detects everything.
 type Options struct {
-	Format         string            `yaml:"format" for:"trace" doc:"The format, if it should not be detected."`
-	Columns        map[string]string `yaml:"columns" for:"trace" doc:"For time, key, size and the rest: its column's name, dotted path or number, from 1; or none."`
-	TimeFormat     string            `yaml:"time_format" for:"trace" doc:"Settles ambiguous times: s, ms, us, ns, ticks (of 100 ns) or serial (a spreadsheet's days) for numbers; dmy or mdy for dates."`
-	Decimal        string            `yaml:"decimal" for:"trace" doc:"Settles sizes such as 1.234: point or comma."`
-	AllowMalformed *units.Fraction   `yaml:"allow_malformed" for:"trace" doc:"The share of lines that may be malformed. Default 1%."`
-	Tier           string            `yaml:"tier" for:"trace" doc:"Of a log from --requests-out: the tier or node whose requests to read. Default the clients'."`
-	LogFormat      string            `yaml:"log_format" for:"trace" doc:"The nginx log_format or Apache LogFormat that wrote the file, as it stands in the server's configuration."`
+	// The format, if it should not be detected.
+	Format string `yaml:"format" for:"trace"`
+	// For time, key, size and the rest: its column's name, dotted path or number, from 1; or none.
+	Columns map[string]string `yaml:"columns" for:"trace"`
+	// Settles ambiguous times: s, ms, us, ns, ticks (of 100 ns) or serial (a spreadsheet's days) for
+	// numbers; dmy or mdy for dates.
+	TimeFormat string `yaml:"time_format" for:"trace"`
+	// Settles sizes such as 1.234: point or comma.
+	Decimal string `yaml:"decimal" for:"trace"`
+	// The share of lines that may be malformed. Default 1%.
+	AllowMalformed *units.Fraction `yaml:"allow_malformed" for:"trace"`
+	// Of a log from --requests-out: the tier or node whose requests to read. Default the clients'.
+	Tier string `yaml:"tier" for:"trace"`
+	// The nginx log_format or Apache LogFormat that wrote the file, as it stands in the server's
+	// configuration.
+	LogFormat string `yaml:"log_format" for:"trace"`
 }
 
 // Check reports options that have no meaning.

@@ -84,7 +84,7 @@ func mapping(t reflect.Type) *jsonschema.Schema {
 	s := &jsonschema.Schema{Type: "object", Properties: jsonschema.NewProperties(), AdditionalProperties: jsonschema.FalseSchema}
 	for _, f := range config.Fields(t) {
 		property := suggest(t, f.Key, describe(f.Type, f.Tag))
-		property.Description = f.Tag.Get("doc")
+		property.Description = Description(f)
 		if s.Properties.Set(f.Key, property); f.Required() {
 			s.Required = append(s.Required, f.Key)
 		}
@@ -126,15 +126,15 @@ type Section struct {
 // Sections lists every kind of mapping in a scenario. Keys that a mapping shares
 // with an earlier one are left to that one.
 func Sections() (sections []Section) {
-	var seen []reflect.StructTag
+	var seen []string
 	var visit func(t reflect.Type, path string)
 	visit = func(t reflect.Type, path string) {
 		for t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice || t.Kind() == reflect.Map {
 			t = t.Elem()
 		}
-		fields := slices.DeleteFunc(slices.Clone(config.Fields(t)), func(f config.Field) bool { return slices.Contains(seen, f.Tag) })
+		fields := slices.DeleteFunc(slices.Clone(config.Fields(t)), func(f config.Field) bool { return slices.Contains(seen, nameOf(f)) })
 		for _, f := range fields {
-			seen = append(seen, f.Tag)
+			seen = append(seen, nameOf(f))
 		}
 		if len(fields) > 0 {
 			sections = append(sections, Section{path, fields})
