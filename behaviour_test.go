@@ -222,7 +222,8 @@ func TestWarnings(t *testing.T) {
 func TestOverloadNamesTheQueue(t *testing.T) {
 	s, err := scenarios.Load("testdata/checks/shared-link.yaml", scenarios.Options{Set: []string{"workload.rate=1e6/s"}})
 	testkit.Must(t, err)
-	if _, err = cachescape.Run(t.Context(), s); err == nil || !strings.Contains(err.Error(), "the queue that grew is the link from dc to home") {
+	_, err = cachescape.Run(t.Context(), s)
+	if err == nil || !strings.Contains(err.Error(), "the queue that grew is the link from dc to home") {
 		t.Errorf("the error is %v", err)
 	}
 }

@@ -51,7 +51,8 @@ func TestFailuresCount(t *testing.T) {
 			t.Errorf("the first warning is %q", o.Warnings[0])
 		}
 	}
-	if o := runFault(t, "outage-passes-expect", "expect=[latency_ms.p99 < 50, failed_share < 20%]"); !o.Expectations[0].Holds {
+	o := runFault(t, "outage-passes-expect", "expect=[latency_ms.p99 < 50, failed_share < 20%]")
+	if !o.Expectations[0].Holds {
 		t.Errorf("beside a condition on failures, %+v", o.Expectations[0])
 	}
 	runFault(t, "served-ratio-failing").want("failed_share", 1, 0).want("tiers.edge.served_ratio", 0, 0)
@@ -244,7 +245,8 @@ func TestARunStopsBetweenArrivals(t *testing.T) {
 	testkit.Must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if _, err = cachescape.Run(ctx, s, cachescape.WithProgress(func(float64) { cancel() })); !errors.Is(err, context.Canceled) {
+	_, err = cachescape.Run(ctx, s, cachescape.WithProgress(func(float64) { cancel() }))
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("the error is %v", err)
 	}
 }

@@ -38,12 +38,14 @@ func TestRandomScenariosConserveAndRepeat(t *testing.T) {
 		r, err := cachescape.Run(t.Context(), s, cachescape.WithSlowest(3))
 		again, errAgain := cachescape.Run(t.Context(), s, cachescape.WithSlowest(3), cachescape.OnOneCore())
 		first, errJSON := json.Marshal(r)
-		if second, _ := json.Marshal(again); err != nil || errAgain != nil || errJSON != nil || string(first) != string(second) {
+		second, _ := json.Marshal(again)
+		if err != nil || errAgain != nil || errJSON != nil || string(first) != string(second) {
 			t.Fatalf("the runs differ or fail: %v, %v, %v", err, errAgain, errJSON)
 		}
 		shares, spent := r.FailedShare, 0.0
 		for _, tier := range r.Tiers {
-			if shares += tier.Share; tier.Requests != tier.Hits+tier.Resized+tier.Coalesced+tier.Misses+tier.Rejected {
+			shares += tier.Share
+			if tier.Requests != tier.Hits+tier.Resized+tier.Coalesced+tier.Misses+tier.Rejected {
 				t.Fatalf("%s does not add up: %+v", tier.Name, tier.Counts)
 			}
 		}

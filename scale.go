@@ -106,7 +106,8 @@ func scaleWarnings(s *scenarios.Scenario, r *Result) (found []string) {
 // note keeps the first reason for each kind of figure.
 func (c *scaleCheck) note(figure, reason string) {
 	if !slices.Contains(c.figures, figure) {
-		c.figures, c.reasons = append(c.figures, figure), append(c.reasons, reason)
+		c.figures = append(c.figures, figure)
+		c.reasons = append(c.reasons, reason)
 	}
 }
 
@@ -225,7 +226,8 @@ func (c *scaleCheck) checkClients() {
 		if group.Cache != nil {
 			c.note(hitRatios, "browser caches are not scaled")
 		}
-		if _, reason := c.rounding(max(group.Count, 1), "clients"); reason != "" && group.Access != nil && group.Access.Bandwidth > 0 {
+		_, reason := c.rounding(max(group.Count, 1), "clients")
+		if reason != "" && group.Access != nil && group.Access.Bandwidth > 0 {
 			c.note("last miles' utilisation and waits", reason)
 		}
 	}
@@ -236,7 +238,8 @@ func (c *scaleCheck) checkTiers() {
 		if t.Connection != nil && t.Connection.KeepAlive > 0 {
 			c.note("handshakes", "the rate decides how often a connection is reused")
 		}
-		if hashed := t.Route.ByPhoto() || t.Collaborative || t.Regions > 0; hashed && len(t.At) > 1 && c.isUneven(int64(len(t.At))) {
+		hashed := t.Route.ByPhoto() || t.Collaborative || t.Regions > 0
+		if hashed && len(t.At) > 1 && c.isUneven(int64(len(t.At))) {
 			c.note("each node's load in a hashed tier", fewHotPhotos)
 		}
 	}

@@ -104,7 +104,8 @@ func TestAnObserverCanCloseTheLoop(t *testing.T) {
 		testkit.Must(t, err)
 		// A miss, and then a hit every 20 ms from 85 to 985 ms of the run's clock.
 		outcomeOf(t, &r).want("requests", 47, 0)
-		if last := len(refusals) - 1; cmp.Or(refusals[:last]...) != nil || !errors.Is(refusals[last], cachescape.ErrFinished) {
+		last := len(refusals) - 1
+		if cmp.Or(refusals[:last]...) != nil || !errors.Is(refusals[last], cachescape.ErrFinished) {
 			t.Errorf("at speed %v, %v", speed, refusals)
 		}
 	}

@@ -32,7 +32,8 @@ func TestRealTopologies(t *testing.T) {
 tiers: [{name: edge, at: %s, cache: {capacity: 1MB}}, {name: backend, at: %s}], network: {graphml: %q}}`,
 			c.clients, c.edges, c.backend, testkit.ReferenceData(t, "topologies/"+c.file+".graphml")), scenarios.Options{})
 		o := run(t, s, err).want("completed", 20_000, 0)
-		if warnings := strings.Join(o.Warnings, ""); len(o.Links) < c.hops || !strings.Contains(warnings, c.note) || c.note == "" && warnings != "" {
+		warnings := strings.Join(o.Warnings, "")
+		if len(o.Links) < c.hops || !strings.Contains(warnings, c.note) || c.note == "" && warnings != "" {
 			t.Errorf("%s: %d links in use, and warnings %q", c.file, len(o.Links), o.Warnings)
 		}
 	}
@@ -55,7 +56,8 @@ func TestNetworksAsPeopleDrawThem(t *testing.T) {
 		s, err := scenarios.Parse("network", fmt.Appendf(nil, `{workload: {type: zipf, objects: 1, size: 1MB, rate: 1/s, requests: 1}, clients: {at: %s},
 tiers: [{name: backend, at: %s}], network: {%s}}`, c.from, c.to, strings.Replace(c.network, ": ", ": testdata/networks/", 1)), scenarios.Options{})
 		o := run(t, s, err).want("latency_ms.mean", c.milliseconds, 0.5)
-		if warnings := strings.Join(o.Warnings, ""); !strings.Contains(warnings, c.warning) || c.warning == "" && strings.Contains(warnings, "network.") {
+		warnings := strings.Join(o.Warnings, "")
+		if !strings.Contains(warnings, c.warning) || c.warning == "" && strings.Contains(warnings, "network.") {
 			t.Errorf("%s: warnings %q", c.network, o.Warnings)
 		}
 	}

@@ -45,7 +45,8 @@ func newSpindle(s Settings) Mechanism { return &spindle{seek: s.Seek, rotation: 
 
 func (s *spindle) Position(start time.Duration, place uint64, random *rand.Rand) time.Duration {
 	var seek time.Duration
-	if track := float64(uint16(place)) / (1 << 16); s.seek != nil {
+	track := float64(uint16(place)) / (1 << 16)
+	if s.seek != nil {
 		seek = s.seek.Draw(random)
 	} else if track != s.head {
 		seek = settle + time.Duration(float64(fullStroke)*math.Sqrt(math.Abs(track-s.head)))

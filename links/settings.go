@@ -36,7 +36,8 @@ type Latency struct {
 
 // UnmarshalText reads "geo" or a time.
 func (l *Latency) UnmarshalText(text []byte) error {
-	if *l = (Latency{Geo: strings.EqualFold(string(text), "geo")}); l.Geo {
+	*l = (Latency{Geo: strings.EqualFold(string(text), "geo")})
+	if l.Geo {
 		return nil
 	}
 	return l.Dist.UnmarshalText(text)

@@ -77,7 +77,8 @@ func (b *blueprint) warmup() (requests int64, length time.Duration) {
 		requests = b.Warmup.Requests
 	}
 	crowded := slices.ContainsFunc(b.Events, func(e EventSettings) bool { return e.Crowd != nil })
-	if share := float64(b.Warmup.Share); w.Counted && !crowded {
+	share := float64(b.Warmup.Share)
+	if w.Counted && !crowded {
 		requests += int64(share * float64(w.Requests))
 	} else {
 		length += time.Duration(share * float64(w.Length))

@@ -64,7 +64,8 @@ func (c *checker) checkClients(root problem.Scope) (sites []topology.SiteID) {
 			} else if err == nil {
 				sites = append(sites, id)
 			}
-			clients, weight = clients+float64(c.scale.Count(max(group.Count, 1))), weight+weightOf(group.Weight)
+			clients = clients + float64(c.scale.Count(max(group.Count, 1)))
+			weight = weight + weightOf(group.Weight)
 		}
 		if group.Access != nil && group.Access.Latency != nil && group.Access.Latency.Geo {
 			at.At("access").At("latency").Errorf("a last mile has no distance; give a time")
@@ -103,11 +104,14 @@ func (c *checker) checkTier(i int, askers []topology.SiteID, at problem.Scope) [
 		if seen[id] {
 			here.Errorf("duplicate node %s/%s; use servers for several in one place", t.Name, c.network.Sites[id].Name)
 		}
-		if seen[id], sites = true, append(sites, id); weightOf(n.Weight) > 0 {
+		seen[id] = true
+		sites = append(sites, id)
+		if weightOf(n.Weight) > 0 {
 			weighted = append(weighted, id)
 		}
 	}
-	if c.network.Incomplete = c.network.Incomplete || len(sites) < len(t.At); at.Faults() == faults && len(sites) > 0 {
+	c.network.Incomplete = c.network.Incomplete || len(sites) < len(t.At)
+	if at.Faults() == faults && len(sites) > 0 {
 		t.Route.Check(c.network, askers, sites, at.At("route"))
 		c.checkReach(t, askers, weighted, at.At("at"))
 	}

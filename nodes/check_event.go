@@ -17,8 +17,10 @@ func (s *Settings) targets(network *topology.Network, name string) (tier int, no
 		valid = append(valid, t.Name)
 		for j, n := range t.At {
 			id, _ := network.Find(n.Site)
-			if valid = append(valid, t.Name+"/"+n.Site); strings.EqualFold(t.Name, tierName) && (!oneNode || known && id == site) {
-				tier, nodes = i, append(nodes, j)
+			valid = append(valid, t.Name+"/"+n.Site)
+			if strings.EqualFold(t.Name, tierName) && (!oneNode || known && id == site) {
+				tier = i
+				nodes = append(nodes, j)
 			}
 		}
 	}

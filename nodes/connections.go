@@ -38,7 +38,8 @@ func (p *connections) open(c *call) time.Duration {
 	key := connectionKey(c)
 	c.epoch = c.node.epoch + c.route.from.epoch // a crash at either end closes it
 	if conn, ok := p.idle.Get(key); ok && conn.closes >= c.calendar() && conn.epoch == c.epoch {
-		if place, _ := p.idle.At(key); conn.older != nil {
+		place, _ := p.idle.At(key)
+		if conn.older != nil {
 			*place = conn.older
 		} else {
 			p.idle.Delete(key)
@@ -83,8 +84,9 @@ func (p *connections) release(c *call) {
 	}
 	place, _ := p.idle.At(connectionKey(c))
 	conn := p.spare.Get()
-	*conn = connection{c.calendar() + p.KeepAlive, c.window, c.epoch, *place}
-	if *place = conn; p.idle.Len() < p.sweepAt {
+	*conn = connection{closes: c.calendar() + p.KeepAlive, window: c.window, epoch: c.epoch, older: *place}
+	*place = conn
+	if p.idle.Len() < p.sweepAt {
 		return
 	}
 	p.expired = p.expired[:0]

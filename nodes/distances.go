@@ -44,7 +44,8 @@ func (t *tier) Latency(from topology.SiteID, node int) time.Duration {
 		d.toAll = make([]time.Duration, len(t.nodes))
 		for i, n := range t.nodes {
 			latency, ok := t.sys.paths.Latency(from, n.site)
-			if d.toAll[i] = latency; !ok {
+			d.toAll[i] = latency
+			if !ok {
 				d.toAll[i] = -1
 			}
 		}

@@ -19,7 +19,8 @@ func (s *system) feed(consume func(*workloads.Request) bool) error {
 		defer close(full)
 		batch, wanted := <-empty, true
 		err = s.workload.Each(s.ctx, func(r *workloads.Request) bool {
-			if batch = append(batch, *r); len(batch) == batchSize {
+			batch = append(batch, *r)
+			if len(batch) == batchSize {
 				full <- batch
 				batch, wanted = <-empty
 			}

@@ -107,7 +107,8 @@ func interrupt(calls []*call) {
 		unsent[c] = 0
 		for _, link := range c.links() {
 			if !listed[link] {
-				listed[link], loaded = true, append(loaded, link)
+				listed[link] = true
+				loaded = append(loaded, link)
 			}
 		}
 	}

@@ -93,7 +93,8 @@ func (n *plainNode) speed(place, position int) float64 {
 
 func (n *plainNode) join(r *plainRequest, place int, work float64) {
 	if n.servers[place] != noResource {
-		r.left[place], n.queues[place] = work, append(n.queues[place], r)
+		r.left[place] = work
+		n.queues[place] = append(n.queues[place], r)
 	}
 }
 

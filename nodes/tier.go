@@ -149,7 +149,8 @@ func (t *tier) misdirect(q topology.Query, right int) int {
 	wrong, others := right, 0
 	for node := range t.nodes {
 		if node != right && t.Usable(q, node) {
-			if others++; t.random.IntN(others) == 0 {
+			others++
+			if t.random.IntN(others) == 0 {
 				wrong = node
 			}
 		}

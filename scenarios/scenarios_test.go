@@ -72,7 +72,8 @@ func TestEachFaultGivesOneMessageAtItsPlace(t *testing.T) {
 
 func TestAllFaultsAreReportedAtOnce(t *testing.T) {
 	_, err := parse(strings.NewReplacer("1KB", "1", "Miami", "Maimi", "fifo", "lifo").Replace(good), "tiers.edge.timeout=soon")
-	if places := regexp.MustCompile(`(?m)^(--set|s.yaml:\d+)`).FindAllString(fmt.Sprint(err), -1); fmt.Sprint(places) != "[--set s.yaml:3 s.yaml:4 s.yaml:8]" {
+	places := regexp.MustCompile(`(?m)^(--set|s.yaml:\d+)`).FindAllString(fmt.Sprint(err), -1)
+	if fmt.Sprint(places) != "[--set s.yaml:3 s.yaml:4 s.yaml:8]" {
 		t.Error(err)
 	}
 }

@@ -24,7 +24,8 @@ func (r *byChance) among(q Query, weights []float64) int {
 			weight = weights[node]
 		}
 		if weight > 0 && r.tier.Usable(q, node) {
-			if total += weight; r.random.Float64()*total < weight {
+			total += weight
+			if r.random.Float64()*total < weight {
 				best = node
 			}
 		}
@@ -101,7 +102,8 @@ func (r *leastLoaded) Pick(q Query) int {
 		if load < least {
 			least, tied = load, 0
 		}
-		if tied += weight; r.random.Float64()*tied < weight {
+		tied += weight
+		if r.random.Float64()*tied < weight {
 			best = node
 		}
 	}

@@ -33,7 +33,8 @@ func (n *Network) addGraphEdges(file *graphFile, sites map[string]SiteID) error 
 		if a == b {
 			continue
 		}
-		if speeds[direction{a, b}] += speed; edge.Directed != "true" && edge.Directed != "1" {
+		speeds[direction{a, b}] += speed
+		if edge.Directed != "true" && edge.Directed != "1" {
 			speeds[direction{b, a}] += speed
 		}
 		if _, known := n.listed[pairOf(a, b)]; !known {

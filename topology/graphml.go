@@ -90,7 +90,8 @@ func (f *graphFile) value(e graphElement, name string) string {
 func (n *Network) importGraphML(path string) error {
 	data, err := textfile.Read(path, maxImport)
 	if err == nil {
-		if err = n.readGraphML(data); err != nil {
+		err = n.readGraphML(data)
+		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 	}
@@ -104,7 +105,8 @@ func (n *Network) readGraphML(data []byte) error {
 	if err := decoder.Decode(&file); err != nil {
 		return fmt.Errorf("not GraphML: %w", err)
 	}
-	if file.gather(file.Graphs); len(file.nodes) == 0 {
+	file.gather(file.Graphs)
+	if len(file.nodes) == 0 {
 		return errors.New("the graph has no nodes")
 	}
 	sites, order, err := n.addGraphNodes(&file)
@@ -150,7 +152,8 @@ func (n *Network) addGraphNodes(file *graphFile) (byID map[string]SiteID, order 
 		if _, taken := n.byName[strings.ToLower(known.Name)]; isKnown && !taken {
 			n.byName[strings.ToLower(known.Name)] = id
 		}
-		byID[node.ID], order = id, append(order, id)
+		byID[node.ID] = id
+		order = append(order, id)
 	}
 	return byID, order, nil
 }
@@ -183,12 +186,14 @@ func (n *Network) placeAmongNeighbours(sites []SiteID) error {
 			}
 		}
 		if site.Position == nil && count > 0 {
-			site.Position, guessed = &Position{sum.Lat / count, sum.Lon / count}, append(guessed, site.Name)
+			site.Position = &Position{sum.Lat / count, sum.Lon / count}
+			guessed = append(guessed, site.Name)
 			queue = append(queue[:len(queue):len(queue)], n.neighbours[queue[0]]...)
 		}
 	}
 	for _, id := range sites {
-		if name := n.Sites[id].Name; n.Sites[id].Position == nil && len(n.neighbours[id]) > 0 {
+		name := n.Sites[id].Name
+		if n.Sites[id].Position == nil && len(n.neighbours[id]) > 0 {
 			return fmt.Errorf("node %q and its neighbours have no coordinates; give them as sites: {%s: {lat: 0, lon: 0}}", name, name)
 		}
 	}

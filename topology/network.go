@@ -105,7 +105,8 @@ func (n *Network) declare(name string, s SiteSettings, at problem.Scope) {
 
 func (n *Network) add(site Site) SiteID {
 	id := SiteID(len(n.Sites))
-	n.Sites, n.byName[strings.ToLower(site.Name)] = append(n.Sites, site), id
+	n.Sites = append(n.Sites, site)
+	n.byName[strings.ToLower(site.Name)] = id
 	return id
 }
 
@@ -159,7 +160,8 @@ func (n *Network) Closest(name string, candidates []SiteID) int {
 	}
 	best, shortest := -1, math.Inf(1)
 	for i, id := range candidates {
-		if there := n.Sites[id].Position; site.Position != nil && there != nil && site.Position.kilometresTo(*there) < shortest {
+		there := n.Sites[id].Position
+		if site.Position != nil && there != nil && site.Position.kilometresTo(*there) < shortest {
 			best, shortest = i, site.Position.kilometresTo(*there)
 		}
 	}

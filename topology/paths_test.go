@@ -26,7 +26,8 @@ func randomGraph(seed uint64) (*Paths, [graphSites][graphSites]float64) {
 			if random.IntN(3) == 0 {
 				latency, cut := time.Duration(random.IntN(5)), random.IntN(6) == 0
 				n.connect(Hop{From: a, To: b, Latency: units.Dist[time.Duration]{Constant: latency}})
-				if paths.SetCut(a, b, cut); !cut {
+				paths.SetCut(a, b, cut)
+				if !cut {
 					ns = float64(latency)
 				}
 			}
@@ -53,7 +54,8 @@ func TestPathsAgreeWithFloydWarshall(t *testing.T) {
 					least, wantClosest, unique = ns, to, ns < least
 				}
 			}
-			if got, ok := paths.Closest(from, func(s SiteID) bool { return s%3 == 0 }); ok != unique || ok && got != wantClosest {
+			got, ok := paths.Closest(from, func(s SiteID) bool { return s%3 == 0 })
+			if ok != unique || ok && got != wantClosest {
 				t.Fatalf("seed %d: closest to %d is %d, %v; want %d, %v", seed, from, got, ok, wantClosest, unique)
 			}
 			for to := range SiteID(graphSites) {

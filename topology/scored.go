@@ -21,7 +21,7 @@ type scored struct {
 }
 
 func newScored(s RouteSettings, n *Network, tier Tier, random *rand.Rand) Router {
-	r := &scored{s, tier, random.Uint64(), byNode(n, tier, s.Costs, nil), map[SiteID][]time.Duration{}, map[SiteID][]float64{}}
+	r := &scored{RouteSettings: s, tier: tier, salt: random.Uint64(), costs: byNode(n, tier, s.Costs, nil), deals: map[SiteID][]time.Duration{}, fixed: map[SiteID][]float64{}}
 	r.Period = cmp.Or(s.Period, 6*time.Hour)
 	for name, row := range s.Deals {
 		from, _ := n.Find(name)
@@ -44,7 +44,8 @@ func (r *scored) Pick(q Query) int {
 		if score >= lowest {
 			continue
 		}
-		if score += perLoad * float64(r.tier.Load(node)) / r.tier.Weight(node); score < lowest && r.tier.Usable(q, node) {
+		score += perLoad * float64(r.tier.Load(node)) / r.tier.Weight(node)
+		if score < lowest && r.tier.Usable(q, node) {
 			best, lowest = node, score
 		}
 	}

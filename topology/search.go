@@ -42,7 +42,8 @@ func (s *search) grow() bool {
 		if _, known := s.index[at.site]; known {
 			continue
 		}
-		s.index[at.site], s.reached = len(s.reached), append(s.reached, at)
+		s.index[at.site] = len(s.reached)
+		s.reached = append(s.reached, at)
 		for _, next := range s.paths.network.neighbours[at.site] {
 			link := pairOf(at.site, next)
 			if _, known := s.index[next]; !known && !s.paths.cut[link] {

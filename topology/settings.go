@@ -41,7 +41,8 @@ type DefaultLink struct {
 
 // UnmarshalText reads "none".
 func (d *DefaultLink) UnmarshalText(text []byte) error {
-	if d.None = strings.EqualFold(string(text), "none"); !d.None {
+	d.None = strings.EqualFold(string(text), "none")
+	if !d.None {
 		return fmt.Errorf("%s is not a link; write none, or a mapping such as {latency: geo}", problem.Quote(string(text)))
 	}
 	return nil

@@ -31,7 +31,8 @@ func parseTable(data []byte) ([]tableRow, error) {
 	reader.FieldsPerRecord, reader.LazyQuotes = -1, true
 	// Decimal commas can outnumber the semicolons between them, but not in a header.
 	for line := range bytes.Lines(data) {
-		if reader.Comma = rune(textfile.Separator(line)); reader.Comma != ' ' && bytes.Count(line, []byte{byte(reader.Comma)}) > 1 {
+		reader.Comma = rune(textfile.Separator(line))
+		if reader.Comma != ' ' && bytes.Count(line, []byte{byte(reader.Comma)}) > 1 {
 			break
 		}
 	}
@@ -48,11 +49,13 @@ func parseTable(data []byte) ([]tableRow, error) {
 		}
 		filled := 0
 		for i := range cells {
-			if cells[i] = strings.TrimSpace(cells[i]); cells[i] != "" {
+			cells[i] = strings.TrimSpace(cells[i])
+			if cells[i] != "" {
 				filled++
 			}
 		}
-		if line, _ := reader.FieldPos(0); filled > 1 && len(cells) > 2 || filled > 0 && len(rows) > 0 {
+		line, _ := reader.FieldPos(0)
+		if filled > 1 && len(cells) > 2 || filled > 0 && len(rows) > 0 {
 			rows = append(rows, tableRow{line, cells})
 		}
 	}
@@ -80,7 +83,9 @@ func (n *Network) readPositions(rows []tableRow) error {
 	column := func(names ...string) int {
 		return slices.IndexFunc(rows[0].cells, func(cell string) bool { return slices.Contains(names, fold(cell)) })
 	}
-	name, lat, lon := column("name", "site", "city"), column("lat", "latitude"), column("lon", "lng", "long", "longitude")
+	name := column("name", "site", "city")
+	lat := column("lat", "latitude")
+	lon := column("lon", "lng", "long", "longitude")
 	if min(name, lat, lon) < 0 {
 		return fmt.Errorf("%d: the header needs the columns name, lat and lon", rows[0].line)
 	}

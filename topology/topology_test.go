@@ -58,7 +58,9 @@ func TestRemovingOneOfNHashedNodesMovesOneNth(t *testing.T) {
 	for _, n := range []int{4, 10, 50} {
 		all, fewer := newTier(slices.Repeat([]float64{1}, n)...), newTier(slices.Repeat([]float64{1}, n-1)...)
 		fewer.names = all.names[1:]
-		before, after, moved := router(RouteSettings{Type: "consistent-hash"}, all), router(RouteSettings{Type: "consistent-hash"}, fewer), 0.0
+		before := router(RouteSettings{Type: "consistent-hash"}, all)
+		after := router(RouteSettings{Type: "consistent-hash"}, fewer)
+		moved := 0.0
 		for photo := range uint64(100_000) {
 			if was := before.Pick(Query{Photo: photo}); was == 0 {
 				moved++
@@ -139,7 +141,8 @@ func TestRoundTripsAsPeopleSaveThem(t *testing.T) {
 		}
 		testkit.Near(t, "one way", oneWay(t, n, "JFK", "Oz"), 20, 0)
 	}
-	if _, faults := build(t, Settings{RoundTrips: testkit.File(t, "rtt.csv", ",a,b\na,0,x\n")}); !strings.Contains(faults, "rtt.csv:2: column 3") {
+	_, faults := build(t, Settings{RoundTrips: testkit.File(t, "rtt.csv", ",a,b\na,0,x\n")})
+	if !strings.Contains(faults, "rtt.csv:2: column 3") {
 		t.Error(faults)
 	}
 }
@@ -207,7 +210,8 @@ func TestUnevenDirectionsTakeTheLowerSpeed(t *testing.T) {
 func TestSiteMissingFromRoundTripsIsAWarning(t *testing.T) {
 	n, _ := build(t, Settings{RoundTrips: testkit.File(t, "rtt.csv", ",Paris (a),Paris (b),Rome\nRome,30,40,0\n")})
 	testkit.Near(t, "by a part of the name", oneWay(t, n, "b", "Rome"), 20, 0)
-	if oneWay(t, n, "Paris", "Rome"); len(n.Warnings()) != 1 || !strings.Contains(n.Warnings()[0], "between Paris and") {
+	oneWay(t, n, "Paris", "Rome")
+	if len(n.Warnings()) != 1 || !strings.Contains(n.Warnings()[0], "between Paris and") {
 		t.Errorf("a name that two columns share gives %q", n.Warnings())
 	}
 }

@@ -80,7 +80,8 @@ func (f *Fraction) UnmarshalText(text []byte) error {
 	if unit == "%" {
 		value, unit = value/100, ""
 	}
-	if *f = Fraction(value); err == nil && (unit != "" || value > 1) {
+	*f = Fraction(value)
+	if err == nil && (unit != "" || value > 1) {
 		return fmt.Errorf("%s is not a share; write 0 to 1, or 0%% to 100%%", problem.Quote(string(text)))
 	}
 	return err

@@ -52,7 +52,8 @@ func (s *Social) ageQuantiles() func(u float64) float64 {
 			}
 			low, u, share = float64(band.Under), u-float64(band.Share), share-float64(band.Share)
 		}
-		if u = min(u/max(share, 1e-12), 1); low == 0 {
+		u = min(u/max(share, 1e-12), 1)
+		if low == 0 {
 			return u * high
 		}
 		return low * math.Pow(high/low, u) // even in the logarithm
@@ -119,7 +120,9 @@ func newAlbum(s Settings, length time.Duration, seed uint64) *album {
 		if rank, top := above+share/2, given[0].Photos/photos/2; rank < float64(s.Pages) {
 			next.followers = uint32(1000 * math.Pow(10_000, math.Log(float64(s.Pages)/rank)/math.Log(float64(s.Pages)/top)))
 		}
-		a.classes, shares, above = append(a.classes, next), append(shares, next.views), above+share
+		a.classes = append(a.classes, next)
+		shares = append(shares, next.views)
+		above = above + share
 	}
 	a.byViews = newChooser(shares)
 	return a

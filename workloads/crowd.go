@@ -45,7 +45,7 @@ func (w *Workload) withCrowds(ctx context.Context, yield func(*Request) bool) er
 	}
 	for i, c := range w.env.Crowds {
 		arrivals := poisson{now: c.Start, meanGap: 1e9 / (float64(c.Rate) * float64(w.env.Scale))}
-		schedule(&crowdStream{c, 1<<62 + uint64(i)<<32, arrivals, des.Stream(w.env.Seed, fmt.Sprint("crowd ", i))})
+		schedule(&crowdStream{Crowd: c, firstPhoto: 1<<62 + uint64(i)<<32, arrivals: arrivals, random: des.Stream(w.env.Seed, fmt.Sprint("crowd ", i))})
 	}
 	var extra Request
 	return w.stream(ctx, func(r *Request) bool {
@@ -54,10 +54,12 @@ func (w *Workload) withCrowds(ctx context.Context, yield func(*Request) bool) er
 			extra = Request{Time: c.arrivals.now, Uploaded: c.Start, Photo: c.firstPhoto + c.random.Uint64N(uint64(max(c.Objects, 1)))}
 			extra.Variant, extra.Patience = uint8(w.shares.at(c.random.Float64())), c.random.Float32()
 			extra.Size = w.drawnSize(extra.Photo, int(extra.Variant))
-			if w.audience.assign(&extra, c.random); c.Home >= 0 {
+			w.audience.assign(&extra, c.random)
+			if c.Home >= 0 {
 				extra.Home, extra.Client = int32(c.Home), w.audience.client(int32(c.Home), c.random.Float64())
 			}
-			if schedule(c); !yield(&extra) {
+			schedule(c)
+			if !yield(&extra) {
 				return false
 			}
 		}

@@ -68,7 +68,8 @@ func (l Layered) withDefaults() Layered {
 }
 
 func (l Layered) check(images int64, at problem.Scope) {
-	if l = l.withDefaults(); len(l.Layers) < 2 || len(l.Layers) > layered.MaxLayers {
+	l = l.withDefaults()
+	if len(l.Layers) < 2 || len(l.Layers) > layered.MaxLayers {
 		at.At("layers").Errorf("an image has 2 to %d layers", layered.MaxLayers)
 	} else if len(l.Continue) != len(l.Layers)-1 {
 		at.At("continue").Errorf("%d layers need one chance or %d", len(l.Layers), len(l.Layers)-1)
@@ -113,7 +114,8 @@ func newDrift(s Settings, seed uint64) *drifting {
 	}
 	d := &drifting{Drift: *s.Drift, random: des.Stream(seed, "drift"), nextTime: cmp.Or(s.Drift.Every, 1)}
 	for i := range int(s.Objects) {
-		d.photos, d.ranks = append(d.photos, uint64(i)), append(d.ranks, i)
+		d.photos = append(d.photos, uint64(i))
+		d.ranks = append(d.ranks, i)
 	}
 	return d
 }

@@ -34,7 +34,8 @@ func (s *Settings) checkEffort(at problem.Scope) {
 // checkUploads refuses a social workload with too many uploads to tell prefetchers of.
 func (s *Settings) checkUploads() error {
 	_, length := s.extent()
-	if uploads := float64(s.Objects) * float64(length) / (float64(length) + float64(s.history())); uploads > maxUploads {
+	uploads := float64(s.Objects) * float64(length) / (float64(length) + float64(s.history()))
+	if uploads > maxUploads {
 		return problem.Inputf("workload.objects: prefetchers would hear of %s uploads, which is over the limit of %s; "+
 			"lower the objects or the scale, or lengthen the history", human.Number(uploads), human.Count(maxUploads))
 	}

@@ -70,7 +70,8 @@ func (p *player) accept(r traces.Record) {
 	}
 	p.latest = max(p.latest, r.Time)
 	if r.Time < p.latest-p.window {
-		if r.Time = p.latest - p.window; p.spread {
+		r.Time = p.latest - p.window
+		if p.spread {
 			r.Time = min(r.Time+(1e9-r.Time%1e9)%1e9, p.latest)
 		}
 	}
@@ -101,7 +102,8 @@ func (p *player) play(record *traces.Record, at time.Duration) bool {
 	r := &p.request
 	for ; len(p.uploads) > 0 && time.Duration(p.uploads[0].Uploaded-p.start) <= at; p.uploads = p.uploads[1:] {
 		p.describe(&p.uploads[0])
-		if r.Time, r.Upload = r.Uploaded, true; r.Time >= 0 && !p.yield(r) {
+		r.Time, r.Upload = r.Uploaded, true
+		if r.Time >= 0 && !p.yield(r) {
 			return false
 		}
 	}

@@ -156,7 +156,8 @@ func (s *Settings) extent() (requests int64, length time.Duration) {
 }
 
 func checkLength(seconds float64, speed units.Speed) error {
-	if seconds = max(seconds, seconds/float64(speed)); seconds > quantity.MaxDuration.Seconds() {
+	seconds = max(seconds, seconds/float64(speed))
+	if seconds > quantity.MaxDuration.Seconds() {
 		return problem.Inputf("the run would last %.3g years and overflow the clock, whose limit is 100", seconds/(365*86400))
 	}
 	return nil
@@ -173,7 +174,8 @@ func (s *Settings) checkVariants(at problem.Scope) {
 	total := 0.0
 	for i, v := range s.Variants {
 		here := at.Item("variants", i)
-		if total += v.Share; slices.ContainsFunc(s.Variants[:i], func(other Variant) bool { return strings.EqualFold(other.Name, v.Name) }) {
+		total += v.Share
+		if slices.ContainsFunc(s.Variants[:i], func(other Variant) bool { return strings.EqualFold(other.Name, v.Name) }) {
 			here.At("name").Errorf("duplicate variant %q", v.Name)
 		}
 		if v.Size == nil {

@@ -79,7 +79,8 @@ func (s *Social) check(all *Settings, at problem.Scope) {
 	}
 	total, previous := 0.0, time.Duration(0)
 	for i, band := range s.Ages {
-		if total += float64(band.Share); total > 1+1e-9 {
+		total += float64(band.Share)
+		if total > 1+1e-9 {
 			at.Item("ages", i).At("share").Errorf("the shares add up to more than 100%%")
 		}
 		if band.Under <= previous || band.Under > s.history() {
@@ -202,7 +203,8 @@ func viewedOnly(stream func(context.Context, func(*Request) bool) error) func(co
 			}
 			return ctx.Err() == nil
 		})
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
 			return err
 		}
 		return stream(ctx, func(r *Request) bool {

@@ -35,7 +35,8 @@ func (v *survey) add(r *traces.Record, env *Context) {
 	if r.Time == traces.Unknown {
 		v.untimed++
 	} else {
-		if v.last = max(v.last, r.Time); r.Time < v.last-v.window {
+		v.last = max(v.last, r.Time)
+		if r.Time < v.last-v.window {
 			v.late++
 		}
 		v.first, v.fineTimes = min(v.first, max(r.Time, v.last-v.window)), v.fineTimes || r.Time%1e9 != 0
@@ -63,7 +64,8 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 		return err
 	}
 	w.close = source.Close
-	if err = source.Spool(ctx); err != nil {
+	err = source.Spool(ctx)
+	if err != nil {
 		return err
 	}
 	v := &survey{window: traces.Instant(*cmp.Or(s.Window, new(2*time.Minute))), first: math.MaxInt64, last: -1 << 62}
@@ -80,7 +82,8 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	w.Requests, w.Counted, w.Warnings = summary.Requests, true, summary.Warnings
 	w.Catalogue = units.Bytes(min(v.bytes, float64(quantity.MaxBytes)))
 	p := &playback{Workload: w, source: source, window: v.window, start: v.first, spread: !v.fineTimes, uploads: v.uploads}
-	if err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants)); err != nil {
+	err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants))
+	if err != nil {
 		return problem.Inputf("%s: %w", source.Name(), err)
 	}
 	p.matchSites(summary.Sites)
@@ -153,7 +156,8 @@ func (p *playback) matchSites(names []string) {
 		if home < 0 && len(name) > 3 && name[3] >= '0' && name[3] <= '9' {
 			home = p.env.Locate(name[:3]) // a PoP such as FRA53-C1
 		}
-		if p.homes = append(p.homes, home); home < 0 && len(unknown) < 5 {
+		p.homes = append(p.homes, home)
+		if home < 0 && len(unknown) < 5 {
 			unknown = append(unknown, problem.Quote(name))
 		}
 	}

@@ -271,7 +271,8 @@ func newAudience(groups []Group) audience {
 	a := audience{first: []uint32{0}}
 	var weights []float64
 	for i, g := range groups {
-		weights, a.first = append(weights, g.Weight), append(a.first, a.first[i]+uint32(g.Clients))
+		weights = append(weights, g.Weight)
+		a.first = append(a.first, a.first[i]+uint32(g.Clients))
 	}
 	a.groups = newChooser(weights)
 	return a

@@ -23,7 +23,8 @@ func collect(t *testing.T, s Settings) (requests, uploads []Request) {
 		if r.Time < last || r.Time < r.Uploaded {
 			t.Fatalf("%+v comes after %v", r, last)
 		}
-		if last = r.Time; r.Upload {
+		last = r.Time
+		if r.Upload {
 			uploads = append(uploads, *r)
 		} else {
 			requests = append(requests, *r)
@@ -76,18 +77,26 @@ func TestSocialWorkloadHasItsStatedShape(t *testing.T) {
 	// Uniform views of all ages reach 345,600 / 100,000 a photo in ten days, and a new
 	// photo has a uniform part of that.
 	hidden := s
-	hidden.HideUnviewed, hidden.Rhythm, hidden.Popularity, hidden.Decay = true, 0, []Class{{1, 1}}, &Decay{0, time.Hour}
+	hidden.HideUnviewed = true
+	hidden.Rhythm = 0
+	hidden.Popularity = []Class{{1, 1}}
+	hidden.Decay = &Decay{0, time.Hour}
 	_, uploads = collect(t, hidden)
 	testkit.Near(t, "uploads that are viewed", float64(len(uploads)), 100_000*(1-(1-math.Exp(-3.456))/3.456), 600)
 
 	// The top class has one upload a day, and must age like the rest.
-	s.Rhythm, s.Activity, s.Decay, s.Popularity = 0, 0.5, &Decay{2, 10 * time.Hour}, []Class{{1, 50}, {9999, 50}}
+	s.Rhythm = 0
+	s.Activity = 0.5
+	s.Decay = &Decay{2, 10 * time.Hour}
+	s.Popularity = []Class{{1, 50}, {9999, 50}}
 	requests, _ = collect(t, s)
 	// The integral of (age + 10 h)^-2 to 10 h is 1/20, and to 240 h is 24/250.
 	testkit.Near(t, "views under 10 h", shareOf(requests, func(r Request) bool { return r.Time-r.Uploaded < 10*time.Hour }), 0.05/0.096, 0.005)
 	testkit.Near(t, "views by the top 4% of clients", shareOf(requests, func(r Request) bool { return r.Client%1000 < 40 }), math.Sqrt(0.04), 0.005)
 
-	s.Activity, s.Popularity, s.Revisits = 0, []Class{{1, 1}}, &Revisits{Least: 3, Gap: &units.Dist[time.Duration]{Constant: time.Second}}
+	s.Activity = 0
+	s.Popularity = []Class{{1, 1}}
+	s.Revisits = &Revisits{Least: 3, Gap: &units.Dist[time.Duration]{Constant: time.Second}}
 	requests, _ = collect(t, s)
 	seen := map[[2]uint64]bool{}
 	again := func(r Request) bool {
@@ -123,7 +132,8 @@ func TestTraceIsSortedSpreadAndPlaced(t *testing.T) {
 
 func TestTraceInReverseIsRefused(t *testing.T) {
 	path := testkit.File(t, "t.csv", "time,key\n3000,1\n2000,2\n1000,3\n")
-	if _, err := Open(t.Context(), Settings{Type: traceType, Path: []string{path}}, Context{Groups: []Group{{1, 1}}}); err == nil || !strings.Contains(err.Error(), "workload.window") {
+	_, err := Open(t.Context(), Settings{Type: traceType, Path: []string{path}}, Context{Groups: []Group{{1, 1}}})
+	if err == nil || !strings.Contains(err.Error(), "workload.window") {
 		t.Errorf("the error is %v", err)
 	}
 }

@@ -27,7 +27,8 @@ func newAnalyze() *cobra.Command {
 			}
 			progress := newMeter("requests")
 			r, err := analyze.Run(cmd.Context(), source, progress.count)
-			if progress.clear(); err != nil {
+			progress.clear()
+			if err != nil {
 				return err
 			}
 			text := present.Analysis(r)

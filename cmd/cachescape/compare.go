@@ -79,7 +79,7 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	r.A.Name, r.B.Name = nameA, nameB
 	table := oneTable("compare.csv", func() []byte { return present.ComparisonCSV(r) })
-	if err := deliver(&c.output, product[experiment.Comparison]{r, present.Comparison(r), r.Warnings, "compare.json", table, report.OfComparison}); err != nil {
+	if err := deliver(&c.output, product[experiment.Comparison]{value: r, text: present.Comparison(r), warnings: r.Warnings, file: "compare.json", tables: table, page: report.OfComparison}); err != nil {
 		return err
 	}
 	for _, side := range []experiment.Side{r.A, r.B} {

@@ -141,7 +141,8 @@ cachescape() {
 				script += block[1]
 			}
 			cmd := exec.CommandContext(t.Context(), "sh", "-c", script)
-			cmd.Dir, cmd.Env = t.TempDir(), append(os.Environ(), "CHECKOUT="+checkout)
+			cmd.Dir = t.TempDir()
+			cmd.Env = append(os.Environ(), "CHECKOUT="+checkout)
 			testkit.Must(t, os.WriteFile(filepath.Join(cmd.Dir, "access.log"), accessLog(), 0o600))
 			if out, err := cmd.CombinedOutput(); err != nil || script == preamble {
 				t.Errorf("%v\n%s", err, out[max(len(out)-2000, 0):])

@@ -35,7 +35,8 @@ func newList() *cobra.Command {
 			first, last := 0, len(topics)-2 // the cities only when asked for
 			if len(args) > 0 {
 				i, err := problem.Find("topic", args[0], topics)
-				if first, last = i, i; err != nil {
+				first, last = i, i
+				if err != nil {
 					return problem.Input(err)
 				}
 			}

@@ -18,7 +18,8 @@ func newMerge() *cobra.Command {
 		RunE: func(_ *cobra.Command, args []string) error {
 			summary, err := experiment.Merge(args)
 			output.folder = cmp.Or(output.folder, args[0])
-			if err = cmp.Or(err, output.check()); err != nil {
+			err = cmp.Or(err, output.check())
+			if err != nil {
 				return err
 			}
 			return deliverSweep(&output, summary)

@@ -71,7 +71,8 @@ func deliver[T any](f *outputFlags, p product[T]) error {
 	var encoded []byte
 	if f.json || f.folder != "" {
 		var err error
-		if encoded, err = present.JSON(p.value); err != nil {
+		encoded, err = present.JSON(p.value)
+		if err != nil {
 			return err
 		}
 	}
@@ -107,7 +108,8 @@ func (f *outputFlags) savePage(page *report.Page) error {
 	if err != nil {
 		return err
 	}
-	if err = f.save(files); err == nil {
+	err = f.save(files)
+	if err == nil {
 		fmt.Fprintln(os.Stderr, "wrote", filepath.Join(f.folder, "report.html"))
 	}
 	return err
@@ -153,7 +155,8 @@ func (m *meter) set(done, total int64) {
 	if done < m.last {
 		m.clear() // another pass
 	}
-	if m.last = done; m.bar == nil {
+	m.last = done
+	if m.bar == nil {
 		options := []progressbar.Option{
 			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(m.label), progressbar.OptionThrottle(100 * time.Millisecond),
 			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(total > 0), progressbar.OptionSetSpinnerChangeInterval(0),

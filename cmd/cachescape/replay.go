@@ -56,7 +56,8 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 	progress := newMeter("requests")
 	c.options.Progress = progress.count
 	r, err := replay.Run(cmd.Context(), source, c.options)
-	if progress.clear(); err != nil {
+	progress.clear()
+	if err != nil {
 		return err
 	}
 	text, table := present.Replay(r), func() []byte { return present.CSV(r.Results) }
@@ -64,5 +65,5 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 		text = string(table())
 		showReading(&r.Trace)
 	}
-	return deliver(&c.output, product[replay.Result]{r, text, r.Warnings, "replay.json", oneTable("replay.csv", table), report.OfReplay})
+	return deliver(&c.output, product[replay.Result]{value: r, text: text, warnings: r.Warnings, file: "replay.json", tables: oneTable("replay.csv", table), page: report.OfReplay})
 }

@@ -20,7 +20,8 @@ func newReport() *cobra.Command {
 		RunE: func(_ *cobra.Command, args []string) error {
 			page, path, err := report.Load(args[0])
 			output.folder = cmp.Or(output.folder, filepath.Dir(path))
-			if err = cmp.Or(err, output.check()); err != nil {
+			err = cmp.Or(err, output.check())
+			if err != nil {
 				return err
 			}
 			return output.savePage(page)

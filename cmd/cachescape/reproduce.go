@@ -32,7 +32,7 @@ func newReproduce() *cobra.Command {
 				return err
 			}
 			table := oneTable("reproduce.csv", func() []byte { return present.CSV(r.Rows) })
-			return deliver(&output, product[reproduce.Result]{r, present.Claims(r), nil, "reproduce.json", table, report.OfClaims})
+			return deliver(&output, product[reproduce.Result]{value: r, text: present.Claims(r), warnings: nil, file: "reproduce.json", tables: table, page: report.OfClaims})
 		},
 	}
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "use seed `N`")

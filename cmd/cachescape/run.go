@@ -73,7 +73,7 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		text += "\n" + present.Waterfall(&journey)
 	}
 	tables := func() map[string][]byte { return present.RunCSVs(&r) }
-	if err := deliver(&c.output, product[cachescape.Result]{&r, text, r.Warnings, "result.json", tables, report.OfRun}); err != nil {
+	if err := deliver(&c.output, product[cachescape.Result]{value: &r, text: text, warnings: r.Warnings, file: "result.json", tables: tables, page: report.OfRun}); err != nil {
 		return err
 	}
 	var unmet []string

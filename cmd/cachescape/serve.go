@@ -30,13 +30,15 @@ func newServe() *cobra.Command {
 				if path == traces.Stdin {
 					return problem.Inputf("the lab reads a trace for every run, so it needs a file")
 				}
-				if scenario.trace[i], err = filepath.Abs(path); err != nil {
+				scenario.trace[i], err = filepath.Abs(path)
+				if err != nil {
 					return err
 				}
 			}
 			if len(args) > 0 {
 				options.StartPath = args[0]
-				if options.Start, err = scenario.load(args[0]); err != nil {
+				options.Start, err = scenario.load(args[0])
+				if err != nil {
 					return err
 				}
 			}

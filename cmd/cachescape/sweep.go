@@ -61,11 +61,13 @@ func (c *sweepCommand) grid(cmd *cobra.Command, s *scenarios.Scenario) (axes []e
 	}
 	for _, text := range c.vary {
 		axis, axisErr := experiment.ParseAxis(s, text)
-		axes, err = append(axes, axis), errors.Join(err, axisErr)
+		axes = append(axes, axis)
+		err = errors.Join(err, axisErr)
 	}
 	for i := 0; len(c.vary) == 0 && i < len(block.Paths); i++ {
 		axis, axisErr := experiment.NewAxis(s, block.Paths[i], block.Vary[block.Paths[i]])
-		axes, err = append(axes, axis), errors.Join(err, axisErr)
+		axes = append(axes, axis)
+		err = errors.Join(err, axisErr)
 	}
 	if len(axes) == 0 && c.seeds == 1 {
 		err = problem.Inputf("there is nothing to sweep; give --vary PATH=A,B,C or --seeds N, or a sweep block in the scenario")
@@ -125,7 +127,8 @@ func (c *sweepCommand) runShard(cmd *cobra.Command, sweep *experiment.Sweep) err
 	if err != nil {
 		return err
 	}
-	if fmt.Fprintf(os.Stderr, "shard %s is done\n", c.shard); len(failures) > 0 {
+	fmt.Fprintf(os.Stderr, "shard %s is done\n", c.shard)
+	if len(failures) > 0 {
 		return errors.New(strings.Join(failures, "\n"))
 	}
 	return nil
@@ -154,7 +157,8 @@ func (c *sweepCommand) array(name string, sweep *experiment.Sweep) *experiment.A
 // deliverSweep gives the whole summary before it reports any failed run.
 func deliverSweep(output *outputFlags, s *experiment.Summary) error {
 	table := oneTable("sweep.csv", func() []byte { return present.SweepCSV(s) })
-	if err := deliver(output, product[experiment.Summary]{s, present.Sweep(s), present.SweepWarnings(s), "sweep.json", table, report.OfSweep}); err != nil {
+	err := deliver(output, product[experiment.Summary]{value: s, text: present.Sweep(s), warnings: present.SweepWarnings(s), file: "sweep.json", tables: table, page: report.OfSweep})
+	if err != nil {
 		return err
 	}
 	var failures []string

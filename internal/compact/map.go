@@ -54,7 +54,8 @@ func (m *Map[V]) At(key uint64) (value *V, existed bool) {
 		m.grow()
 	}
 	c := &m.cells[m.probe(key)]
-	if existed = c.used; !existed {
+	existed = c.used
+	if !existed {
 		c.key, c.used = key, true
 		m.count++
 	}

@@ -75,7 +75,8 @@ func (d *Document) decodeList(n *yaml.Node, v reflect.Value, path string, tag re
 		if prepare != nil {
 			prepare(v.Index(i), itemPath)
 		}
-		if d.decode(item, v.Index(i), itemPath, tag); isNull(item) {
+		d.decode(item, v.Index(i), itemPath, tag)
+		if isNull(item) {
 			d.fault(item, itemPath, "%s has an empty item", d.lastKey(path))
 		}
 	}
@@ -180,7 +181,8 @@ func (d *Document) checkKeysFit(kind string, fields []Field, given map[string][]
 		return // the type itself is at fault
 	}
 	for _, f := range fields {
-		if pair := given[f.Key]; pair != nil && !isNull(pair[1]) && len(f.For()) > 0 && !slices.Contains(f.For(), kind) {
+		pair := given[f.Key]
+		if pair != nil && !isNull(pair[1]) && len(f.For()) > 0 && !slices.Contains(f.For(), kind) {
 			d.fault(pair[0], problem.Join(path, f.Key), "%s goes with type %s", f.Key, strings.Join(f.For(), " or "))
 		}
 	}
@@ -199,7 +201,8 @@ func (d *Document) decodeScalar(n *yaml.Node, v reflect.Value, tag reflect.Struc
 		i, err = problem.Find("truth value", n.Value, []string{"false", "true", "no", "yes", "off", "on"})
 		*target = i%2 == 1
 	case *uint64:
-		if *target, err = strconv.ParseUint(n.Value, 10, 64); err != nil {
+		*target, err = strconv.ParseUint(n.Value, 10, 64)
+		if err != nil {
 			err = fmt.Errorf("%s is not a whole number from 0 up", problem.Quote(n.Value))
 		}
 	default:

@@ -110,9 +110,9 @@ func Parse(name string, text []byte) (*Document, error) {
 		if strings.Contains(parts[2], "cannot start any token") && bytes.Contains(text, []byte("\n\t")) {
 			parts[2] += "; YAML is indented with spaces, not tabs"
 		}
-		d.faults = Faults{{name, max(line, 1), 1, "not valid YAML: " + parts[2]}}
+		d.faults = Faults{{Source: name, Line: max(line, 1), Column: 1, Message: "not valid YAML: " + parts[2]}}
 	case len(first.Content) == 0 || isNull(first.Content[0]):
-		d.faults = Faults{{name, 1, 1, "the file is empty"}}
+		d.faults = Faults{{Source: name, Line: 1, Column: 1, Message: "the file is empty"}}
 	case len(second.Content) > 0 && !isNull(second.Content[0]):
 		d.fault(second.Content[0], "", "a second document starts here; a file holds one")
 	default:
@@ -126,7 +126,8 @@ func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!
 // expand copies a tree with its aliases and merge keys written out. Blame is the
 // outermost alias being expanded.
 func (d *Document) expand(n, blame *yaml.Node, depth int) *yaml.Node {
-	if d.nodes++; d.nodes > maxNodes || depth > maxDepth {
+	d.nodes++
+	if d.nodes > maxNodes || depth > maxDepth {
 		if len(d.faults) == 0 {
 			d.fault(cmp.Or(blame, n), "", "with its aliases expanded, the document is over the limit of %d values or %d levels", maxNodes, maxDepth)
 		}
@@ -182,11 +183,12 @@ func items(n *yaml.Node) []*yaml.Node {
 func keyName(key string) string { return strings.ReplaceAll(strings.ToLower(key), "-", "_") }
 
 func (d *Document) fault(n *yaml.Node, path, format string, args ...any) {
-	f := Fault{d.name, n.Line, n.Column, fmt.Sprintf(format, args...)}
+	f := Fault{Source: d.name, Line: n.Line, Column: n.Column, Message: fmt.Sprintf(format, args...)}
 	if flag, ok := d.flags[n]; ok {
 		f.Source, f.Line, f.Column = flag, 0, 0
 	}
-	d.spoiled[path], d.faults = true, append(d.faults, f)
+	d.spoiled[path] = true
+	d.faults = append(d.faults, f)
 }
 
 // Report places findings. One about a value that could not be decoded is dropped,

@@ -75,7 +75,8 @@ func (s setter) value(t reflect.Type) (*yaml.Node, error) {
 }
 
 func (s setter) set(place **yaml.Node, t reflect.Type, path []string) (err error) {
-	switch t = Bare(t); {
+	t = Bare(t)
+	switch {
 	case len(path) == 0 && s.reached != nil:
 		s.reached(*place, t)
 		return nil
@@ -144,7 +145,8 @@ func removeKey(mapping *yaml.Node, key string) {
 func (s setter) entry(mapping *yaml.Node, key string) **yaml.Node {
 	i := indexOfKey(mapping, key)
 	if i < 0 {
-		i, mapping.Content = len(mapping.Content)/2, append(mapping.Content, s.word(key), s.word(""))
+		i = len(mapping.Content) / 2
+		mapping.Content = append(mapping.Content, s.word(key), s.word(""))
 	}
 	return &mapping.Content[2*i+1]
 }
@@ -172,7 +174,8 @@ func (s setter) setItem(place **yaml.Node, t reflect.Type, path []string) error 
 		if index < 0 || index > len(names) {
 			return fmt.Errorf("there is no item %d; the list has %d, numbered from 0", index, len(names))
 		}
-		if i, length = index, 1; index == len(names) {
+		i, length = index, 1
+		if index == len(names) {
 			list.Content = append(list.Content, s.word(""))
 		}
 	}
@@ -191,7 +194,8 @@ func (s setter) setItem(place **yaml.Node, t reflect.Type, path []string) error 
 func MatchName(names, path []string) (index, length int) {
 	for length = len(path); length > 0; length-- {
 		wanted := strings.Join(path[:length], ".")
-		if index = slices.IndexFunc(names, func(name string) bool { return name != "" && strings.EqualFold(name, wanted) }); index >= 0 {
+		index = slices.IndexFunc(names, func(name string) bool { return name != "" && strings.EqualFold(name, wanted) })
+		if index >= 0 {
 			return index, length
 		}
 	}

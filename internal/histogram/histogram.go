@@ -107,7 +107,8 @@ func (h *Histogram[T]) Cumulative() iter.Seq2[T, int64] {
 			return
 		}
 		for i, n := range h.counts {
-			if seen += n; n > 0 && !yield(min(max(T(middleOf(h.first+i)), h.low), h.high), seen) {
+			seen += n
+			if n > 0 && !yield(min(max(T(middleOf(h.first+i)), h.low), h.high), seen) {
 				return
 			}
 		}

@@ -16,8 +16,11 @@ func Fit(counts []int64) (ranks, requests []int64, alpha float64) {
 	var x, y []float64
 	for rank := 1; rank <= len(counts); rank = max(rank+1, rank*5/4) {
 		n := counts[len(counts)-rank]
-		if ranks, requests = append(ranks, int64(rank)), append(requests, n); n >= 5 || len(x) < 5 {
-			x, y = append(x, math.Log(float64(rank))), append(y, math.Log(float64(n)))
+		ranks = append(ranks, int64(rank))
+		requests = append(requests, n)
+		if n >= 5 || len(x) < 5 {
+			x = append(x, math.Log(float64(rank)))
+			y = append(y, math.Log(float64(n)))
 		}
 	}
 	if len(x) > 1 {

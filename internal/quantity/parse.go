@@ -26,7 +26,8 @@ func Split(text string) (value float64, unit string, err error) {
 	if strings.HasPrefix(parts[2], ",") {
 		return 0, "", fmt.Errorf("%s has a comma; write decimals with a point and thousands without a separator", problem.Quote(text))
 	}
-	if value, err = strconv.ParseFloat(strings.ReplaceAll(parts[1], "_", ""), 64); err != nil {
+	value, err = strconv.ParseFloat(strings.ReplaceAll(parts[1], "_", ""), 64)
+	if err != nil {
 		return 0, "", fmt.Errorf("%s is too large", problem.Quote(text))
 	}
 	if value < 0 {
@@ -75,7 +76,8 @@ func timeParts(text string) (parts []string) {
 		if match == nil || nanoseconds(strings.TrimLeft(match[1], "0123456789")) == 0 {
 			break
 		}
-		parts, text = append(parts, match[1]), match[2]
+		parts = append(parts, match[1])
+		text = match[2]
 	}
 	return append(parts, text)
 }

@@ -56,7 +56,8 @@ func (d Dice) tier(policies []string, name, workload string, last bool) string {
 // failures. Its caches of whole objects take the given eviction policies.
 func (d Dice) Scenario(policies ...string) string {
 	workload := d.One("zipf", "social", "layered")
-	shape, client := "variants: [{name: s, share: 2, size: 5KB}, {name: l, share: 1, size: {lognormal: {median: 40KB, sigma: 1}}}]", d.Some("access: {latency: 2ms, bandwidth: 5MB/s}")
+	shape := "variants: [{name: s, share: 2, size: 5KB}, {name: l, share: 1, size: {lognormal: {median: 40KB, sigma: 1}}}]"
+	client := d.Some("access: {latency: 2ms, bandwidth: 5MB/s}")
 	if workload == "layered" {
 		shape = "size: 20KB, viewer: rest"
 	} else {

@@ -30,7 +30,8 @@ func Decode(r io.Reader) io.Reader {
 	for mark, _ := in.Peek(3); string(mark) == "\ufeff"; mark, _ = in.Peek(3) {
 		_, _ = in.Discard(3)
 	}
-	if head, _ = in.Peek(1 << 16); bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(head, '\r') >= 0 {
+	head, _ = in.Peek(1 << 16)
+	if bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(head, '\r') >= 0 {
 		return returnsAsNewlines{in}
 	}
 	return in
@@ -120,7 +121,8 @@ func Separator(line []byte) byte {
 	var counts [256]int
 	quoted := false
 	for _, c := range line {
-		if quoted = quoted != (c == '"'); !quoted {
+		quoted = quoted != (c == '"')
+		if !quoted {
 			counts[c]++
 		}
 	}

@@ -37,7 +37,8 @@ func writeTo(path, name string, flags int, fill func(io.Writer) error) error {
 		return Describe(name, err)
 	}
 	out := bufio.NewWriterSize(file, 1<<16)
-	if err = fill(out); err == nil {
+	err = fill(out)
+	if err == nil {
 		err = out.Flush()
 	}
 	return errors.Join(err, file.Close())

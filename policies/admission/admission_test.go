@@ -19,7 +19,8 @@ func TestConditions(t *testing.T) {
 	} {
 		f := New(&s, nil)
 		for i, letter := range answer {
-			if got := f.Admit(policies.Request{Key: policies.Key(letter | 32), Size: units.Bytes(letter | 32)}); got != (letter < 'a') {
+			got := f.Admit(policies.Request{Key: policies.Key(letter | 32), Size: units.Bytes(letter | 32)})
+			if got != (letter < 'a') {
 				t.Errorf("%s: miss %d admitted is %v", answer, i, got)
 			}
 		}

@@ -28,7 +28,8 @@ func (p *arc) Insert(slot policies.Slot, r policies.Request) {
 	list, wasFrequent := uint32(frequent), false
 	if _, ok := p.ghosts[recent].Take(r.Key); ok {
 		p.target = min(p.target+float64(weight)*max(lostFrequent/lostRecent, 1), float64(capacity))
-	} else if _, wasFrequent = p.ghosts[frequent].Take(r.Key); wasFrequent {
+	} else if _, ok := p.ghosts[frequent].Take(r.Key); ok {
+		wasFrequent = true
 		p.target = max(p.target-float64(weight)*max(lostRecent/lostFrequent, 1), 0)
 	} else {
 		list = recent

@@ -40,7 +40,8 @@ func drawCase(t *rapid.T) (policies.Capacity, []policies.Request) {
 func withFuture(requests []policies.Request) []policies.Request {
 	for i, r := range requests {
 		requests[i].Next = policies.Never
-		if gap := slices.IndexFunc(requests[i+1:], func(later policies.Request) bool { return later.Key == r.Key }); gap >= 0 {
+		gap := slices.IndexFunc(requests[i+1:], func(later policies.Request) bool { return later.Key == r.Key })
+		if gap >= 0 {
 			requests[i].Next = int64(i + 1 + gap)
 		}
 	}
@@ -57,7 +58,8 @@ func TestEveryPolicyKeepsTheContract(t *testing.T) {
 				slot, before := store.Find(r.Key), store.Used()
 				if slot != policies.None && rapid.IntRange(0, 3).Draw(t, "remove") == 0 {
 					weight := store.Weight(slot)
-					if cache.Remove(slot); store.Find(r.Key) != policies.None || store.Used() != before-weight {
+					cache.Remove(slot)
+					if store.Find(r.Key) != policies.None || store.Used() != before-weight {
 						t.Fatal("removal left something behind")
 					}
 					continue
@@ -135,7 +137,8 @@ func (m *model) access(r policies.Request, capacity policies.Capacity) bool {
 		var candidates []*modelled
 		for _, o := range m.held {
 			if o.segment == segment {
-				if weight += o.weight; o != arrived {
+				weight += o.weight
+				if o != arrived {
 					candidates = append(candidates, o)
 				}
 			}

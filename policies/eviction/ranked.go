@@ -50,7 +50,8 @@ func (r *ranking[P]) set(slot policies.Slot, priority P) {
 
 func (r *ranking[P]) Remove(slot policies.Slot) {
 	last := r.heap[len(r.heap)-1]
-	if r.heap = r.heap[:len(r.heap)-1]; last.slot != slot {
+	r.heap = r.heap[:len(r.heap)-1]
+	if last.slot != slot {
 		r.settle(int(r.store.Mark(slot)), last)
 	}
 }

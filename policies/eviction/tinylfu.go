@@ -101,7 +101,8 @@ func (s *sketch) count(key policies.Key, held int) {
 	for _, counter := range s.places(key) {
 		*counter = min(*counter+1, 15)
 	}
-	if s.counted++; s.counted >= max(10*held, len(s.counters)/4) {
+	s.counted++
+	if s.counted >= max(10*held, len(s.counters)/4) {
 		s.counted /= 2
 		for i := range s.counters {
 			s.counters[i] /= 2

@@ -109,16 +109,19 @@ func (c *Cache) Request(id uint64, size units.Bytes, from, to int) (firstUses in
 	img := c.images[id]
 	if img == nil {
 		img = &image{id: id, size: size, place: len(c.byViews), rank: float64(c.Images)}
-		c.images[id], c.byViews = img, append(c.byViews, img)
+		c.images[id] = img
+		c.byViews = append(c.byViews, img)
 	}
 	if from == 0 {
 		c.countView(img)
-		if c.offered[img.held]++; to > img.held {
+		c.offered[img.held]++
+		if to > img.held {
 			c.refused[img.held]++
 		}
 	}
 	for k := from; k < min(to, img.held); k++ {
-		if img.layers[k].requests++; img.layers[k].prefetched {
+		img.layers[k].requests++
+		if img.layers[k].prefetched {
 			img.layers[k].prefetched = false
 			firstUses++
 		}
@@ -161,7 +164,8 @@ func (c *Cache) Put(now time.Duration, id uint64, from, to int, prefetched bool)
 		return false
 	}
 	for k := before; k < to; k++ {
-		if img.layers[k] = (layer{entered: now, prefetched: prefetched}); !prefetched {
+		img.layers[k] = (layer{entered: now, prefetched: prefetched})
+		if !prefetched {
 			img.layers[k].requests = 1
 		}
 	}
@@ -176,7 +180,8 @@ func (c *Cache) Put(now time.Duration, id uint64, from, to int, prefetched bool)
 func (c *Cache) resize(img *image, held int) {
 	c.used += c.Shape.Bytes(img.size, img.held, held)
 	before := img.held
-	if img.held = held; held > 0 {
+	img.held = held
+	if held > 0 {
 		img.worth = c.policy.worth(c, img)
 	}
 	switch {

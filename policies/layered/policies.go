@@ -105,7 +105,7 @@ func likelyLayers(c *Cache) (offers []offer) {
 		chance := math.Inf(1)
 		for k := 1; k <= c.Shape.Layers(); k++ {
 			chance = min(chance, c.missChance(img, k))
-			offers = append(offers, offer{chance, img, k - 1, k})
+			offers = append(offers, offer{priority: chance, image: img, from: k - 1, to: k})
 		}
 	}
 	return offers
@@ -125,7 +125,7 @@ func delaySaved(c *Cache) (offers []offer) {
 		}
 		for _, img := range c.byViews {
 			if img.periodViews > 0 {
-				offers = append(offers, offer{img.periodViews * best, img, from, to})
+				offers = append(offers, offer{priority: img.periodViews * best, image: img, from: from, to: to})
 			}
 		}
 		from = to

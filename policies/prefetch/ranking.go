@@ -30,7 +30,8 @@ func NewRanking(variants int) *Ranking {
 // Observe counts a request.
 func (r *Ranking) Observe(variant int) {
 	r.requests[variant]++
-	if r.observed++; r.observed%halfLife == 0 {
+	r.observed++
+	if r.observed%halfLife == 0 {
 		for v := range r.requests {
 			r.requests[v] /= 2
 		}

@@ -81,7 +81,7 @@ func (t *Tracker) Put(now time.Duration, r policies.Request, variant int, reques
 		t.cache.Put(r)
 	}
 	if slot := t.cache.Store().Find(r.Key); slot != policies.None {
-		*t.usage.At(slot) = usage{r.Key, now, requests, variant, prefetched}
+		*t.usage.At(slot) = usage{key: r.Key, entered: now, requests: requests, variant: variant, prefetched: prefetched}
 		if prefetched && t.timed != nil {
 			t.arrivals = append(t.arrivals, arrival{r.Key, now})
 		}
@@ -103,7 +103,8 @@ func (t *Tracker) evictStale(now time.Duration, needed policies.Bytes) {
 func (t *Tracker) evictSiblings() {
 	for _, photo := range t.bereaved {
 		for v := range t.variants {
-			if slot := t.cache.Store().Find(policies.KeyOf(photo, v)); slot != policies.None && t.usage[slot].requests <= t.logical.Frequency {
+			slot := t.cache.Store().Find(policies.KeyOf(photo, v))
+			if slot != policies.None && t.usage[slot].requests <= t.logical.Frequency {
 				t.cache.Remove(slot)
 			}
 		}

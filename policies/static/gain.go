@@ -11,7 +11,7 @@ type gains struct {
 }
 
 func newGains(variants int, costs Costs) *gains {
-	return &gains{costs, make([]int, variants), make([]time.Duration, variants), make([]time.Duration, variants)}
+	return &gains{costs: costs, source: make([]int, variants), cost: make([]time.Duration, variants), read: make([]time.Duration, variants)}
 }
 
 // rank offers variants in order of gain per byte, each given the ones before it,
@@ -50,7 +50,8 @@ func (g *gains) gain(p photo, pick int, commit bool) (saved float64) {
 			if v != pick {
 				cost += g.costs.Resize(pick, v)
 			}
-			if saved += p.requests[v] * float64(g.cost[v]-cost); commit {
+			saved += p.requests[v] * float64(g.cost[v]-cost)
+			if commit {
 				g.cost[v] = cost
 			}
 		}

@@ -85,7 +85,8 @@ func (p *Profile) expand(from profiled, means []float64, into photo) {
 	clear(into.requests)
 	for i := from.first; i != 0; i = p.records[i-1].next {
 		r := &p.records[i-1]
-		into.requests[r.variant], into.sizes[r.variant] = float64(r.requests[0])+float64(r.requests[1]), r.size
+		into.requests[r.variant] = float64(r.requests[0]) + float64(r.requests[1])
+		into.sizes[r.variant] = r.size
 	}
 	for v := range into.sizes {
 		for distance := 1; into.requests[v] == 0; distance++ {
@@ -125,7 +126,8 @@ func (p *Profile) returnChances() (chances [30]float64) {
 	}
 	chances[0] = 1
 	for b := 1; b < len(chances); b++ {
-		if chances[b] = chances[b-1]; seen[b] > 0 {
+		chances[b] = chances[b-1]
+		if seen[b] > 0 {
 			chances[b] = returned[b] / seen[b]
 		}
 	}

@@ -99,7 +99,7 @@ func (p *Profile) candidates(selector Selector, costs Costs) []candidate {
 		p.expand(profiled, means, current)
 		first := len(candidates)
 		offer := func(variant int, priority float64) {
-			candidates = append(candidates, candidate{priority, current.sizes[variant], int32(i), uint8(len(candidates) - first), uint8(variant)})
+			candidates = append(candidates, candidate{priority: priority, size: current.sizes[variant], photo: int32(i), order: uint8(len(candidates) - first), variant: uint8(variant)})
 		}
 		switch selector {
 		case LR, MR:
@@ -126,7 +126,8 @@ func (p *Profile) candidates(selector Selector, costs Costs) []candidate {
 // requests. MR breaks a tie towards the larger, which can make the other.
 func (p photo) representative(selector Selector) (variant int, total float64) {
 	for v, requests := range p.requests {
-		if total += requests; requests > 0 && (selector == LR || requests >= p.requests[variant]) {
+		total += requests
+		if requests > 0 && (selector == LR || requests >= p.requests[variant]) {
 			variant = v
 		}
 	}

@@ -56,7 +56,8 @@ func TestUnseenSizeFollowsTheNearestSeenVariant(t *testing.T) {
 	observe(p, 2, 1, 60, 1, 0)
 	got := photo{make([]float64, 3), make([]units.Bytes, 3)}
 	// The means are 10, 50 and 100, and photo 2 is 1.2 times the mean.
-	if p.expand(p.photos[1], p.meanSizes(), got); !slices.Equal(got.sizes, []units.Bytes{12, 60, 120}) {
+	p.expand(p.photos[1], p.meanSizes(), got)
+	if !slices.Equal(got.sizes, []units.Bytes{12, 60, 120}) {
 		t.Errorf("sizes are %v", got.sizes)
 	}
 }

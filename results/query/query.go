@@ -58,7 +58,8 @@ func field(t reflect.Type, key string) (index []int, err error) {
 	var indexes [][]int
 	for _, f := range reflect.VisibleFields(t) {
 		if name, _, _ := strings.Cut(f.Tag.Get("json"), ","); name != "" {
-			keys, indexes = append(keys, name), append(indexes, f.Index)
+			keys = append(keys, name)
+			indexes = append(indexes, f.Index)
 		}
 	}
 	i, err := problem.Find("result field", key, keys)
@@ -108,7 +109,8 @@ func text(item reflect.Value, key string) string {
 func (w *walker) walkList(list reflect.Value, path []string) (values []float64, err error) {
 	var names, sites []string
 	for _, item := range list.Seq2() {
-		names, sites = append(names, text(item, "name")), append(sites, text(item, "site"))
+		names = append(names, text(item, "name"))
+		sites = append(sites, text(item, "site"))
 	}
 	for _, known := range [][]string{names, sites} {
 		if i, length := config.MatchName(known, path); i >= 0 {
@@ -144,7 +146,8 @@ func passes(item reflect.Value, filters string) bool {
 
 // check reports whether a path could lead to a number, before there is a result.
 func check(t reflect.Type, path []string) error {
-	switch t = config.Bare(t); {
+	t = config.Bare(t)
+	switch {
 	case len(path) == 0 && t.ConvertibleTo(reflect.TypeFor[float64]()):
 		return nil
 	case len(path) == 0:

@@ -116,7 +116,8 @@ func (a *accessCutter) survey(sample [][]byte) (requests [][]byte) {
 	var before, quoted []int
 	for _, line := range sample {
 		if _, _, found := a.seek(line, -1); found && line[0] != '#' && !messageForm.Match(line) {
-			requests, before = append(requests, line), append(before, len(a.left))
+			requests = append(requests, line)
+			before = append(before, len(a.left))
 			quoted = append(quoted, count(a.left, func(word []byte) bool { return word[0] == '"' }))
 		}
 	}
@@ -236,9 +237,12 @@ func (a *accessCutter) splitter(b *binding, mixed bool) splitter {
 			return errNoRequest
 		}
 		var err error
-		if !a.cut(line) {
+		if a.cut(line) {
+			err = b.fill(r, a.cells)
+		} else {
 			err = misshapen{errors.New("the line has no request")}
-		} else if err = b.fill(r, a.cells); err == nil && !couldBeStatus(r.fields[fieldStatus]) {
+		}
+		if err == nil && !couldBeStatus(r.fields[fieldStatus]) {
 			err = errors.New("the status is not where the other lines have it")
 		}
 		if err != nil && isMessage(line, mixed) {

@@ -100,7 +100,8 @@ func (a *account) noteMalformed(name string, line int, cause error) error {
 	if len(a.malformed) < maxExamples {
 		a.malformed = append(a.malformed, fmt.Sprintf("%s:%d: %v", name, line, cause))
 	}
-	if bad := a.skipped[reasonMalformed] + 1; bad >= enough && float64(bad) > max(a.allowed, 0.9)*float64(bad+a.decoded) {
+	bad := a.skipped[reasonMalformed] + 1
+	if bad >= enough && float64(bad) > max(a.allowed, 0.9)*float64(bad+a.decoded) {
 		return a.tooManyMalformed(name, bad, bad+a.decoded)
 	}
 	return nil
@@ -246,7 +247,8 @@ func (a *account) smells(lines int64) (found []string) {
 		found = append(found, "there is a different client for every request, or nearly, so no browser cache can hit; "+
 			"check where the client was read from, and name another with --columns client=NAME")
 	}
-	if lines -= a.skipped[reasonOtherTier]; 2*a.requests < lines {
+	lines -= a.skipped[reasonOtherTier]
+	if 2*a.requests < lines {
 		found = append(found, fmt.Sprintf("most lines were skipped: only %s of %s are requests", human.Count(a.requests), human.Count(lines)))
 	}
 	return found

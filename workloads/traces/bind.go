@@ -107,7 +107,8 @@ func (b *binder) find(given string) *column {
 	var best *column
 	shallowest := 0
 	for _, c := range b.columns {
-		if depth := slices.Index(endings(c.name), simplify(given)); c.name != "" && depth >= 0 && (best == nil || depth < shallowest) {
+		depth := slices.Index(endings(c.name), simplify(given))
+		if c.name != "" && depth >= 0 && (best == nil || depth < shallowest) {
 			best, shallowest = c, depth
 		}
 	}

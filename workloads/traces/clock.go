@@ -94,7 +94,8 @@ func (c *clock) parse(text []byte, headerUnit float64) (Instant, error) {
 		}
 		value = Instant(t.UnixNano())
 	}
-	c.last, c.value = append(c.last[:0], text...), value
+	c.last = append(c.last[:0], text...)
+	c.value = value
 	return value, nil
 }
 
@@ -191,7 +192,8 @@ func (c *clock) date(text string) (time.Time, error) {
 	}
 	if len(text) > 5 && strings.ContainsAny(text[1:3], "/.-") && text[3] <= '9' {
 		if m := numericDate.FindStringSubmatch(text); m != nil {
-			if c.learnDateOrder([]byte(text)); c.order == "" {
+			c.learnDateOrder([]byte(text))
+			if c.order == "" {
 				return time.Time{}, fatal{fmt.Errorf("the date %q may be day first or month first; settle it with --time-format dmy or --time-format mdy (in a scenario, time_format)", m[0])}
 			}
 			day, month, year := m[1], m[3], m[4]
@@ -210,7 +212,8 @@ func (c *clock) date(text string) (time.Time, error) {
 	t, err := time.Parse(cmp.Or(c.layout, layouts[0]), text)
 	worthTrying := err != nil && len(text) < 64 && datedForm.MatchString(text)
 	for i := 0; worthTrying && err != nil && i < len(layouts); i++ {
-		if t, err = time.Parse(layouts[i], text); err == nil {
+		t, err = time.Parse(layouts[i], text)
+		if err == nil {
 			c.layout = layouts[i]
 		}
 	}

@@ -66,10 +66,10 @@ func cloudFrontParquet() string {
 	}
 	var out bytes.Buffer
 	_ = parquet.Write(&out, []entry{
-		{"2024-03-04", "00:00:01", "FRA56", 1900, "GET", "/a", "200", new(int64(1500))},
-		{"2024-03-04", "00:00:02", "FRA56", 20, "GET", "/b", "200", nil},
-		{"2024-03-04", "00:00:02", "FRA56", 400, "GET", "/c", "403", nil},
-		{"2024-03-04", "00:00:03", "FRA56", 700, "GET", "/a", "200", new(int64(1500))},
+		{Date: "2024-03-04", Time: "00:00:01", Site: "FRA56", Bytes: 1900, Method: "GET", Path: "/a", Status: "200", Length: new(int64(1500))},
+		{Date: "2024-03-04", Time: "00:00:02", Site: "FRA56", Bytes: 20, Method: "GET", Path: "/b", Status: "200", Length: nil},
+		{Date: "2024-03-04", Time: "00:00:02", Site: "FRA56", Bytes: 400, Method: "GET", Path: "/c", Status: "403", Length: nil},
+		{Date: "2024-03-04", Time: "00:00:03", Site: "FRA56", Bytes: 700, Method: "GET", Path: "/a", Status: "200", Length: new(int64(1500))},
 	}, parquet.MaxRowsPerRowGroup(3))
 	return out.String()
 }
@@ -98,7 +98,8 @@ func TestFilesAsTheyAreKept(t *testing.T) {
 		if got := shape(records); err != nil || got != cleanShape {
 			t.Errorf("%s reads as %s, with error %v", name, got, err)
 		}
-		if _, _, err = read(t, Options{}, content[:len(content)*2/5]); !problem.IsInput(err) {
+		_, _, err = read(t, Options{}, content[:len(content)*2/5])
+		if !problem.IsInput(err) {
 			t.Errorf("part of %s gives %v", name, err)
 		}
 	}

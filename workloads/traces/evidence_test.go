@@ -53,14 +53,16 @@ func TestClientIsFoundWhereverItStands(t *testing.T) {
 func TestColumnsByDottedPath(t *testing.T) {
 	lines := rows(`{"at":{"s":170951040%d},"key":"x","a":{"b.c":[{"d":"%s"}],"n":{"n":%d}}}` + "\n")
 	records, summary, err := read(t, columns("time=at.s,key=a.b.c.0.d,size=a.n.n"), lines)
-	if got := shape(records); err != nil || got != cleanShape || summary.Fields["key"] != "a.b.c.0.d" || summary.Fields["example"] != "a" {
+	got := shape(records)
+	if err != nil || got != cleanShape || summary.Fields["key"] != "a.b.c.0.d" || summary.Fields["example"] != "a" {
 		t.Errorf("%s in %+v, with error %v", got, summary, err)
 	}
 }
 
 func TestUnknownColumnsAreRefused(t *testing.T) {
 	for given, want := range map[string]string{"=key": `unknown column ""`, "kye=1": `did you mean "key"`, "key=9": `no column "9"`, "key=none": "needs a key"} {
-		if _, _, err := read(t, columns(given), cleanCSV); !problem.IsInput(err) || !strings.Contains(err.Error(), want) {
+		_, _, err := read(t, columns(given), cleanCSV)
+		if !problem.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %q", given, err, want)
 		}
 	}

@@ -135,7 +135,8 @@ var elsewhere = strings.Fields("upstream origin backend destination server agent
 
 // meaningOf goes by the longest ending of a dotted name that is known.
 func meaningOf(name string) meaning {
-	if before, legend, found := strings.Cut(name, " ["); found && strings.Contains(legend, ":") { // as in op [Put:0, Get:1]
+	before, legend, found := strings.Cut(name, " [")
+	if found && strings.Contains(legend, ":") { // as in op [Put:0, Get:1]
 		name = before
 	}
 	parts := strings.Split(name, ".")

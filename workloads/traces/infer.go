@@ -74,7 +74,8 @@ func (b *binder) inferKey() error {
 		return b.either(fieldKey, found)
 	}
 	b.chosen[fieldKey] = found[0]
-	if after := b.next(found[0]); after != nil && after.name == "" && b.isOpen(fieldQuery) && after.mostly(queryForm.Match) {
+	after := b.next(found[0])
+	if after != nil && after.name == "" && b.isOpen(fieldQuery) && after.mostly(queryForm.Match) {
 		b.chosen[fieldQuery] = after
 	}
 	return nil
@@ -296,7 +297,8 @@ func (b *binder) checkSize() error {
 	case len(possible) == 0:
 		return nil
 	case named == nil:
-		if b.chosen[fieldSize] = b.theSize(b.sizeCandidates(found)); b.chosen[fieldSize] == nil {
+		b.chosen[fieldSize] = b.theSize(b.sizeCandidates(found))
+		if b.chosen[fieldSize] == nil {
 			return b.either(fieldSize, found)
 		}
 	case vagueSize.MatchString(strings.ToLower(named.name)) && named.mostly(isInteger) && !b.isProvedSize(named) && (len(found) > 0 || !b.followsKey(named)):
@@ -380,8 +382,10 @@ func (b *binder) inferHost() error {
 		return err
 	}
 	client := b.chosen[fieldClient]
-	if first := b.columns[0]; b.isFree(first) && client != nil && client.index == 1 && b.before(1) != nil && first.mostly(isVirtualHost) {
-		if s := b.spreadOver(first); s.crossed > 0 && !s.splitsObjects() && first.mostly(machineNameForm.Match) && !first.any(siteNameForm.Match) {
+	first := b.columns[0]
+	if b.isFree(first) && client != nil && client.index == 1 && b.before(1) != nil && first.mostly(isVirtualHost) {
+		s := b.spreadOver(first)
+		if s.crossed > 0 && !s.splitsObjects() && first.mostly(machineNameForm.Match) && !first.any(siteNameForm.Match) {
 			return b.takeHost(first, unknownRole)
 		}
 		return b.takeHost(first, siteRole) // as in Apache's vhost_combined

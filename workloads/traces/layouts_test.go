@@ -30,7 +30,7 @@ func traffic(r *rand.Rand, count int) (hits []hit) {
 	for range count {
 		at = at.Add(time.Duration(r.IntN(3)) * time.Second)
 		object := min(r.IntN(len(sizes)), r.IntN(len(sizes)))
-		h := hit{at, "GET", fmt.Sprintf("/img/%d.jpg", object), fmt.Sprintf("198.51.100.%d", 1+r.IntN(3+count/10)), 200, sizes[object]}
+		h := hit{at: at, method: "GET", path: fmt.Sprintf("/img/%d.jpg", object), client: fmt.Sprintf("198.51.100.%d", 1+r.IntN(3+count/10)), status: 200, size: sizes[object]}
 		switch r.IntN(12) {
 		case 0:
 			h.path, h.status, h.size = "/missing", 404, 153
@@ -134,7 +134,8 @@ func randomLayout(r *rand.Rand) (header string, write func(hit) string) {
 		}
 		return value
 	}
-	switch separator := pick(r, ",", ";", "\t", "|"); r.IntN(7) {
+	separator := pick(r, ",", ";", "\t", "|")
+	switch r.IntN(7) {
 	case 0:
 		return strings.Join(names, separator), joined(separator, quoted)
 	case 1:

@@ -37,8 +37,10 @@ func (t *textLines) next() (text []byte, number int, ok bool) {
 	if t.err != nil {
 		return nil, t.number, false
 	}
-	if text, t.err = t.in.ReadSlice('\n'); t.err != nil {
-		if text = t.finish(text); len(text) == 0 {
+	text, t.err = t.in.ReadSlice('\n')
+	if t.err != nil {
+		text = t.finish(text)
+		if len(text) == 0 {
 			return nil, t.number, false
 		}
 	}
@@ -52,7 +54,8 @@ func (t *textLines) finish(start []byte) []byte {
 	for errors.Is(t.err, bufio.ErrBufferFull) {
 		var more []byte
 		more, t.err = t.in.ReadSlice('\n')
-		if t.long = append(t.long, more...); len(t.long) > maxLine+len("\r\n") {
+		t.long = append(t.long, more...)
+		if len(t.long) > maxLine+len("\r\n") {
 			t.err = errors.New("the line is longer than the limit of 1 MiB")
 		}
 	}

@@ -59,7 +59,8 @@ func formatString(written string) string {
 	rest := directiveForm.ReplaceAllString(written, "")
 	var parts []string
 	for m := quotedForm.FindStringSubmatch(rest); m != nil; m = quotedForm.FindStringSubmatch(rest) {
-		parts, rest = append(parts, m[1]+m[2]), rest[len(m[0]):]
+		parts = append(parts, m[1]+m[2])
+		rest = rest[len(m[0]):]
 	}
 	// A format that is all quoted fields, such as "$a" "$b", is not in quotes itself.
 	ownQuotes := len(parts) > 1 && strings.HasPrefix(written, `"`)
@@ -77,7 +78,8 @@ func parseTemplate(written string) (*template, error) {
 	}
 	for at := form.FindStringSubmatchIndex(text); at != nil; at = form.FindStringSubmatchIndex(text) {
 		t.addText(text[:at[0]])
-		if match := form.FindStringSubmatch(text); form == nginxVariable {
+		match := form.FindStringSubmatch(text)
+		if form == nginxVariable {
 			t.addVariable(variable{name: strings.ToLower(match[1] + match[2])})
 		} else {
 			t.addDirective(strings.Trim(match[1], "!0123456789,")+match[3], match[2], match[4])
@@ -149,8 +151,10 @@ func (t *template) cut(line []byte) bool {
 	for i := 0; ok && i < len(t.variables); i++ {
 		v := &t.variables[i]
 		end := v.end(line)
-		if ok = end >= 0; ok {
-			t.cells, line = append(t.cells, line[:end]), line[end+len(v.after):]
+		ok = end >= 0
+		if ok {
+			t.cells = append(t.cells, line[:end])
+			line = line[end+len(v.after):]
 		}
 	}
 	return ok
@@ -200,7 +204,8 @@ func (d *detector) logFormat(sample [][]byte) (*layout, error) {
 		return d.within(prefixEnvelope(dockerTimestamp), sample)
 	}
 	mixed := d.envelopes > 0
-	if others := count(sample, func(line []byte) bool { return isMessage(line, mixed) }); s.rows == 0 || 3*s.rows < len(sample)-others {
+	others := count(sample, func(line []byte) bool { return isMessage(line, mixed) })
+	if s.rows == 0 || 3*s.rows < len(sample)-others {
 		return nil, ambiguity{fmt.Errorf("%s does not match --log-format (in a scenario, log_format)", problem.Quote(string(textfile.UTF8(sample[0]))))}
 	}
 	b, err := d.bindTemplate(s)

@@ -103,7 +103,8 @@ func (s *spill) take(ctx context.Context, d decoder) (run *spilledRun, first Ins
 	run = &spilledRun{spill: s, at: s.written}
 	for {
 		n, err := d.decode(s.batch)
-		if err = cmp.Or(ctx.Err(), err); err != nil || n == 0 {
+		err = cmp.Or(ctx.Err(), err)
+		if err != nil || n == 0 {
 			run.end = s.written
 			return run, first, err
 		}

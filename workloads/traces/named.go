@@ -77,7 +77,8 @@ func (n *namedFields) columnFor(name string) int {
 	if n.known[name] || m.rank == 0 || n.has(m.field) || n.settled[m.field] || !slices.Contains(lateFields, m.field) {
 		return -1
 	}
-	n.columns, n.labels[m.field] = append(n.columns, boundColumn{m.field, int(m.field)}), name
+	n.columns = append(n.columns, boundColumn{m.field, int(m.field)})
+	n.labels[m.field] = name
 	return int(m.field)
 }
 
@@ -96,7 +97,8 @@ func (n *namedFields) finish(r *row) error {
 	if n.cells[fieldKey] != nil {
 		return n.fill(r, n.cells)
 	}
-	if isHTTP := n.has(fieldStatus) || n.has(fieldMethod); isHTTP && n.cells[fieldStatus] == nil && n.cells[fieldMethod] == nil {
+	isHTTP := n.has(fieldStatus) || n.has(fieldMethod)
+	if isHTTP && n.cells[fieldStatus] == nil && n.cells[fieldMethod] == nil {
 		return errOtherLine
 	}
 	return misshapen{fmt.Errorf("the line has no %s", n.labels[fieldKey])}

@@ -40,14 +40,16 @@ func (d *oracleDecoder) decode(batch []Record) (n int, err error) {
 		for ; len(data) >= oracleRecord; data, n = data[oracleRecord:], n+1 {
 			r := &batch[n]
 			r.Time, r.Uploaded = Instant(binary.LittleEndian.Uint32(data))*1e9, Unknown
-			r.Photo, r.Size = binary.LittleEndian.Uint64(data[4:]), units.Bytes(max(binary.LittleEndian.Uint32(data[12:]), 1))
+			r.Photo = binary.LittleEndian.Uint64(data[4:])
+			r.Size = units.Bytes(max(binary.LittleEndian.Uint32(data[12:]), 1))
 			r.Client, r.Site, r.Variant, r.sizing = 0, 0, 0, exact
 		}
 		if errors.Is(err, io.EOF) && len(data) > 0 {
 			err = errTruncated
 		}
 	}
-	if d.records += int64(n); err != nil && !errors.Is(err, io.EOF) {
+	d.records += int64(n)
+	if err != nil && !errors.Is(err, io.EOF) {
 		return 0, fmt.Errorf("%s: record %d: %w", d.name, d.records+1, err)
 	}
 	return n, nil

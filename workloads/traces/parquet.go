@@ -69,7 +69,8 @@ func (p *parquetRows) next() (text []byte, number int, ok bool) {
 		}
 		p.text = appendValue(append(append(p.text, p.names[value.Column()]...), ':'), value)
 	}
-	p.text, p.pending = append(p.text, '}'), p.pending[1:]
+	p.text = append(p.text, '}')
+	p.pending = p.pending[1:]
 	p.number++
 	return p.text, p.number, true
 }

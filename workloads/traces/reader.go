@@ -115,7 +115,8 @@ func (p *pass) add(in *stream, mayStayOpen bool) error {
 		return err
 	}
 	if p.spill == nil {
-		if p.spill, err = newSpill(); err != nil {
+		p.spill, err = newSpill()
+		if err != nil {
 			return err
 		}
 		p.releases = append(p.releases, p.spill.remove)
@@ -222,7 +223,8 @@ func (p *pass) pump(consume func([]Record) error) error {
 	batch := make([]Record, BatchSize)
 	for {
 		n, err := p.files.decode(batch)
-		if err = cmp.Or(p.ctx.Err(), problem.Input(err)); err != nil || n == 0 {
+		err = cmp.Or(p.ctx.Err(), problem.Input(err))
+		if err != nil || n == 0 {
 			return err
 		}
 		for i := range batch[:n] {

@@ -124,7 +124,8 @@ func (n *names) number(kind string, name []byte, decode func([]byte) []byte) (ui
 		if len(n.list) > math.MaxUint16 {
 			return 0, fatal{fmt.Errorf("more than %d different %ss", math.MaxUint16, kind)}
 		}
-		i, n.list = uint16(len(n.list)), append(n.list, text)
+		i = uint16(len(n.list))
+		n.list = append(n.list, text)
 	}
 	n.index[string(name)], n.index[strings.ToLower(text)] = i, i
 	return i, nil

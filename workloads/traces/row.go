@@ -59,16 +59,19 @@ func (in *interpreter) learn(sample [][]byte, l *layout) error {
 func (in *interpreter) interpret(r *row, record *Record) (skip string, err error) {
 	f := &r.fields
 	*record = Record{Time: Unknown, Uploaded: Unknown}
-	if skip, err = in.screen(r, record); skip != "" || err != nil {
+	skip, err = in.screen(r, record)
+	if skip != "" || err != nil {
 		return skip, err
 	}
 	if len(f[fieldKey]) == 0 {
 		return "", misshapen{errors.New("the key is empty")}
 	}
-	if err = in.readTimes(r, record); err != nil {
+	err = in.readTimes(r, record)
+	if err != nil {
 		return "", err
 	}
-	if err = in.readSize(r, record); err != nil {
+	err = in.readSize(r, record)
+	if err != nil {
 		return "", err
 	}
 	in.key = in.wholeKey(r)
@@ -113,7 +116,8 @@ func (in *interpreter) screen(r *row, record *Record) (skip string, err error) {
 		return "sub-request", nil
 	}
 	if method := f[fieldMethod]; method != nil && string(method) != "GET" {
-		if skip = in.screenOperation(method); skip != "" {
+		skip = in.screenOperation(method)
+		if skip != "" {
 			return skip, nil
 		}
 	}
@@ -165,7 +169,10 @@ func (in *interpreter) screenOperation(text []byte) string {
 
 // wholeKey joins the host, where logged, the path and the query. It is valid until the next row.
 func (in *interpreter) wholeKey(r *row) []byte {
-	key, host, query, volume := r.fields[fieldKey], r.fields[fieldHost], r.fields[fieldQuery], r.fields[fieldVolume]
+	key := r.fields[fieldKey]
+	host := r.fields[fieldHost]
+	query := r.fields[fieldQuery]
+	volume := r.fields[fieldVolume]
 	if isAbsoluteURL(key) {
 		key = key[bytes.IndexByte(key, '/')+2:]
 		end := bytes.IndexByte(key, '/')

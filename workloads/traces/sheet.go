@@ -36,7 +36,8 @@ func newSheet(names []string) *sheet {
 func (s *sheet) addColumn(name string) *column {
 	c := &column{index: len(s.columns), cells: make([][]byte, s.rows)}
 	c.rename(name)
-	s.columns, s.byName[name] = append(s.columns, c), c
+	s.columns = append(s.columns, c)
+	s.byName[name] = c
 	return c
 }
 

@@ -33,7 +33,8 @@ func (in *interpreter) readSize(r *row, record *Record) (err error) {
 		if r.fields[f] == nil {
 			continue
 		}
-		if record.Size, err = in.size(r, f); err != nil {
+		record.Size, err = in.size(r, f)
+		if err != nil {
 			return err
 		}
 		if record.Size == 0 {
@@ -72,13 +73,16 @@ func (in *interpreter) size(r *row, f field) (units.Bytes, error) {
 		if err != nil {
 			return 0, err
 		}
-		if size, err = quantity.ParseNumber(number); err != nil {
-			if size, err = quantity.Convert(number, "B"); err != nil {
+		size, err = quantity.ParseNumber(number)
+		if err != nil {
+			size, err = quantity.Convert(number, "B")
+			if err != nil {
 				return 0, fmt.Errorf("%s is not a size", problem.Quote(string(text)))
 			}
 		}
 	}
-	if size *= max(unit, 1); size > float64(quantity.MaxObject) {
+	size *= max(unit, 1)
+	if size > float64(quantity.MaxObject) {
 		return 0, fmt.Errorf("the size %s is over the limit of 1 TiB", problem.Quote(string(text)))
 	}
 	return units.Bytes(math.Round(size)), nil

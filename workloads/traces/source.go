@@ -55,7 +55,8 @@ func NewSource(patterns []string, options Options) (*Source, error) {
 	for _, pattern := range patterns {
 		matches := []string{pattern}
 		if _, err := os.Stat(pattern); err != nil && pattern != Stdin {
-			if matches, _ = filepath.Glob(pattern); len(matches) == 0 {
+			matches, _ = filepath.Glob(pattern)
+			if len(matches) == 0 {
 				return nil, problem.Input(textfile.Describe(pattern, err))
 			}
 		}
@@ -149,9 +150,11 @@ func (s *Source) Spool(ctx context.Context) error {
 		}
 		out, remove, err := copyToTemporary(in)
 		if err == nil {
-			s.copies[path], s.removers = out.Name(), append(s.removers, remove)
+			s.copies[path] = out.Name()
+			s.removers = append(s.removers, remove)
 		}
-		if _ = in.Close(); err != nil {
+		_ = in.Close()
+		if err != nil {
 			return err
 		}
 	}
@@ -160,7 +163,8 @@ func (s *Source) Spool(ctx context.Context) error {
 
 // newTemporary returns an empty file, and what closes and removes it.
 func newTemporary() (file *os.File, remove func(), err error) {
-	if file, err = os.CreateTemp("", "cachescape-trace-"); err != nil {
+	file, err = os.CreateTemp("", "cachescape-trace-")
+	if err != nil {
 		return nil, nil, err
 	}
 	forget := textfile.Temporary(file.Name())
@@ -171,10 +175,12 @@ func newTemporary() (file *os.File, remove func(), err error) {
 }
 
 func copyToTemporary(in io.Reader) (file *os.File, remove func(), err error) {
-	if file, remove, err = newTemporary(); err != nil {
+	file, remove, err = newTemporary()
+	if err != nil {
 		return nil, nil, err
 	}
-	if _, err = io.Copy(file, in); err != nil {
+	_, err = io.Copy(file, in)
+	if err != nil {
 		remove()
 		return nil, nil, err
 	}
@@ -195,7 +201,8 @@ func (s *Source) open(ctx context.Context, path string) (io.ReadCloser, error) {
 	}
 	if path != Stdin {
 		var err error
-		if file, err = os.Open(path); err != nil {
+		file, err = os.Open(path)
+		if err != nil {
 			return nil, problem.Input(textfile.Describe(path, err))
 		}
 	}

@@ -55,7 +55,8 @@ func newTextDecoder(p *pass, name string, lines lineSource) (*textDecoder, error
 			break
 		}
 		if !isBlank(text) || len(sample) > 0 && size < sampleBytes/4 { // a blank line may be within a quoted cell
-			d.ahead, size = append(d.ahead, numberedLine{bytes.Clone(text), number}), size+len(text)+1
+			d.ahead = append(d.ahead, numberedLine{bytes.Clone(text), number})
+			size = size + len(text) + 1
 		}
 		if !isBlank(text) {
 			sample = append(sample, trimLine(d.ahead[len(d.ahead)-1].text))
@@ -65,7 +66,8 @@ func newTextDecoder(p *pass, name string, lines lineSource) (*textDecoder, error
 		return nil, err
 	}
 	var err error
-	if d.layout, err = p.layoutOf(sample); err != nil {
+	d.layout, err = p.layoutOf(sample)
+	if err != nil {
 		return nil, fmt.Errorf("%s:%d: %w", name, d.ahead[0].number, unreadable{err})
 	}
 	if err := d.learn(sample, d.layout); err != nil {
@@ -146,7 +148,8 @@ func (d *textDecoder) decode(batch []Record) (n int, err error) {
 		line = trimLine(line)
 		reason, err := d.readLine(line, &batch[n])
 		if err != nil {
-			if reason, err = d.excuse(line, number, err); err != nil {
+			reason, err = d.excuse(line, number, err)
+			if err != nil {
 				return 0, err
 			}
 		} else if reason == "" {
@@ -162,10 +165,12 @@ func (d *textDecoder) decode(batch []Record) (n int, err error) {
 
 // readLine fills a record, or returns the reason to skip the line.
 func (d *textDecoder) readLine(line []byte, record *Record) (skip string, err error) {
-	if err = d.splitRow(line); err != nil {
+	err = d.splitRow(line)
+	if err != nil {
 		return "", err
 	}
-	if skip, err = d.interpret(&d.row, record); err != nil {
+	skip, err = d.interpret(&d.row, record)
+	if err != nil {
 		return "", err
 	}
 	d.rows++

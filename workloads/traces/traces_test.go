@@ -113,7 +113,8 @@ var samples = []struct {
 func TestEveryFormGivesTheSameRequests(t *testing.T) {
 	for _, s := range samples {
 		records, summary, err := read(t, s.options, s.content)
-		if got := shape(records); err != nil || got != cleanShape || summary.Format != s.format || len(summary.Skipped) > 0 {
+		got := shape(records)
+		if err != nil || got != cleanShape || summary.Format != s.format || len(summary.Skipped) > 0 {
 			t.Errorf("%q\nreads as %s in %+v, with error %v", s.content, got, summary, err)
 		}
 	}
@@ -126,7 +127,8 @@ func TestHTTPRules(t *testing.T) {
 	}
 	records, summary, err := read(t, Options{}, log)
 	testkit.Must(t, err)
-	if got := fmt.Sprint(shape(records), summary.Skipped); got != "0:0:1 0:0:900 0:0:900 0:0:900 0:1:10map[method HEAD:1 other method:1 status 404:1]" {
+	got := fmt.Sprint(shape(records), summary.Skipped)
+	if got != "0:0:1 0:0:900 0:0:900 0:0:900 0:1:10map[method HEAD:1 other method:1 status 404:1]" {
 		t.Error(got)
 	}
 }
@@ -179,7 +181,8 @@ func TestBadTracesSayWhy(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if _, summary, err := read(t, Options{}, many+"oops\n"+strings.Repeat("1709510404,c,1\n", 5)); err != nil || summary.Skipped[reasonMalformed] != 1 || !strings.Contains(summary.Warnings[0], "trace:50005:") {
+	_, summary, err := read(t, Options{}, many+"oops\n"+strings.Repeat("1709510404,c,1\n", 5))
+	if err != nil || summary.Skipped[reasonMalformed] != 1 || !strings.Contains(summary.Warnings[0], "trace:50005:") {
 		t.Errorf("one bad line in many gives %+v, %v", summary, err)
 	}
 }

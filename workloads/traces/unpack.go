@@ -80,8 +80,10 @@ func (s *stream) decompress() error {
 			content, err = gzip.NewReader(s.Reader)
 		case s.startsWith("\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18"):
 			var decoder *zstd.Decoder
-			if decoder, err = zstd.NewReader(s.Reader, zstd.WithDecoderMaxWindow(1<<31)); err == nil {
-				content, s.releases = decoder, append(s.releases, decoder.Close)
+			decoder, err = zstd.NewReader(s.Reader, zstd.WithDecoderMaxWindow(1<<31))
+			if err == nil {
+				content = decoder
+				s.releases = append(s.releases, decoder.Close)
 			}
 		case s.startsWith("\xfd7zXZ\x00"):
 			content, err = xz.NewReader(s.Reader)
@@ -102,7 +104,8 @@ func (s *stream) decompress() error {
 func (s *stream) seekable() (file *os.File, size int64, err error) {
 	if s.file == nil {
 		var remove func()
-		if s.file, remove, err = copyToTemporary(s.Reader); err != nil {
+		s.file, remove, err = copyToTemporary(s.Reader)
+		if err != nil {
 			return nil, 0, fmt.Errorf("%s: %w", s.name, err)
 		}
 		s.releases = append(s.releases, remove)
@@ -137,7 +140,8 @@ func (s *stream) eachInTar(visit memberVisitor) error {
 		before := in.bytes
 		member, err := archive.Next()
 		if errors.Is(err, io.EOF) && in.bytes-before >= endMark {
-			if _, err = io.Copy(io.Discard, in); err == nil { // to the checksum of any compression
+			_, err = io.Copy(io.Discard, in)
+			if err == nil { // to the checksum of any compression
 				return nil
 			}
 		}
@@ -176,7 +180,8 @@ func (s *stream) eachInZip(visit memberVisitor) error {
 			return fmt.Errorf("%s: %s: %w", s.name, shorten([]byte(member.Name), 200), err)
 		}
 		err = visit(member.Name, content)
-		if err = errors.Join(err, content.Close()); err != nil {
+		err = errors.Join(err, content.Close())
+		if err != nil {
 			return err
 		}
 	}

@@ -42,7 +42,8 @@ var spreadsheetWhole = regexp.MustCompile(`^\d{1,9}[.,](00?|\d+E\+0\d)$`)
 
 // parseStatus reads 200, and also 200 OK and Squid's TCP_HIT/200.
 func parseStatus(text []byte) (status uint64, ok bool) {
-	if status, ok = parseWhole(text); ok {
+	status, ok = parseWhole(text)
+	if ok {
 		return status, status < 1000
 	}
 	if len(text) > 4 && text[len(text)-4] == '/' {

@@ -218,7 +218,8 @@ func (b *binder) takeNamedVendor() {
 		b.vendor = v
 		for f, names := range v.namedColumns {
 			for _, name := range names {
-				if c := b.find(name); name == "none" || c != nil && b.isFree(c) && (c.filled() > 0 || name == names[len(names)-1]) {
+				c := b.find(name)
+				if name == "none" || c != nil && b.isFree(c) && (c.filled() > 0 || name == names[len(names)-1]) {
 					b.settle(f, c)
 				}
 			}

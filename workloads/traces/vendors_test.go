@@ -53,7 +53,8 @@ func TestLogsAsProductsWriteThem(t *testing.T) {
 					t.Errorf("%s: %d, want %s; read as %+v", []string{"requests", "objects", "bytes", "clients"}[i], got, want[i], summary)
 				}
 			}
-			if lasts := float64(records[len(records)-1].Time-records[0].Time) / 1e9; strings.HasPrefix(file, "msr") && lasts != 7 {
+			lasts := float64(records[len(records)-1].Time-records[0].Time) / 1e9
+			if strings.HasPrefix(file, "msr") && lasts != 7 {
 				t.Errorf("the trace lasts %g s, want 7", lasts)
 			}
 		})

@@ -86,7 +86,8 @@ func (w *w3cLog) open() splitter {
 	return func(line []byte, r *row) (err error) {
 		if names, ok := fieldsIn(line); ok {
 			width = len(bytes.Fields(names))
-			if b, err = w.bindingFor(names); err != nil {
+			b, err = w.bindingFor(names)
+			if err != nil {
 				return fatal{err}
 			}
 		}

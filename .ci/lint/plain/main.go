@@ -17,6 +17,9 @@ func main() { singlechecker.Main(analyzer) }
 
 func run(pass *analysis.Pass) (any, error) {
 	for _, file := range pass.Files {
+		if ast.IsGenerated(file) {
+			continue
+		}
 		for node := range ast.Preorder(file) {
 			switch node := node.(type) {
 			case *ast.IfStmt:

@@ -65,7 +65,8 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 			r := &records[i]
 			object, seen := index.At(uint64(policies.KeyOf(r.Photo, int(r.Variant))))
 			if !seen {
-				*object, counts = int32(len(counts)), append(counts, 0)
+				*object = int32(len(counts))
+				counts = append(counts, 0)
 				log := math.Log(float64(r.Size))
 				logs, logs2 = logs+log, logs2+log*log
 				sizes.Add(r.Size)
@@ -73,7 +74,8 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 			counts[*object]++
 			objects = append(objects, *object)
 			timeline.add(r.Time)
-			if bytes += float64(r.Size); r.Client != 0 {
+			bytes += float64(r.Size)
+			if r.Client != 0 {
 				clients.At(r.Client)
 			}
 		}
@@ -95,10 +97,14 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 		return nil, err
 	}
 	n := float64(len(counts))
-	out.Trace, out.Warnings = summary.Result(), append([]string{}, summary.Warnings...)
-	out.Bytes, out.Objects, out.ObjectBytes, out.Clients = int64(min(bytes, 9e18)), int64(n), int64(math.Round(min(sizes.Mean()*n, 9e18))), int64(clients.Len())
+	out.Trace = summary.Result()
+	out.Warnings = append([]string{}, summary.Warnings...)
+	out.Bytes = int64(min(bytes, 9e18))
+	out.Objects = int64(n)
+	out.ObjectBytes = int64(math.Round(min(sizes.Mean()*n, 9e18)))
+	out.Clients = int64(clients.Len())
 	at := func(q float64) int64 { return int64(sizes.Quantile(q)) }
-	out.Size = Sizes{sizes.Mean(), at(0.1), at(0.5), at(0.9), at(0.99), int64(sizes.Max())}
+	out.Size = Sizes{Mean: sizes.Mean(), P10: at(0.1), P50: at(0.5), P90: at(0.9), P99: at(0.99), Max: int64(sizes.Max())}
 	out.logMean, out.logDeviation = logs/n, math.Sqrt(max(logs2/n-logs*logs/n/n, 0))
 	for _, count := range counts {
 		if count == 1 {

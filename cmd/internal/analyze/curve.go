@@ -70,7 +70,8 @@ func newLRUCaches(limit int64) *lruCaches {
 	l := &lruCaches{older: map[int32][]oldCopy{}, hits: map[cacheSet]*tally{}}
 	for i, capacity := range capacities {
 		if capacity <= limit {
-			l.caches, l.all = append(l.caches, lruCache{room: capacity}), l.all|1<<i
+			l.caches = append(l.caches, lruCache{room: capacity})
+			l.all = l.all | 1<<i
 		}
 	}
 	return l
@@ -153,7 +154,8 @@ func (l *lruCaches) weightIn(e *entry, cache cacheSet) int64 {
 }
 
 func (l *lruCaches) append(e entry) {
-	l.places[e.object], l.entries = int32(len(l.entries)), append(l.entries, e)
+	l.places[e.object] = int32(len(l.entries))
+	l.entries = append(l.entries, e)
 	if len(l.entries) < 2*len(l.places)+1024 {
 		return
 	}
@@ -168,7 +170,8 @@ func (l *lruCaches) append(e entry) {
 			byAge[0].oldest = len(kept)
 		}
 		if int(l.places[e.object]) == place {
-			l.places[e.object], kept = int32(len(kept)), append(kept, e)
+			l.places[e.object] = int32(len(kept))
+			kept = append(kept, e)
 		}
 	}
 	l.entries = kept

@@ -94,7 +94,9 @@ func BenchmarkReplay(b *testing.B) {
 				figures := map[string]float64{"M/s": 10 / ours.seconds, "MB": ours.megabytes}
 				if *cachesim != "" {
 					theirs := execute(b, *cachesim, trace, "oracleGeneral", strings.Replace(policy, "s4", "s", 1), "2GB", "-v", "0")
-					figures["peer-M/s"], figures["peer-MB"], figures["x-peer"] = 10/theirs.seconds, theirs.megabytes, theirs.seconds/ours.seconds
+					figures["peer-M/s"] = 10 / theirs.seconds
+					figures["peer-MB"] = theirs.megabytes
+					figures["x-peer"] = theirs.seconds / ours.seconds
 				}
 				return figures
 			})
@@ -149,8 +151,10 @@ func tree(nodes int) string {
 	var sites, leaves, middles, links []string
 	for i := 1; i < nodes; i++ {
 		name, parent := fmt.Sprint("n", i), fmt.Sprint("n", i%(nodes/20)+1)
-		if sites = append(sites, name+": {}"); i <= nodes/20 {
-			middles, parent = append(middles, name), "root"
+		sites = append(sites, name+": {}")
+		if i <= nodes/20 {
+			middles = append(middles, name)
+			parent = "root"
 		} else {
 			leaves = append(leaves, name)
 		}

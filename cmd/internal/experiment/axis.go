@@ -45,7 +45,8 @@ func splitList(text string) (values []string) {
 		case r == ']' || r == '}':
 			depth--
 		case r == ',' && depth <= 0 || i == len(text):
-			values, start = append(values, strings.TrimSpace(text[start:i])), i+1
+			values = append(values, strings.TrimSpace(text[start:i]))
+			start = i + 1
 		}
 	}
 	return values
@@ -60,7 +61,8 @@ func NewAxis(s *scenarios.Scenario, path string, values []string) (Axis, error) 
 		expanded := []string{value}
 		if parts := rangeForm.FindStringSubmatch(value); parts != nil {
 			var err error
-			if expanded, err = expandRange(s, path, parts); err != nil {
+			expanded, err = expandRange(s, path, parts)
+			if err != nil {
 				return axis, problem.Inputf("--vary %s: %w", path, err)
 			}
 		} else if value == "" {
@@ -119,10 +121,12 @@ type dial struct {
 
 // newDial takes its unit from the first of two values, and returns both in it.
 func newDial(s *scenarios.Scenario, path, first, second string) (d dial, low, high float64, err error) {
-	if _, d.whole, err = setting(s, path); err != nil {
+	_, d.whole, err = setting(s, path)
+	if err != nil {
 		return d, 0, 0, err
 	}
-	if low, d.unit, err = quantity.Split(first); err != nil {
+	low, d.unit, err = quantity.Split(first)
+	if err != nil {
 		return d, 0, 0, err
 	}
 	d.whole = d.whole || strings.HasPrefix(strings.ToLower(d.unit), "object") || d.unit == "" && strings.HasSuffix(path, "seed")

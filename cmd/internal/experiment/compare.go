@@ -75,7 +75,8 @@ func Compare(ctx context.Context, a, b *scenarios.Scenario, seeds int, extra []s
 	}
 	left, right := gather(outcomes[:seeds]), gather(outcomes[seeds:])
 	c := &Comparison{Schema: results.Schema, Warnings: []string{}}
-	c.A, c.B = Side{a.Name, a.YAML(), left.Holds, left.Trace}, Side{b.Name, b.YAML(), right.Holds, right.Trace}
+	c.A = Side{Name: a.Name, Source: a.YAML(), Holds: left.Holds, Trace: left.Trace}
+	c.B = Side{Name: b.Name, Source: b.YAML(), Holds: right.Holds, Trace: right.Trace}
 	for i := range seeds {
 		c.Seeds = append(c.Seeds, a.Seed+uint64(i))
 	}

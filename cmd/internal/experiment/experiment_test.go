@@ -61,7 +61,8 @@ func TestCompareTellsSignalFromNoise(t *testing.T) {
 		b, err := a.With(change)
 		testkit.Must(t, err)
 		c, err := Compare(t.Context(), a, b, 5, nil, Pool{})
-		if testkit.Must(t, err); c.Figures[0].Verdict != want {
+		testkit.Must(t, err)
+		if c.Figures[0].Verdict != want {
 			t.Errorf("%s gives %+v, want %s", change, c.Figures[0], want)
 		}
 	}
@@ -72,7 +73,8 @@ func TestPlanFindsTheKnownRate(t *testing.T) {
 	p, err := Search(t.Context(), diskQueue(t, "workload.requests=300000"), Goal{Path: "workload.rate", Maximize: true, Seeds: 2, Expect: []string{"latency_ms.mean < 30"}}, Pool{})
 	testkit.Must(t, err)
 	rate, err := quantity.Convert(*p.Answer, "/s")
-	if testkit.Near(t, "the highest rate", rate, 80, 80*0.03); err != nil || !p.Monotonic || p.AtLimit {
+	testkit.Near(t, "the highest rate", rate, 80, 80*0.03)
+	if err != nil || !p.Monotonic || p.AtLimit {
 		t.Errorf("%+v, %v", p, err)
 	}
 }
@@ -85,7 +87,8 @@ func TestPlanSaysWhenThereIsNoCleanAnswer(t *testing.T) {
 		"1 true true": {busy + " < 0.9"}, "none true false": {"latency_ms.mean < 9"},
 	} {
 		p, err := Search(t.Context(), diskQueue(t, "workload.requests=3000", "tiers.0.disk.count=8"), Goal{Path: "tiers.0.disk.count", Seeds: 1, Expect: conditions}, Pool{})
-		if testkit.Must(t, err); p.Answer == nil {
+		testkit.Must(t, err)
+		if p.Answer == nil {
 			p.Answer = new("none")
 		}
 		if got := fmt.Sprint(*p.Answer, " ", p.Monotonic, p.AtLimit); got != want {
@@ -118,7 +121,8 @@ func TestOneFailedRunLeavesTheOthers(t *testing.T) {
 	sweep, err := NewSweep(t.Context(), diskQueue(t, "workload.requests=100"), []Axis{{"warmup", []string{"1d", "none"}}}, 1, nil)
 	testkit.Must(t, err)
 	s, err := sweep.Run(t.Context(), "", Pool{})
-	if testkit.Must(t, err); !strings.Contains(fmt.Sprint(s.Points[0].Errors), "no request came after") || len(s.Points[1].Figures) == 0 {
+	testkit.Must(t, err)
+	if !strings.Contains(fmt.Sprint(s.Points[0].Errors), "no request came after") || len(s.Points[1].Figures) == 0 {
 		t.Errorf("%+v", s.Points)
 	}
 }

@@ -47,7 +47,8 @@ func (f fileHashes) ofRun(ctx context.Context, s *scenarios.Scenario, seed uint6
 	_, _ = fmt.Fprintf(hash, "%d %q %q", seed, s.Name, s.YAML())
 	for _, path := range append(paths, program) {
 		if f[path] == nil {
-			if f[path], err = hashFile(ctx, path); err != nil {
+			f[path], err = hashFile(ctx, path)
+			if err != nil {
 				return "", err
 			}
 		}

@@ -107,7 +107,8 @@ func (s *search) prepare() (start float64, err error) {
 		if _, err := query.ParseCondition(condition); err != nil {
 			return 0, problem.Inputf("--expect: %w", err)
 		}
-		if s.base, err = s.base.With(fmt.Sprintf("expect.%d=%s", len(s.base.Expect), strconv.Quote(condition))); err != nil {
+		s.base, err = s.base.With(fmt.Sprintf("expect.%d=%s", len(s.base.Expect), strconv.Quote(condition)))
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -123,12 +124,14 @@ func (s *search) prepare() (start float64, err error) {
 	}
 	first, second, _ := strings.Cut(s.Between, "..")
 	if s.Between == "" {
-		if first, _, err = setting(s.base, s.Path); err == nil && first == "" {
+		first, _, err = setting(s.base, s.Path)
+		if err == nil && first == "" {
 			return 0, problem.Inputf("%s has no single value in the scenario to start from; give a range with --between LOW..HIGH", s.Path)
 		}
 		second = first
 	}
-	if s.dial, s.low, s.high, err = newDial(s.base, s.Path, first, second); err != nil {
+	s.dial, s.low, s.high, err = newDial(s.base, s.Path, first, second)
+	if err != nil {
 		return 0, problem.Inputf("%s: %w", s.Path, err)
 	}
 	if s.low <= 0 || s.high < s.low {
@@ -139,7 +142,8 @@ func (s *search) prepare() (start float64, err error) {
 			return 0, err
 		}
 	}
-	if start = s.low; s.Between == "" {
+	start = s.low
+	if s.Between == "" {
 		s.low, s.high = start/256, start*256
 	}
 	if s.dial.whole {
@@ -164,7 +168,8 @@ func (s *search) holdEventsInPlace() (err error) {
 		}
 		inTime("workload.duration", w.Requests)
 		inTime("warmup", s.base.Warmup.Requests)
-		if s.base, err = s.base.With(changes...); err != nil {
+		s.base, err = s.base.With(changes...)
+		if err != nil {
 			return err
 		}
 		if len(changes) > 0 {

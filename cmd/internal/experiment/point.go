@@ -157,6 +157,7 @@ func (p *Point) add(o outcome) {
 			p.Figures = append(p.Figures, Figure{Name: f.name})
 		}
 		all := p.Figure(f.name)
-		all.Values, all.judged = append(all.Values, f.value), append(all.judged, f.judged)
+		all.Values = append(all.Values, f.value)
+		all.judged = append(all.judged, f.judged)
 	}
 }

@@ -24,7 +24,8 @@ type Shard struct {
 
 // ParseShard reads I/N.
 func ParseShard(text string) (s Shard, err error) {
-	if _, err = fmt.Sscanf(text+"\n", "%d/%d\n", &s.Index, &s.Count); err != nil || !s.valid() {
+	_, err = fmt.Sscanf(text+"\n", "%d/%d\n", &s.Index, &s.Count)
+	if err != nil || !s.valid() {
 		return s, problem.Inputf("--shard %s: write I/N, with I from 1 to N and N at most %d", text, maxRuns)
 	}
 	return s, nil
@@ -51,7 +52,8 @@ func (s *Sweep) RunShard(ctx context.Context, shard Shard, folder string, pool P
 	r := receipt{Schema: results.Schema, Shard: shard, Sweep: s.manifest, Failures: map[int]string{}}
 	for i, o := range outcomes {
 		if o.failure != "" {
-			r.Failures[i], failures = o.failure, append(failures, o.failure)
+			r.Failures[i] = o.failure
+			failures = append(failures, o.failure)
 		}
 	}
 	return failures, saveJSON(filepath.Join(folder, fmt.Sprintf("shard-%d-of-%d.json", shard.Index, shard.Count)), &r)
@@ -120,14 +122,16 @@ func Merge(folders []string) (*Summary, error) {
 	outcomes := make([]outcome, len(sweep.Runs))
 	for i, hash := range sweep.Runs {
 		r := byIndex[i%len(byIndex)]
-		if outcomes[i].failure = r.Failures[i]; outcomes[i].failure != "" {
+		outcomes[i].failure = r.Failures[i]
+		if outcomes[i].failure != "" {
 			continue
 		}
 		run, ok := loadRun(filepath.Dir(r.path), hash)
 		if !ok {
 			return nil, problem.Inputf("%s: missing or damaged; run shard %d/%d again", runPath(filepath.Dir(r.path), hash), r.Shard.Index, r.Shard.Count)
 		}
-		if outcomes[i], err = outcomeOf(run, sweep.Figures); err != nil {
+		outcomes[i], err = outcomeOf(run, sweep.Figures)
+		if err != nil {
 			return nil, err
 		}
 	}

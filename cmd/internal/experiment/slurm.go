@@ -120,7 +120,8 @@ func (a *Array) submit(ctx context.Context, script string) (job slurmJob, failur
 		}
 	}
 	err = sbatch.Wait()
-	if failure = strings.TrimSpace(complaints.String()); failure == "" && err != nil {
+	failure = strings.TrimSpace(complaints.String())
+	if failure == "" && err != nil {
 		failure = err.Error()
 	}
 	return job, failure, nil

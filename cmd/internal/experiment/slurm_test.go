@@ -48,7 +48,8 @@ func TestRefusedArraysSayWhy(t *testing.T) {
 		"exit 0": "no job id and no reason",
 	} {
 		fakeSlurm(t, body)
-		if _, err := (&Array{Shards: 2000, Folder: t.TempDir()}).Run(t.Context()); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := (&Array{Shards: 2000, Folder: t.TempDir()}).Run(t.Context())
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -107,7 +107,8 @@ func (p Pool) Each(ctx context.Context, count int, do func(ctx context.Context, 
 			err := do(inner, i)
 			mutex.Lock()
 			defer mutex.Unlock()
-			if done++; p.Progress != nil {
+			done++
+			if p.Progress != nil {
 				p.Progress(done, count)
 			}
 			return err

@@ -78,14 +78,15 @@ func NewSweep(ctx context.Context, base *scenarios.Scenario, axes []Axis, seeds 
 		if slices.ContainsFunc(axes[:i], func(a Axis) bool { return strings.EqualFold(a.Path, axis.Path) }) || len(axis.Values) == 0 {
 			return nil, problem.Inputf("--vary %s: give each path once, with at least one value", axis.Path)
 		}
-		if runs *= float64(len(axis.Values)); strings.EqualFold(axis.Path, "seed") {
+		runs *= float64(len(axis.Values))
+		if strings.EqualFold(axis.Path, "seed") {
 			return nil, problem.Inputf("--vary seed: use --seeds for the number of seeds, and --seed for the first")
 		}
 	}
 	if runs > maxRuns {
 		return nil, problem.Inputf("the sweep has %.0f runs, which is over the limit of %d", runs, maxRuns)
 	}
-	s := &Sweep{manifest{base.Name, base.YAML(), append([]Axis{}, axes...), nil, extra, nil}, base}
+	s := &Sweep{manifest{Scenario: base.Name, Source: base.YAML(), Axes: append([]Axis{}, axes...), Seeds: nil, Figures: extra, Runs: nil}, base}
 	for i := range seeds {
 		s.Seeds = append(s.Seeds, base.Seed+uint64(i))
 	}
@@ -127,7 +128,8 @@ func (s *Sweep) runShard(ctx context.Context, shard Shard, folder string, pool P
 		r, saved := loadRun(folder, s.Runs[i])
 		var failure error
 		if !saved {
-			if r, failure = s.simulate(ctx, i); failure == nil && folder != "" {
+			r, failure = s.simulate(ctx, i)
+			if failure == nil && folder != "" {
 				if err := saveRun(folder, s.Runs[i], r); err != nil {
 					return err
 				}

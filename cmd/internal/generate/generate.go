@@ -96,7 +96,8 @@ func writeOracle(ctx context.Context, w *workloads.Workload, out io.Writer) erro
 		if seen {
 			next[*position] = int64(len(next) + 1)
 		}
-		*position, next = len(next), append(next, -1)
+		*position = len(next)
+		next = append(next, -1)
 		return nil
 	})
 	if err != nil {
@@ -107,7 +108,8 @@ func writeOracle(ctx context.Context, w *workloads.Workload, out io.Writer) erro
 		if len(next) == 0 {
 			return problem.Inputf("the trace grew between its two readings")
 		}
-		record, next = traces.AppendOracle(record[:0], uint32(r.Time/time.Second), keyOf(r), uint32(r.Size), next[0]), next[1:]
+		record = traces.AppendOracle(record[:0], uint32(r.Time/time.Second), keyOf(r), uint32(r.Size), next[0])
+		next = next[1:]
 		_, err := out.Write(record)
 		return err
 	})

@@ -122,7 +122,8 @@ func (s *server) simulate(ctx context.Context, request runRequest) (*runReply, e
 		return nil, err
 	}
 	out := &runReply{Controls: controls(scenario)}
-	if out.Result, err = cachescape.Run(ctx, scenario, cachescape.WithSamples(2000), cachescape.WithSlowest(5)); err != nil {
+	out.Result, err = cachescape.Run(ctx, scenario, cachescape.WithSamples(2000), cachescape.WithSlowest(5))
+	if err != nil {
 		return nil, err
 	}
 	out.Layout, out.Findings = report.NewLayout(&out.Result), present.Findings(&out.Result)
@@ -181,13 +182,13 @@ func controls(s *scenarios.Scenario) []control {
 			routers = append(routers, name)
 		}
 	}
-	all := []control{{"Load", "Speed", "workload.speed", fmt.Sprint(cmp.Or(s.Workload.Speed, 1)), nil}}
+	all := []control{{Group: "Load", Label: "Speed", Path: "workload.speed", Value: fmt.Sprint(cmp.Or(s.Workload.Speed, 1)), Options: nil}}
 	if rate := s.Workload.Rate; rate > 0 {
-		all = append(all, control{"Load", "Rate", "workload.rate", fmt.Sprint(quantity.Round(float64(rate), 4), "/s"), nil})
+		all = append(all, control{Group: "Load", Label: "Rate", Path: "workload.rate", Value: fmt.Sprint(quantity.Round(float64(rate), 4), "/s"), Options: nil})
 	}
 	for i, t := range s.Nodes.Tiers {
 		add := func(label, key, value string, options []string) {
-			all = append(all, control{t.Name, label, fmt.Sprintf("tiers.%d.%s", i, key), value, options})
+			all = append(all, control{Group: t.Name, Label: label, Path: fmt.Sprintf("tiers.%d.%s", i, key), Value: value, Options: options})
 		}
 		if c := t.Cache; c != nil {
 			if c.Static != nil {

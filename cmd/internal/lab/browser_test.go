@@ -119,7 +119,8 @@ func TestReportOpensOffline(t *testing.T) {
 	testkit.Must(t, err)
 	p := open(t, "file://"+filepath.ToSlash(testkit.File(t, "report.html", string(files["report.html"]))))
 	p.await(`document.querySelector("#map svg").getBoundingClientRect().width > 500 && document.querySelectorAll("svg").length >= 10 && document.scripts.length === 0`)
-	if title, finding := p.text(`document.querySelector("h1").textContent`), p.text(`findings.textContent`); title != oddName || !strings.Contains(finding, present.Ms(r.Latency.P99)) {
+	title, finding := p.text(`document.querySelector("h1").textContent`), p.text(`findings.textContent`)
+	if title != oddName || !strings.Contains(finding, present.Ms(r.Latency.P99)) {
 		t.Errorf("the title is %q and the findings %q", title, finding)
 	}
 }
@@ -135,7 +136,8 @@ func TestLab(t *testing.T) {
 	// A policy is changed from the keyboard, and the old result stays beside the new.
 	p.do(chromedp.Focus(chromedp.CSS(`[name="tiers.0.cache.policy"]`)), chromedp.KeyEvent(kb.ArrowUp))
 	p.await(idle + `yaml.value.includes("policy: fifo") && document.activeElement.value === "fifo"`)
-	if before, now := p.text(meanRow+`[1].textContent`), p.text(meanRow+`[2].textContent`); before != first || now == first {
+	before, now := p.text(meanRow+`[1].textContent`), p.text(meanRow+`[2].textContent`)
+	if before != first || now == first {
 		t.Errorf("the mean was %s, and now shows as %s and then %s", first, before, now)
 	}
 
@@ -146,7 +148,8 @@ func TestLab(t *testing.T) {
 	s, err := scenarios.Parse("downloaded", []byte(p.text(`yaml.value`)), scenarios.Options{})
 	testkit.Must(t, err)
 	r, err := cachescape.Run(t.Context(), s)
-	if testkit.Must(t, err); p.text(meanRow+`[2].textContent`) != present.Ms(r.Latency.Mean) || r.Tiers[0].Timeouts == 0 {
+	testkit.Must(t, err)
+	if p.text(meanRow+`[2].textContent`) != present.Ms(r.Latency.Mean) || r.Tiers[0].Timeouts == 0 {
 		t.Errorf("the lab shows %s, and a run gives %v", p.text(meanRow+`[2].textContent`), r.Latency.Mean)
 	}
 

@@ -140,7 +140,8 @@ func readJSON[T any](w http.ResponseWriter, r *http.Request, into *T) bool {
 		refuse(w, http.StatusRequestEntityTooLarge, errors.New("the lab takes scenarios of up to 1 MB"))
 		return false
 	}
-	if err = errors.Join(err, json.Unmarshal(body, into)); err != nil {
+	err = errors.Join(err, json.Unmarshal(body, into))
+	if err != nil {
 		refuse(w, http.StatusBadRequest, err)
 	}
 	return err == nil

@@ -22,7 +22,8 @@ tiers: {name: backend, at: Boston}
 func post(ctx context.Context, s *server, body runRequest, adjust func(*http.Request)) (int, string) {
 	encoded, _ := json.Marshal(body)
 	r := httptest.NewRequestWithContext(ctx, http.MethodPost, "http://localhost:8080/api/run", strings.NewReader(string(encoded)))
-	if r.Header.Set("Content-Type", "application/json"); adjust != nil {
+	r.Header.Set("Content-Type", "application/json")
+	if adjust != nil {
 		adjust(r)
 	}
 	w := httptest.NewRecorder()
@@ -59,7 +60,8 @@ func TestGuards(t *testing.T) {
 		{"scale=10000", nil, 200, "the lab runs up to"},
 		{"events={at: 0s, crowd: {rate: 1e9/s}}", nil, 200, "the lab runs up to"},
 	} {
-		if status, body := post(t.Context(), s, runRequest{small, []string{c.change}}, c.adjust); status != c.status || !strings.Contains(body, c.want) {
+		status, body := post(t.Context(), s, runRequest{small, []string{c.change}}, c.adjust)
+		if status != c.status || !strings.Contains(body, c.want) {
 			t.Errorf("%.60s gives %d %.200s", c.change, status, body)
 		}
 	}
@@ -69,7 +71,8 @@ func TestRunStopsWhenItsPageGoesAway(t *testing.T) {
 	gone, leave := context.WithCancel(t.Context())
 	leave()
 	s := newServer(Options{})
-	if _, body := post(gone, s, runRequest{small, []string{"workload.requests=4e6"}}, nil); !strings.Contains(body, "context canceled") || len(s.slots) > 0 {
+	_, body := post(gone, s, runRequest{small, []string{"workload.requests=4e6"}}, nil)
+	if !strings.Contains(body, "context canceled") || len(s.slots) > 0 {
 		t.Errorf("%.200s", body)
 	}
 }

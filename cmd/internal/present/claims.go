@@ -41,7 +41,8 @@ func ClaimsFindings(r *reproduce.Result) (found []string) {
 		holding, all := 0, 0
 		for _, row := range r.Rows {
 			if row.Kind == kind && (paper == row.Paper || paper == "all") {
-				if all++; row.Holds {
+				all++
+				if row.Holds {
 					holding++
 				}
 			}

@@ -47,7 +47,8 @@ func ComparisonTable(c *experiment.Comparison) *Table {
 			verdict += ", counting failures"
 		}
 		t.add(f.Name, Value(f.Name, f.A), Value(f.Name, f.B), change(f.Name, d.Mean), "± "+strings.TrimPrefix(change(f.Name, *d.High-d.Mean), "+"), verdict)
-		if last := len(t.Rows) - 1; failed != nil && f.Name == failed.Name {
+		last := len(t.Rows) - 1
+		if failed != nil && f.Name == failed.Name {
 			t.Rows = slices.Concat(t.Rows[last:], t.Rows[:last])
 		}
 	}
@@ -106,7 +107,8 @@ func SweepFigures(s *experiment.Summary) (names []string) {
 		for _, f := range p.Figures {
 			wanted := extra || f.Name == "latency_ms.mean" || f.Name == "latency_ms.p99" ||
 				strings.HasSuffix(f.Name, ".hit_ratio") && f.Name != "tiers.browser.hit_ratio" || f.Name == "busiest.utilization"
-			if extra = extra || f.Name == "busiest.utilization"; wanted && !slices.Contains(names, f.Name) {
+			extra = extra || f.Name == "busiest.utilization"
+			if wanted && !slices.Contains(names, f.Name) {
 				names = append(names, f.Name)
 			}
 		}
@@ -227,7 +229,8 @@ func SweepWarnings(s *experiment.Summary) (warnings []string) {
 		}
 		for _, warning := range own {
 			if kind := experiment.WarningKind(warning); !seen[kind] {
-				seen[kind], warnings = true, append(warnings, strings.TrimPrefix(s.Label(&p)+": "+warning, ": "))
+				seen[kind] = true
+				warnings = append(warnings, strings.TrimPrefix(s.Label(&p)+": "+warning, ": "))
 			}
 		}
 	}

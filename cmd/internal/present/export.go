@@ -57,11 +57,14 @@ func flatten(record reflect.Value, prefix string) (names, cells []string) {
 		switch {
 		case value.Kind() == reflect.Struct:
 			moreNames, moreCells := flatten(value, strings.TrimPrefix(prefix+name+".", "."))
-			names, cells = append(names, moreNames...), append(cells, moreCells...)
+			names = append(names, moreNames...)
+			cells = append(cells, moreCells...)
 		case value.CanFloat():
-			names, cells = append(names, prefix+name), append(cells, number(value.Float()))
+			names = append(names, prefix+name)
+			cells = append(cells, number(value.Float()))
 		case value.Kind() != reflect.Slice && value.Kind() != reflect.Pointer:
-			names, cells = append(names, prefix+name), append(cells, fmt.Sprint(value))
+			names = append(names, prefix+name)
+			cells = append(cells, fmt.Sprint(value))
 		}
 	}
 	return names, cells
@@ -72,7 +75,8 @@ func RunCSVs(r *results.Run) map[string][]byte {
 	var nodes []results.Node
 	series := [][]string{{"end_s", "requests", "failed", "p50_ms", "p99_ms"}}
 	for _, t := range r.Tiers {
-		nodes, series[0] = append(nodes, t.Nodes...), append(series[0], t.Name+".share", t.Name+".hit_ratio")
+		nodes = append(nodes, t.Nodes...)
+		series[0] = append(series[0], t.Name+".share", t.Name+".hit_ratio")
 	}
 	for i, end := range r.Series.EndS {
 		s := &r.Series

@@ -192,7 +192,8 @@ func Findings(r *results.Run) (found []string) {
 		median := yesNo(r.Latency.P50 == 0, "were answered at once", "took "+Ms(r.Latency.P50)+" or less")
 		found = append(found, fmt.Sprintf("Half of the completed requests %s, and one in a hundred took over %s.", median, Ms(r.Latency.P99)))
 	}
-	if most := slices.MaxFunc(Activities(r.Time), func(a, b Activity) int { return cmp.Compare(a.Ms, b.Ms) }); most.Ms > 0 {
+	most := slices.MaxFunc(Activities(r.Time), func(a, b Activity) int { return cmp.Compare(a.Ms, b.Ms) })
+	if most.Ms > 0 {
 		found = append(found, fmt.Sprintf("The largest part of the mean latency of %s was %s, at %s; queues for links, disks and cores took %s.",
 			Ms(r.Latency.Mean), most.Name, human.Percent(most.Ms/r.Latency.Mean), human.Percent((r.Time.LinkWait+r.Time.DiskWait+r.Time.ResizeWait)/r.Latency.Mean)))
 	}

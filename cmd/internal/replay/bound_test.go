@@ -120,7 +120,8 @@ func TestBoundOnTheNASALog(t *testing.T) {
 		fmt.Fprintf(&rows, "k%d,%s\n", numbers[key], sizes[key])
 	}
 	r := replayRows(t, rows.String(), Options{Policies: []string{"lru"}, Capacities: []string{"3MB", "12MB"}})
-	if got := fmt.Sprint(r.Results[0].Misses, r.Results[1].Misses, r.Bound[0].Misses, r.Bound[1].Misses); got != "88892 38793 24762 8601" {
+	got := fmt.Sprint(r.Results[0].Misses, r.Results[1].Misses, r.Bound[0].Misses, r.Bound[1].Misses)
+	if got != "88892 38793 24762 8601" {
 		t.Errorf("LRU's misses and the bounds are %s", got)
 	}
 }

@@ -96,7 +96,8 @@ func Run(ctx context.Context, source *traces.Source, o Options) (*Result, error)
 	seen := newReuses(specs)
 	lanes := []*lane{seen.lane()}
 	for _, s := range specs {
-		if s.lane = lanes[0]; !s.kind.Unbounded || s.admit != nil {
+		s.lane = lanes[0]
+		if !s.kind.Unbounded || s.admit != nil {
 			s.lane = s.newLane(r)
 			lanes = append(lanes, s.lane)
 		}
@@ -158,7 +159,8 @@ func (r *replay) survey(ctx context.Context, source *traces.Source, future bool)
 				r.next[*position] = int64(len(r.next))
 			}
 			if future {
-				*position, r.next = int64(len(r.next)), append(r.next, policies.Never)
+				*position = int64(len(r.next))
+				r.next = append(r.next, policies.Never)
 			}
 		}
 		return nil
@@ -183,7 +185,8 @@ func (r *replay) drive(ctx context.Context, source *traces.Source, lanes []*lane
 			for b := range queue {
 				l.warm(b.requests[:b.warmup])
 				hits, bytes := l.serve(b.requests[b.warmup:])
-				if l.hits, l.hitBytes = l.hits+hits, l.hitBytes+float64(bytes); b.readers.Add(-1) == 0 {
+				l.hits, l.hitBytes = l.hits+hits, l.hitBytes+float64(bytes)
+				if b.readers.Add(-1) == 0 {
 					idle <- b
 				}
 			}

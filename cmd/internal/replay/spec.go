@@ -48,7 +48,8 @@ func parseSpecs(o Options) (specs []*spec, err error) {
 // parsePolicy reads a name such as lru or lru+nth=2+under=1MB.
 func (s *spec) parsePolicy(text string) (err error) {
 	parts := strings.Split(text, "+")
-	if s.kind, err = eviction.Lookup(parts[0]); err != nil || len(parts) == 1 {
+	s.kind, err = eviction.Lookup(parts[0])
+	if err != nil || len(parts) == 1 {
 		return err
 	}
 	d := config.Empty("", "the policy")
@@ -59,7 +60,8 @@ func (s *spec) parsePolicy(text string) (err error) {
 		config.Set[admission.Settings](d, condition, text)
 	}
 	s.admit = new(admission.Settings)
-	if config.Decode(d, s.admit); d.Err() != nil {
+	config.Decode(d, s.admit)
+	if d.Err() != nil {
 		return errors.New(d.Err().Error())
 	}
 	return s.admit.Check()

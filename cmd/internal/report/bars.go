@@ -46,15 +46,20 @@ func (b *barChart) chart() *Chart {
 		for _, part := range r.parts {
 			total += part.value
 		}
-		if p.X.Max = max(p.X.Max, total); r.interval != nil {
+		p.X.Max = max(p.X.Max, total)
+		if r.interval != nil {
 			p.X.Min, p.X.Max = min(p.X.Min, r.interval.low*1.05), max(p.X.Max, r.interval.high*1.05)
 		}
-		ticks, noteWidth = append(ticks, plot.Tick{Value: float64(-i), Label: fit(r.name, width*0.45)}), max(noteWidth, widthOf(r.note))
+		ticks = append(ticks, plot.Tick{Value: float64(-i), Label: fit(r.name, width*0.45)})
+		noteWidth = max(noteWidth, widthOf(r.note))
 	}
 	if p.X.Max == p.X.Min {
 		p.X.Max++
 	}
-	p.Y.Min, p.Y.Max, p.Y.Tick.Marker, p.Y.Tick.Length = 0.4-float64(len(b.rows)), 0.6, plot.ConstantTicks(ticks), 0
+	p.Y.Min = 0.4 - float64(len(b.rows))
+	p.Y.Max = 0.6
+	p.Y.Tick.Marker = plot.ConstantTicks(ticks)
+	p.Y.Tick.Length = 0
 	p.Y.Padding, p.Y.Width = 4, 0
 	p.Y.Color = white
 	p.Add(painter(func(c draw.Canvas, x, y func(float64) vg.Length) {
@@ -113,7 +118,8 @@ func (g *grid) chart() *Chart {
 				if j == 0 {
 					c.FillText(label(text.XRight, text.YCenter), vg.Point{X: x - 5, Y: y + 8}, fit(row, 100))
 				}
-				if box(c, faded(g.color, 0.04+0.66*min(max(share, 0), 1)), x, y, x+width-1, y+15); share >= 0.005 {
+				box(c, faded(g.color, 0.04+0.66*min(max(share, 0), 1)), x, y, x+width-1, y+15)
+				if share >= 0.005 {
 					c.FillText(label(text.XCenter, text.YCenter), vg.Point{X: x + width/2, Y: y + 8}, tickLabel(float64(int(100*share+0.5))))
 				}
 			}

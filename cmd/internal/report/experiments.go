@@ -22,7 +22,8 @@ const maxCurves = 16
 func (l *lineChart) addTo(name string, p point) {
 	i := slices.IndexFunc(l.curves, func(c curve) bool { return c.name == name })
 	if i < 0 && len(l.curves) < maxCurves {
-		i, l.curves = len(l.curves), append(l.curves, curve{key: seriesKey(name, len(l.curves)), dots: true, unjoined: l.categories != nil})
+		i = len(l.curves)
+		l.curves = append(l.curves, curve{key: seriesKey(name, len(l.curves)), dots: true, unjoined: l.categories != nil})
 	}
 	if i >= 0 {
 		l.curves[i].points = append(l.curves[i].points, p)
@@ -40,7 +41,8 @@ func OfReplay(r *replay.Result) *Page {
 		for i, measure := range []string{"hit ratio", "byte hit ratio"} {
 			ratio := func(row replay.Row) float64 { return 100 * []float64{row.HitRatio, row.ByteHitRatio}[i] }
 			l := lineChart{name: strings.ReplaceAll(measure, " ", "-") + "-by-" + unit, xLabel: "capacity (" + unit + ")", yLabel: measure + " (%)", logX: true, tightY: true}
-			infinite, bound := curve{key: key{"infinite", grey, true}}, curve{key: key{"bound", ink, true}, dots: true}
+			infinite := curve{key: key{"infinite", grey, true}}
+			bound := curve{key: key{"bound", ink, true}, dots: true}
 			for _, row := range r.Results {
 				if row.Unit == unit {
 					l.addTo(row.Policy, at(float64(row.Limit), ratio(row)))
@@ -82,7 +84,7 @@ func OfComparison(c *experiment.Comparison) *Page {
 			tone = blue
 		}
 		if factor != 0 && f.Note == "" { // with a note, the difference of completed requests would mislead
-			b.rows = append(b.rows, row{name: f.Name, note: f.Verdict, color: tone, interval: &point{0, d.Mean * factor, *d.Low * factor, *d.High * factor}})
+			b.rows = append(b.rows, row{name: f.Name, note: f.Verdict, color: tone, interval: &point{x: 0, y: d.Mean * factor, low: *d.Low * factor, high: *d.High * factor}})
 		}
 	}
 	const note = "With 95% intervals. One that covers 0 is within noise."
@@ -147,8 +149,11 @@ func sweepChart(s *experiment.Summary, figure, name string) *Chart {
 	l := lineChart{name: name, xLabel: present.ShortPath(axis.Path), yLabel: present.ShortPath(figure), tightY: true}
 	if xs == nil {
 		l.categories = axis.Values
-	} else if l.logX = slices.Min(xs) > 0 && slices.Max(xs) >= 15*slices.Min(xs); unit != "" {
-		l.xLabel += " (" + unit + ")"
+	} else {
+		l.logX = slices.Min(xs) > 0 && slices.Max(xs) >= 15*slices.Min(xs)
+		if unit != "" {
+			l.xLabel += " (" + unit + ")"
+		}
 	}
 	if present.IsShare(figure) {
 		factor, l.yLabel = 100, l.yLabel+" (%)"
@@ -160,7 +165,7 @@ func sweepChart(s *experiment.Summary, figure, name string) *Chart {
 		if f == nil || i < 0 {
 			continue
 		}
-		next := point{float64(i), f.Mean * factor, max(*cmp.Or(f.Low, &f.Mean), 0) * factor, *cmp.Or(f.High, &f.Mean) * factor}
+		next := point{x: float64(i), y: f.Mean * factor, low: max(*cmp.Or(f.Low, &f.Mean), 0) * factor, high: *cmp.Or(f.High, &f.Mean) * factor}
 		if xs != nil {
 			next.x = xs[i]
 		}
@@ -174,7 +179,8 @@ func frontierChart(s *experiment.Summary) *Chart {
 }
 
 func frontierCurves(s *experiment.Summary) []curve {
-	others, frontier := curve{key: key{name: "other points", color: rgb(0x98a2af)}, dots: true, unjoined: true}, curve{key: key{name: "frontier", color: blue}, dots: true}
+	others := curve{key: key{name: "other points", color: rgb(0x98a2af)}, dots: true, unjoined: true}
+	frontier := curve{key: key{name: "frontier", color: blue}, dots: true}
 	unranked := curve{key: key{name: "not ranked", color: alarm}, dots: true, unjoined: true}
 	var all []point
 	for _, p := range s.Points {
@@ -192,7 +198,8 @@ func frontierCurves(s *experiment.Summary) []curve {
 	fastest := math.Inf(1)
 	for _, p := range all {
 		if p.y < fastest {
-			fastest, frontier.points = p.y, append(frontier.points, p)
+			fastest = p.y
+			frontier.points = append(frontier.points, p)
 		} else {
 			others.points = append(others.points, p)
 		}
@@ -221,7 +228,7 @@ func OfClaims(r *reproduce.Result) *Page {
 			}
 			off := min(max(quantity.Ratio(claim.Simulated-claim.Published, claim.Tolerance), -limit), limit)
 			note := human.Number(claim.Simulated) + " for " + human.Number(claim.Published)
-			b.rows = append(b.rows, row{name: claim.Claim, note: note, color: tone, interval: &point{0, off, min(off, 0), max(off, 0)}})
+			b.rows = append(b.rows, row{name: claim.Claim, note: note, color: tone, interval: &point{x: 0, y: off, low: min(off, 0), high: max(off, 0)}})
 		}
 		p.chart(paper, "A figure holds within the shaded band. Orderings are in the table.", b.chart())
 		p.table(paper+": every claim", present.ClaimsTable(r, paper))

@@ -62,7 +62,8 @@ func NewLayout(r *results.Run) *Layout {
 		}
 	}
 	for i := range l.Markers {
-		if l.Markers[i].Radius = min(max(70/math.Sqrt(float64(len(l.Markers))), 2.5), 9); l.Markers[i].Clients {
+		l.Markers[i].Radius = min(max(70/math.Sqrt(float64(len(l.Markers))), 2.5), 9)
+		if l.Markers[i].Clients {
 			l.Markers[i].Radius *= 0.65
 		}
 	}
@@ -86,7 +87,8 @@ func (l *Layout) placeInColumns() {
 		folds := int(math.Ceil(float64(count) * (2*rest[0].Radius + 4) / (l.Height - 30)))
 		for i := range rest[:count] {
 			across := (float64(i%folds) - float64(folds-1)/2) * min(2*rest[0].Radius+4, pitch*0.7/float64(folds))
-			rest[i].X, rest[i].Y = (float64(rest[i].tier-first)+0.5)*pitch+across, 15+(l.Height-30)*(float64(i)+0.5)/float64(count)
+			rest[i].X = (float64(rest[i].tier-first)+0.5)*pitch + across
+			rest[i].Y = 15 + (l.Height-30)*(float64(i)+0.5)/float64(count)
 		}
 		rest = rest[count:]
 	}
@@ -132,7 +134,7 @@ func (a rectangle) overlaps(b rectangle) bool {
 func (l *Layout) label() {
 	var taken []rectangle
 	for _, m := range l.Markers {
-		taken = append(taken, rectangle{m.X - m.Radius, m.Y - m.Radius, m.X + m.Radius, m.Y + m.Radius})
+		taken = append(taken, rectangle{left: m.X - m.Radius, top: m.Y - m.Radius, right: m.X + m.Radius, bottom: m.Y + m.Radius})
 	}
 	named := map[string][]Marker{}
 	for _, m := range slices.Backward(l.Markers) {
@@ -146,9 +148,11 @@ func (l *Layout) label() {
 			{gap, -gap}, {gap, gap}, {-gap - width, -gap}, {-gap - width, gap},
 		} {
 			x, y := m.X+offset[0], m.Y+offset[1]
-			r := rectangle{x - 1, y - 6, x + width + 1, y + 6}
+			r := rectangle{left: x - 1, top: y - 6, right: x + width + 1, bottom: y + 6}
 			if r.left > 0 && r.top > 0 && r.right < l.Width && r.bottom < l.Height && !slices.ContainsFunc(taken, r.overlaps) {
-				taken, named[m.site], l.Labels = append(taken, r), append(named[m.site], m), append(l.Labels, Label{name, x, y})
+				taken = append(taken, r)
+				named[m.site] = append(named[m.site], m)
+				l.Labels = append(l.Labels, Label{name, x, y})
 				break
 			}
 		}

@@ -14,7 +14,7 @@ import (
 // A point may have an interval round its y.
 type point struct{ x, y, low, high float64 }
 
-func at(x, y float64) point { return point{x, y, y, y} }
+func at(x, y float64) point { return point{x: x, y: y, low: y, high: y} }
 
 type curve struct {
 	key
@@ -107,7 +107,8 @@ func pad(a *plot.Axis, log bool, below, above float64) {
 	if length <= math.Abs(a.Max)*1e-6 {
 		length, below, above = max(math.Abs(a.Max), 1), 0.1, 0.1
 	}
-	if a.Max += length * above; a.Min < 0 || a.Min >= length*below {
+	a.Max += length * above
+	if a.Min < 0 || a.Min >= length*below {
 		a.Min -= length * below
 	}
 }
@@ -121,7 +122,8 @@ func (l *lineChart) paintSpans(c draw.Canvas, x, _ func(float64) vg.Length) {
 		if from >= c.Max.X {
 			continue
 		}
-		if style.Color = grey; s.isEvent {
+		style.Color = grey
+		if s.isEvent {
 			style.Color = rgb(0xa34700)
 			box(c, faded(alarm, 0.1), from, c.Min.Y, to, c.Max.Y)
 			c.StrokeLine2(stroke(alarm, 0.8, true), from, c.Min.Y, from, c.Max.Y-vg.Length(12*min(len(l.spans), spanRows)))
@@ -149,7 +151,8 @@ func (l *lineChart) paintCurves(c draw.Canvas, x, y func(float64) vg.Length) {
 		var line []vg.Point
 		for _, p := range curve.points {
 			here := vg.Point{X: x(p.x) + shift, Y: y(p.y)}
-			if line = append(line, here); p.high > p.low {
+			line = append(line, here)
+			if p.high > p.low {
 				whisker := stroke(curve.color, 1, false)
 				low := max(y(p.low), c.Min.Y)
 				c.StrokeLine2(whisker, here.X, low, here.X, y(p.high))

@@ -46,7 +46,8 @@ func parse(data []byte) (*Page, error) {
 		return nil, fmt.Errorf("not a saved result: %w", err)
 	}
 	var schema int
-	if _ = json.Unmarshal(fields["schema"], &schema); schema > results.Schema {
+	_ = json.Unmarshal(fields["schema"], &schema)
+	if schema > results.Schema {
 		return nil, fmt.Errorf("schema %d needs a newer cachescape", schema)
 	}
 	switch {

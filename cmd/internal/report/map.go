@@ -28,7 +28,10 @@ func (l *Layout) placeOnMap(r *results.Run) bool {
 		if s.Lat == nil || s.Lon == nil {
 			return false
 		}
-		west, east, south, north = min(west, *s.Lon), max(east, *s.Lon), min(south, *s.Lat), max(north, *s.Lat)
+		west = min(west, *s.Lon)
+		east = max(east, *s.Lon)
+		south = min(south, *s.Lat)
+		north = max(north, *s.Lat)
 	}
 	if west == east && south == north { // one place makes a poor map
 		return false
@@ -117,7 +120,8 @@ func mapChart(r *results.Run) *Chart {
 			box(c, faded(white, 0.75), p.X-1, p.Y-6, p.X+widthOf(name.Text)+1, p.Y+5)
 			c.FillText(label(text.XLeft, text.YCenter), p, name.Text)
 		}
-		if credit := label(text.XLeft, text.YBottom); len(l.Land) > 0 {
+		if len(l.Land) > 0 {
+			credit := label(text.XLeft, text.YBottom)
 			credit.Color, credit.Font.Size = grey, 7
 			c.FillText(credit, place(2, l.Height), "Outlines: Natural Earth")
 		}

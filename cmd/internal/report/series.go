@@ -22,20 +22,21 @@ func addSeries(p *Page, r *results.Run) {
 	}
 	var spans []span
 	if r.WarmupS > r.DurationS/100 {
-		spans = append(spans, span{"warm-up", 0, r.WarmupS / unit, false})
+		spans = append(spans, span{name: "warm-up", from: 0, to: r.WarmupS / unit, isEvent: false})
 	}
 	for _, e := range s.Annotations {
 		end := e.AtS + e.ForS
 		if e.ForS == 0 && e.Kind != "purge" {
 			end = math.MaxFloat32
 		}
-		spans = append(spans, span{strings.TrimSpace(e.Kind + " " + e.Target), e.AtS / unit, end / unit, true})
+		spans = append(spans, span{name: strings.TrimSpace(e.Kind + " " + e.Target), from: e.AtS / unit, to: end / unit, isEvent: true})
 	}
 	over := func(k key, count int, value func(i int, seconds float64) float64) curve {
 		c, start := curve{key: k}, 0.0
 		for i, end := range s.EndS[:min(count, len(s.EndS))] {
 			if end > start {
-				c.points, start = append(c.points, at((start+end)/2/unit, value(i, end-start))), end
+				c.points = append(c.points, at((start+end)/2/unit, value(i, end-start)))
+				start = end
 			}
 		}
 		return c

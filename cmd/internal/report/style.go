@@ -26,7 +26,7 @@ const (
 )
 
 func rgb(hex uint32) color.NRGBA {
-	return color.NRGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 255}
+	return color.NRGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: 255}
 }
 
 func faded(c color.NRGBA, opacity float64) color.NRGBA {
@@ -183,7 +183,7 @@ func withLegend(name string, width, height vg.Length, keys []key, body func(draw
 	if len(keys) > 0 {
 		strip = at.Y + row + 4
 	}
-	return &Chart{name, width, height + strip, func(c draw.Canvas) {
+	return &Chart{Name: name, width: width, height: height + strip, draw: func(c draw.Canvas) {
 		box(c, white, c.Min.X, c.Min.Y, c.Max.X, c.Max.Y)
 		for i, k := range keys {
 			x, y := c.Min.X+places[i].X, c.Max.Y-places[i].Y-row/2

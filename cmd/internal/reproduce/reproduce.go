@@ -132,7 +132,8 @@ func load(name string, changes []string, all *[]*run) (*paper, error) {
 		return nil, err
 	}
 	p := &paper{name: name, runs: map[string][]*run{}}
-	if config.Decode(document, p); document.Err() != nil {
+	config.Decode(document, p)
+	if document.Err() != nil {
 		return nil, document.Err()
 	}
 	for _, label := range slices.Sorted(maps.Keys(p.Runs)) {
@@ -143,7 +144,8 @@ func load(name string, changes []string, all *[]*run) (*paper, error) {
 		for _, s := range variants {
 			i := slices.IndexFunc(*all, func(r *run) bool { return r.scenario.YAML() == s.YAML() })
 			if i < 0 {
-				i, *all = len(*all), append(*all, &run{scenario: s})
+				i = len(*all)
+				*all = append(*all, &run{scenario: s})
 			}
 			p.runs[label] = append(p.runs[label], (*all)[i])
 		}
@@ -182,7 +184,8 @@ func (p *paper) judge(c claim) (Row, error) {
 		if len(values) != 1 || math.IsNaN(values[0]) || math.IsInf(values[0], 0) {
 			return row, fmt.Errorf("the formula gives %v, not one number", values)
 		}
-		row.Published, row.Tolerance = *c.Published, c.Tolerance+quantity.Round(c.Relative*math.Abs(*c.Published), 6)
+		row.Published = *c.Published
+		row.Tolerance = c.Tolerance + quantity.Round(c.Relative*math.Abs(*c.Published), 6)
 	}
 	row.Holds = math.Abs(row.Simulated-row.Published) <= row.Tolerance
 	if c.Show != "" {

@@ -30,7 +30,8 @@ func Scenario() *jsonschema.Schema {
 func oneOf(names []string) *jsonschema.Schema {
 	s := new(jsonschema.Schema)
 	for _, name := range names {
-		if s.Enum = append(s.Enum, name); name[0] >= '0' && name[0] <= '9' && !strings.ContainsAny(name, "abcdefghijklmnopqrstuvwxyz") {
+		s.Enum = append(s.Enum, name)
+		if name[0] >= '0' && name[0] <= '9' && !strings.ContainsAny(name, "abcdefghijklmnopqrstuvwxyz") {
 			s.Enum = append(s.Enum, json.Number(name))
 		}
 	}
@@ -85,7 +86,8 @@ func mapping(t reflect.Type) *jsonschema.Schema {
 	for _, f := range config.Fields(t) {
 		property := suggest(t, f.Key, describe(f.Type, f.Tag))
 		property.Description = Description(f)
-		if s.Properties.Set(f.Key, property); f.Required() {
+		s.Properties.Set(f.Key, property)
+		if f.Required() {
 			s.Required = append(s.Required, f.Key)
 		}
 	}

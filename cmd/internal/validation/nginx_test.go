@@ -81,7 +81,8 @@ func startNginx(t *testing.T, program, backend string) []string {
 	for i := range 3 { // the origin, and then the edges
 		free, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 		testkit.Must(t, err)
-		reserved, addresses = append(reserved, free), append(addresses, free.Addr().String())
+		reserved = append(reserved, free)
+		addresses = append(addresses, free.Addr().String())
 		conf += fmt.Sprintf(`proxy_cache_path cache%d keys_zone=zone%[1]d:4m;
 server { listen %s; location / { proxy_pass http://%s; proxy_cache zone%[1]d; proxy_cache_valid 200 1h; proxy_cache_lock on; } }
 `, i, addresses[i], []string{backend, addresses[0]}[min(i, 1)])
@@ -136,7 +137,8 @@ func (l load) send(t *testing.T, edges []string) (latencies []float64, trace str
 			if n, err := io.Copy(io.Discard, response.Body); n != 1000 {
 				t.Errorf("%s, %d bytes, %v", response.Status, n, err)
 			}
-			latencies[i], rows[i] = quantity.Milliseconds(time.Since(sent)), fmt.Sprintf("%.6f,%d,1000,edge%d\n", sent.Sub(start).Seconds(), object, edge)
+			latencies[i] = quantity.Milliseconds(time.Since(sent))
+			rows[i] = fmt.Sprintf("%.6f,%d,1000,edge%d\n", sent.Sub(start).Seconds(), object, edge)
 		})
 	}
 	sending.Wait()
@@ -165,7 +167,7 @@ func TestAgainstNginx(t *testing.T) {
 	if program == "" {
 		t.Skip("set CACHESCAPE_NGINX to nginx's path to run this")
 	}
-	for _, l := range []load{{"low load", 40, 300, 300}, {"near saturation", 115, 1200, 2500}, {"herd", 5000, 300, 1}} {
+	for _, l := range []load{{name: "low load", rate: 40, requests: 300, objects: 300}, {name: "near saturation", rate: 115, requests: 1200, objects: 2500}, {name: "herd", rate: 5000, requests: 300, objects: 1}} {
 		t.Run(l.name, func(t *testing.T) {
 			// A stall of the machine only ever adds to the gap, so the best of three counts.
 			for attempt := 1; ; attempt++ {

@@ -75,7 +75,8 @@ func (r *Recorder) width() int { return len(r.tiers) + 1 }
 
 // Add records an ending.
 func (r *Recorder) Add(e Ending) {
-	if r.filling = append(r.filling, e); len(r.filling) == 1<<14 {
+	r.filling = append(r.filling, e)
+	if len(r.filling) == 1<<14 {
 		r.flush(r.background)
 	}
 }
@@ -108,7 +109,8 @@ func (r *Recorder) record(e *Ending) {
 		if e.Uploaded >= r.start {
 			o.firstAge = max(e.Time-e.Uploaded, 0)
 		}
-		r.objects, r.bytes = append(r.objects, o), r.bytes+float64(e.Size)
+		r.objects = append(r.objects, o)
+		r.bytes = r.bytes + float64(e.Size)
 		r.objectTallies = append(r.objectTallies, make([]uint32, r.width())...)
 	}
 	r.objectTallies[int(*place)*r.width()+e.Tier]++
@@ -119,7 +121,8 @@ func (r *Recorder) record(e *Ending) {
 		*number = r.clientCount
 	}
 	row := (*number - 1) * uint32(r.width()+1)
-	if *r.clientRows.At(row + 1 + uint32(e.Tier))++; e.Pop >= 0 {
+	*r.clientRows.At(row + 1 + uint32(e.Tier))++
+	if e.Pop >= 0 {
 		*r.clientRows.At(row) |= 1 << (e.Pop % 32)
 	}
 

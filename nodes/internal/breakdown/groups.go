@@ -105,7 +105,8 @@ func (r *Recorder) groupPhotos(out *results.Breakdowns) {
 			b.addMember(r.tally(int(i)))
 		}
 		b.members -= int64(count - 1)
-		if group, _ := slices.BinarySearch(ages, first); first >= 0 {
+		group, _ := slices.BinarySearch(ages, first)
+		if first >= 0 {
 			firsts[group]++
 			fresh++
 		}
@@ -159,7 +160,8 @@ func sizeSteps(byLength *[64]int64) (steps []results.Step) {
 		total += n
 	}
 	for length := 0; total > 0 && length <= 20; length++ {
-		if under += byLength[length]; length >= 12 {
+		under += byLength[length]
+		if length >= 12 {
 			steps = append(steps, results.Step{Name: fmt.Sprintf("%dKiB", 1<<(length-10)), Share: quantity.Ratio(under, total)})
 		}
 	}
