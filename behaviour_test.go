@@ -37,9 +37,12 @@ func script(t *testing.T, requests string, changes ...string) (outcome, string) 
 	rows := "time,key,variant,size,uploaded\n"
 	for request := range strings.SplitSeq(requests, ",") {
 		f := append(strings.Fields(request), "")
-		rows += fmt.Sprintf("%s,%s,%s,%d,%s\n", f[0], f[1], f[2], map[string]int{"s": 10_000, "m": 50_000, "l": 100_000}[f[2]], f[3])
+		rows += fmt.Sprintf("%s,%s,%s,%d,%s\n",
+			f[0], f[1], f[2], map[string]int{"s": 10_000, "m": 50_000, "l": 100_000}[f[2]], f[3])
 	}
-	s, err := scenarios.Parse("scripted", []byte(scripted), scenarios.Options{Trace: []string{testkit.File(t, "t.csv", rows)}, Set: changes})
+	s, err := scenarios.Parse("scripted", []byte(scripted), scenarios.Options{
+		Trace: []string{testkit.File(t, "t.csv", rows)}, Set: changes,
+	})
 	o := run(t, s, err, cachescape.WithSamples(1000))
 	var latencies []string
 	for _, j := range o.Sampled {
@@ -59,52 +62,114 @@ func TestLatenciesWorkedByHand(t *testing.T) {
 		requests, want string
 		changes        []string
 	}{
-		"miss, wait, hit":         {"0 a s, 0.04 a s, 1 a s", "120 80 20", nil},
-		"no coalescing":           {"0 a s, 0.04 a s, 1 a s", "120 120 20", []string{"tiers.edge.coalesce=false"}},
-		"polling waiter":          {"0 a s, 0.04 a s", "120 520", []string{"tiers.edge.poll=500ms"}},
-		"variants are apart":      {"0 a l, 1 a s", "120 120", nil},
-		"TTL runs from the fill":  {"0 a s, 1.09 a s, 1.11 a s", "120 20 120", []string{"tiers.edge.cache.ttl=1s"}},
-		"browser":                 {"0 a s, 0.1 a s, 1 a s", "120 20 0", []string{"clients.0.cache={capacity: 1MB}"}},
-		"browser resizes":         {"0 a l, 1 a s", "120 3", []string{"clients.0.cache={capacity: 1MB}", "clients.0.resize={time: 3ms}"}},
-		"copies move down":        {"0 a s, 1 a s, 2 a s", "120 20 0", []string{"clients.0.cache={capacity: 1MB}", "placement=down"}},
-		"second miss admits":      {"0 a s, 1 a s, 2 a s", "120 120 20", []string{"tiers.edge.cache.admit.nth=2"}},
-		"resize from the nearest": {"0 a l, 1 a m, 2 a s, 3 a s", "120 27 28 20", []string{resize, "tiers.edge.resize.pairs={l: {s: 5ms}, m: {s: 1ms}}"}},
-		"resize on a miss":        {"0 a s, 1 a s, 2 a l", "127 20 120", []string{resize, "tiers.backend.stores=l"}},
-		"keep the source":         {"0 a s, 0.04 a m, 1 a l", "127 94 20", []string{resize, "tiers.backend.stores=l", "tiers.edge.resize.keep=source"}},
-		"backend resizes":         {"0 a s", "127", []string{"tiers.backend.stores=l", "tiers.backend.resize={time: 7ms}"}},
+		"miss, wait, hit":        {"0 a s, 0.04 a s, 1 a s", "120 80 20", nil},
+		"no coalescing":          {"0 a s, 0.04 a s, 1 a s", "120 120 20", []string{"tiers.edge.coalesce=false"}},
+		"polling waiter":         {"0 a s, 0.04 a s", "120 520", []string{"tiers.edge.poll=500ms"}},
+		"variants are apart":     {"0 a l, 1 a s", "120 120", nil},
+		"TTL runs from the fill": {"0 a s, 1.09 a s, 1.11 a s", "120 20 120", []string{"tiers.edge.cache.ttl=1s"}},
+		"browser":                {"0 a s, 0.1 a s, 1 a s", "120 20 0", []string{"clients.0.cache={capacity: 1MB}"}},
+		"browser resizes": {
+			"0 a l, 1 a s", "120 3", []string{"clients.0.cache={capacity: 1MB}", "clients.0.resize={time: 3ms}"},
+		},
+		"copies move down": {
+			"0 a s, 1 a s, 2 a s", "120 20 0", []string{"clients.0.cache={capacity: 1MB}", "placement=down"},
+		},
+		"second miss admits": {"0 a s, 1 a s, 2 a s", "120 120 20", []string{"tiers.edge.cache.admit.nth=2"}},
+		"resize from the nearest": {
+			"0 a l, 1 a m, 2 a s, 3 a s", "120 27 28 20",
+			[]string{resize, "tiers.edge.resize.pairs={l: {s: 5ms}, m: {s: 1ms}}"},
+		},
+		"resize on a miss": {"0 a s, 1 a s, 2 a l", "127 20 120", []string{resize, "tiers.backend.stores=l"}},
+		"keep the source": {
+			"0 a s, 0.04 a m, 1 a l", "127 94 20",
+			[]string{resize, "tiers.backend.stores=l", "tiers.edge.resize.keep=source"},
+		},
+		"backend resizes": {
+			"0 a s", "127", []string{"tiers.backend.stores=l", "tiers.backend.resize={time: 7ms}"},
+		},
 		"a fill loads the disk": {
-			"0 a s, 0.105 a s, 1 a s", "120 75 50", []string{"tiers.edge.disk={type: hdd, seek: 20ms, rotation: 9ms, bandwidth: 10MB/s}"},
+			"0 a s, 0.105 a s, 1 a s", "120 75 50",
+			[]string{"tiers.edge.disk={type: hdd, seek: 20ms, rotation: 9ms, bandwidth: 10MB/s}"},
 		},
-		"handshakes and keep-alive": {"0 a s, 1 a s, 9 a s", "180 20 80", []string{"tiers.edge.connection={tls: 1.2, keep_alive: 5s}"}},
+		"handshakes and keep-alive": {
+			"0 a s, 1 a s, 9 a s", "180 20 80", []string{"tiers.edge.connection={tls: 1.2, keep_alive: 5s}"},
+		},
 		// 100 KB takes windows of 10, 20, 40 and 80 KB; the last is kept.
-		"slow start":               {"0 a l, 1 a l", "200 40", []string{"tiers.edge.connection={keep_alive: 5s, initial_window: 10KB}"}},
-		"refused, then elsewhere":  {"0 a s, 10 b s", "230 130", []string{second, retry, "events={at: 0s, down: backend/dc}"}},
-		"timeout, then elsewhere":  {"0 a s", "430", []string{second, retry, timeout, "events={at: 0s, down: backend/dc}"}},
-		"waiters share a failure":  {"0 a s, 0.1 a s", "-320 -220", []string{timeout, "events={at: 0s, down: backend}"}},
-		"caught at a node":         {"0 a s, 0.02 a s, 9 a s", "-60 -40 120", []string{"events={at: 50ms, for: 1ms, down: edge}"}},
-		"back warm":                {"0 a s, 20 a s", "120 20", []string{"events={at: 1s, for: 1s, down: edge}"}},
-		"back cold":                {"0 a s, 20 a s", "120 120", []string{"events={at: 1s, for: 1s, down: edge, cold: true}"}},
-		"purge":                    {"0 a s, 2 a s", "120 120", []string{"events={at: 1s, purge: edge}"}},
-		"drain":                    {"0 a s, 2 b s, 4 c s", "120 130 120", []string{second, "events={at: 1s, for: 2s, drain: backend/dc}"}},
-		"DNS outlasts a drain":     {"0 a s, 2 b s, 4 c s", "120 120 130", []string{second, "tiers.backend.route={type: score, dns: 3s}", "events={at: 1s, drain: backend/dc}"}},
-		"slow":                     {"0 a s, 2 b s, 4 c s", "121 125 121", []string{"tiers.backend.disk={type: ram, latency: 1ms}", "events={at: 1s, for: 2s, slow: backend, factor: 5}"}},
-		"cut, then round the side": {"0 a s, 2 b s, 9 c s", "120 -320 170", []string{timeout, "events={at: 1s, cut: [pop, dc]}"}},
-		"degrade": {
-			"0 a s, 2 b s, 4 c s", "130 156 130", []string{"network.links.1.bandwidth=1MB/s", "events={at: 1s, for: 2s, degrade: [pop, dc], factor: 3, latency: 3ms}"},
+		"slow start": {
+			"0 a l, 1 a l", "200 40", []string{"tiers.edge.connection={keep_alive: 5s, initial_window: 10KB}"},
 		},
-		"both replicas fail": {"0 a s", "-122", []string{"tiers.backend.disk={type: ram, latency: 1ms}", "tiers.backend.replicas=2", "tiers.backend.failure_rate=1"}},
-		"misdirected":        {"0 a s", "130", []string{second, "tiers.backend.misdirected=1"}},
+		"refused, then elsewhere": {
+			"0 a s, 10 b s", "230 130", []string{second, retry, "events={at: 0s, down: backend/dc}"},
+		},
+		"timeout, then elsewhere": {
+			"0 a s", "430", []string{second, retry, timeout, "events={at: 0s, down: backend/dc}"},
+		},
+		"waiters share a failure": {
+			"0 a s, 0.1 a s", "-320 -220", []string{timeout, "events={at: 0s, down: backend}"},
+		},
+		"caught at a node": {
+			"0 a s, 0.02 a s, 9 a s", "-60 -40 120", []string{"events={at: 50ms, for: 1ms, down: edge}"},
+		},
+		"back warm": {"0 a s, 20 a s", "120 20", []string{"events={at: 1s, for: 1s, down: edge}"}},
+		"back cold": {
+			"0 a s, 20 a s", "120 120", []string{"events={at: 1s, for: 1s, down: edge, cold: true}"},
+		},
+		"purge": {"0 a s, 2 a s", "120 120", []string{"events={at: 1s, purge: edge}"}},
+		"drain": {
+			"0 a s, 2 b s, 4 c s", "120 130 120", []string{second, "events={at: 1s, for: 2s, drain: backend/dc}"},
+		},
+		"DNS outlasts a drain": {
+			"0 a s, 2 b s, 4 c s", "120 120 130",
+			[]string{second, "tiers.backend.route={type: score, dns: 3s}", "events={at: 1s, drain: backend/dc}"},
+		},
+		"slow": {
+			"0 a s, 2 b s, 4 c s", "121 125 121",
+			[]string{
+				"tiers.backend.disk={type: ram, latency: 1ms}", "events={at: 1s, for: 2s, slow: backend, factor: 5}",
+			},
+		},
+		"cut, then round the side": {
+			"0 a s, 2 b s, 9 c s", "120 -320 170", []string{timeout, "events={at: 1s, cut: [pop, dc]}"},
+		},
+		"degrade": {
+			"0 a s, 2 b s, 4 c s", "130 156 130",
+			[]string{
+				"network.links.1.bandwidth=1MB/s",
+				"events={at: 1s, for: 2s, degrade: [pop, dc], factor: 3, latency: 3ms}",
+			},
+		},
+		"both replicas fail": {
+			"0 a s", "-122",
+			[]string{
+				"tiers.backend.disk={type: ram, latency: 1ms}", "tiers.backend.replicas=2",
+				"tiers.backend.failure_rate=1",
+			},
+		},
+		"misdirected": {"0 a s", "130", []string{second, "tiers.backend.misdirected=1"}},
 		"old photos in parallel": {
-			"0 a s -9, 1 b s 0.5", "120 160", []string{"tiers.edge.parallel_after=5s", "tiers.edge.connection={tls: 1.3}"},
+			"0 a s -9, 1 b s 0.5", "120 160",
+			[]string{"tiers.edge.parallel_after=5s", "tiers.edge.connection={tls: 1.3}"},
 		},
 		// The turn at 2 s fetches b's s, which has been the most popular variant.
-		"prefetch":         {"0 a s -1, 3 b s 1.5, 4 b m 1.5", "120 20 120", []string{"tiers.edge.prefetch={type: uploads, variants: 1, interval: 2s}"}},
-		"prefetch is late": {"0 a s -1, 2.05 b s 1.5", "120 60", []string{"tiers.edge.prefetch={type: uploads, variants: 1, interval: 2s}"}},
-		"offline prefetch": {"0 a s -1, 3 b l 1.5, 4 b m 1.5", "120 20 20", []string{"tiers.edge.prefetch={type: offline, interval: 2s}"}},
+		"prefetch": {
+			"0 a s -1, 3 b s 1.5, 4 b m 1.5", "120 20 120",
+			[]string{"tiers.edge.prefetch={type: uploads, variants: 1, interval: 2s}"},
+		},
+		"prefetch is late": {
+			"0 a s -1, 2.05 b s 1.5", "120 60",
+			[]string{"tiers.edge.prefetch={type: uploads, variants: 1, interval: 2s}"},
+		},
+		"offline prefetch": {
+			"0 a s -1, 3 b l 1.5, 4 b m 1.5", "120 20 20",
+			[]string{"tiers.edge.prefetch={type: offline, interval: 2s}"},
+		},
 		// The prefetch of b's l holds the link from 2.05 to 3.05 s, and c waits behind it.
 		"prefetch competes": {
 			"0 a l -1, 2.5 c s -1, 9 b l 1.5", "1120 710 20",
-			[]string{"tiers.edge.prefetch={type: uploads, variants: 1, interval: 2s}", "network.links.1={between: [pop, dc], latency: 50ms, bandwidth: 100KB/s, sharing: fifo}"},
+			[]string{
+				"tiers.edge.prefetch={type: uploads, variants: 1, interval: 2s}",
+				"network.links.1={between: [pop, dc], latency: 50ms, bandwidth: 100KB/s, sharing: fifo}",
+			},
 		},
 		"retraining": {
 			"0 a s, 11 a s, 12 b s, 13 b s, 21 a s, 22 b s", "120 20 120 120 120 20",
@@ -128,11 +193,15 @@ func TestLatenciesWorkedByHand(t *testing.T) {
 func TestUnloadedLatenciesEqualTheFlickrCostModel(t *testing.T) {
 	const disk = "{type: hdd, seek: 5.8ms, rotation: 4.17ms, bandwidth: 100MiB/s, block: 512B}"
 	o, _ := script(t, "0 a l, 1 a l, 2 b l, 20 a l, 21 a s, 22 b l, 23 b s, 24 c s", "warmup=3",
-		"tiers.edge.cache={capacity: 200KB, ram: 50%, static: {selector: lr, train: 10s}}", "tiers.edge.disk="+disk, "tiers.backend.disk="+disk,
-		"tiers.edge.resize={pairs: {l: {s: 30ms}}, from: cache}", "network.links.0={between: [home, pop], latency: 0ms, bandwidth: 10MB/s}",
+		"tiers.edge.cache={capacity: 200KB, ram: 50%, static: {selector: lr, train: 10s}}",
+		"tiers.edge.disk="+disk, "tiers.backend.disk="+disk,
+		"tiers.edge.resize={pairs: {l: {s: 30ms}}, from: cache}",
+		"network.links.0={between: [home, pop], latency: 0ms, bandwidth: 10MB/s}",
 		"network.links.1={between: [pop, dc], latency: 25ms, bandwidth: 1MB/s}")
 	read := func(blocks float64) float64 { return 5.8 + 4.17 + blocks*512/(100<<20)*1000 }
-	for i, want := range []float64{40e-6 + 10, 40e-6 + 30 + 1, read(196) + 10, read(196) + 30 + 1, read(20) + 50 + 10 + 1} {
+	for i, want := range []float64{
+		40e-6 + 10, 40e-6 + 30 + 1, read(196) + 10, read(196) + 30 + 1, read(20) + 50 + 10 + 1,
+	} {
 		testkit.Near(t, fmt.Sprint("request ", i), o.Sampled[3+i].LatencyMs, want, 1e-6)
 	}
 	for _, kind := range []string{"ram_hits", "ram_resized", "disk_hits", "disk_resized"} {
@@ -141,7 +210,8 @@ func TestUnloadedLatenciesEqualTheFlickrCostModel(t *testing.T) {
 }
 
 func TestUnusedPrefetchesAreCounted(t *testing.T) {
-	o, _ := script(t, "0 a s -1, 3 b s 1.5, 4 b s 1.5", "tiers.edge.prefetch={type: uploads, variants: 2, interval: 2s}")
+	o, _ := script(t, "0 a s -1, 3 b s 1.5, 4 b s 1.5",
+		"tiers.edge.prefetch={type: uploads, variants: 2, interval: 2s}")
 	o.want("tiers.edge.prefetch.bytes", 60_000, 0).want("tiers.edge.prefetch.unused_share", 0.5, 0).
 		want("tiers.backend.bytes_sent", 70_000, 0).want("tiers.backend.requests", 1, 0)
 }
@@ -157,12 +227,15 @@ func TestCostsAddUp(t *testing.T) {
 func TestCapacityCombinesAsTheoryHasIt(t *testing.T) {
 	uniform := []string{
 		"workload.alpha=0", "workload.objects=10000", "workload.requests=200000", "tiers.edge.cache.capacity=10%",
-		"sites={pop: {}, b: {}, c: {}}", "tiers.edge.at=[pop, b, c]", "network.default.latency=1ms", "tiers.edge.route=random",
+		"sites={pop: {}, b: {}, c: {}}", "tiers.edge.at=[pop, b, c]",
+		"network.default.latency=1ms", "tiers.edge.route=random",
 	}
 	for want, change := range map[float64]string{
-		0.1: "seed=1", 0.1001: "tiers.edge.servers=4", 0.3: "tiers.edge.route=consistent-hash", 0.3001: "tiers.edge.collaborative=true",
+		0.1: "seed=1", 0.1001: "tiers.edge.servers=4", 0.3: "tiers.edge.route=consistent-hash",
+		0.3001: "tiers.edge.collaborative=true",
 	} {
-		runCheck(t, "che", append(uniform, change)...).want("tiers.edge.hit_ratio", want, 0.005).want("tiers.edge.requests", 150_000, 0)
+		runCheck(t, "che", append(uniform, change)...).want("tiers.edge.hit_ratio", want, 0.005).
+			want("tiers.edge.requests", 150_000, 0)
 	}
 	// Two requests in three are passed on, and two owners in three are remote from the
 	// client or from the backend.
@@ -170,21 +243,28 @@ func TestCapacityCombinesAsTheoryHasIt(t *testing.T) {
 }
 
 func TestRegionsLimitWhereAPhotoIs(t *testing.T) {
-	runCheck(t, "che", "workload.alpha=0", "workload.requests=100000", "tiers.edge.cache=none", "sites={pop: {}, b: {}, c: {}, d: {}}",
-		"network.default.latency=1ms", "tiers.backend.at=[pop, b, c, d]", "tiers.backend.regions=3").want("flows.tier=backend,to=pop.share", 0.75, 0.01)
+	runCheck(t, "che", "workload.alpha=0", "workload.requests=100000",
+		"tiers.edge.cache=none", "sites={pop: {}, b: {}, c: {}, d: {}}",
+		"network.default.latency=1ms", "tiers.backend.at=[pop, b, c, d]", "tiers.backend.regions=3").
+		want("flows.tier=backend,to=pop.share", 0.75, 0.01)
 }
 
 func TestLayeredViewers(t *testing.T) {
 	const plenty = "tiers.proxy.cache={policy: layered-lru, capacity: 100%}"
 	// A view is 1 + p + p² + p³ requests, and every layer is fetched once.
-	runFile(t, "graceful-prefetch", "workload.duration=null", "workload.requests=50000", "workload.objects=10", "warmup=none", plenty, "tiers.proxy.prefetch=none").
-		within("requests", 50_000*1.624, 0.01).want("tiers.proxy.misses", 40, 0).want("tiers.server.bytes_sent", 500_000, 0)
+	runFile(t, "graceful-prefetch", "workload.duration=null", "workload.requests=50000",
+		"workload.objects=10", "warmup=none", plenty, "tiers.proxy.prefetch=none").
+		within("requests", 50_000*1.624, 0.01).want("tiers.proxy.misses", 40, 0).
+		want("tiers.server.bytes_sent", 500_000, 0)
 	// When every viewer goes on, prefetching turns every second miss into a hit.
-	runFile(t, "graceful-prefetch", "workload.requests=1000", "workload.objects=10", "workload.continue=1", "warmup=none", plenty, "tiers.proxy.prefetch={type: top, rank: 11}").
-		want("tiers.proxy.misses", 20, 0).want("tiers.proxy.prefetch.objects", 20, 0).want("tiers.proxy.prefetch.unused", 0, 0).
+	runFile(t, "graceful-prefetch", "workload.requests=1000", "workload.objects=10", "workload.continue=1",
+		"warmup=none", plenty, "tiers.proxy.prefetch={type: top, rank: 11}").
+		want("tiers.proxy.misses", 20, 0).want("tiers.proxy.prefetch.objects", 20, 0).
+		want("tiers.proxy.prefetch.unused", 0, 0).
 		want("tiers.proxy.bytes_sent", 1000*50_000, 0) // each layer once a view
 	// Room for two layers of one image: half of the viewers make do with those 9 KB.
-	runFile(t, "graceful-cdn", "workload.objects=1", "workload.duration=5d", "tiers.proxy.cache={policy: layered-lru, capacity: 20%}", "tiers.proxy.coalesce=false").
+	runFile(t, "graceful-cdn", "workload.objects=1", "workload.duration=5d",
+		"tiers.proxy.cache={policy: layered-lru, capacity: 20%}", "tiers.proxy.coalesce=false").
 		want("tiers.proxy.hit_ratio", 0.5, 0.01).within(mean, 0.5*72+0.5*(41000/8.0+400), 0.02)
 }
 
@@ -194,7 +274,8 @@ func TestOutageShiftsTrafficDipsTheHitRatioAndRecovers(t *testing.T) {
 	at := func(path string, seconds int) float64 { return o.at(fmt.Sprintf("series.%s.%d", path, seconds/5)) }
 	const down, other, hits = "nodes.edge/San Jose.requests", "nodes.edge/Chicago.requests", "tiers.edge.hit_ratio"
 	if at(down, 300) != 0 || at(other, 300) < 2*at(other, 200) || at("p99_ms", 245) < 1000 || o.Failed != 0 {
-		t.Errorf("in the outage the PoP gets %v and its neighbour %v, from %v", at(down, 300), at(other, 300), at(other, 200))
+		t.Errorf("in the outage the PoP gets %v and its neighbour %v, from %v",
+			at(down, 300), at(other, 300), at(other, 200))
 	}
 	if at(hits, 370) > at(hits, 200)-0.05 {
 		t.Errorf("with the PoP back cold the hit ratio is %v, from %v", at(hits, 370), at(hits, 200))
@@ -204,7 +285,8 @@ func TestOutageShiftsTrafficDipsTheHitRatioAndRecovers(t *testing.T) {
 }
 
 func TestCrowdAddsItsRequests(t *testing.T) {
-	runCheck(t, "che", "workload.duration=1000s", "warmup=none", "events={at: 100s, for: 200s, crowd: {rate: 500/s}}").within("requests", 200_000, 0.01)
+	runCheck(t, "che", "workload.duration=1000s", "warmup=none", "events={at: 100s, for: 200s, crowd: {rate: 500/s}}").
+		within("requests", 200_000, 0.01)
 }
 
 func TestWarnings(t *testing.T) {
@@ -220,7 +302,8 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestOverloadNamesTheQueue(t *testing.T) {
-	s, err := scenarios.Load("testdata/checks/shared-link.yaml", scenarios.Options{Set: []string{"workload.rate=1e6/s"}})
+	s, err := scenarios.Load("testdata/checks/shared-link.yaml",
+		scenarios.Options{Set: []string{"workload.rate=1e6/s"}})
 	testkit.Must(t, err)
 	_, err = cachescape.Run(t.Context(), s)
 	if err == nil || !strings.Contains(err.Error(), "the queue that grew is the link from dc to home") {

@@ -42,7 +42,9 @@ func (o outcome) silentOn(text string) {
 }
 
 func TestFailuresCount(t *testing.T) {
-	for _, change := range []string{"seed=1", "events.0.down=edge", "expect=[latency_ms.mean < 50]", "expect=[tiers.backend.hop_ms.p99 < 500]"} {
+	for _, change := range []string{
+		"seed=1", "events.0.down=edge", "expect=[latency_ms.mean < 50]", "expect=[tiers.backend.hop_ms.p99 < 500]",
+	} {
 		o := runFault(t, "outage-passes-expect", change)
 		if o.Expectations[0].Holds {
 			t.Errorf("with %s, %+v", change, o.Expectations[0])
@@ -57,7 +59,8 @@ func TestFailuresCount(t *testing.T) {
 	}
 	runFault(t, "served-ratio-failing").want("failed_share", 1, 0).want("tiers.edge.served_ratio", 0, 0)
 	// The drive reads for everyone, but always too late.
-	runCheck(t, "disk-queue", "workload.requests=1000", "tiers.0.timeout=1ms").want("tiers.0.hit_ratio", 1, 0).want("tiers.0.served_ratio", 0, 0)
+	runCheck(t, "disk-queue", "workload.requests=1000", "tiers.0.timeout=1ms").want("tiers.0.hit_ratio", 1, 0).
+		want("tiers.0.served_ratio", 0, 0)
 }
 
 func TestEventsActOnWorkInProgress(t *testing.T) {
@@ -71,15 +74,18 @@ func TestEventsActOnWorkInProgress(t *testing.T) {
 		{"tiers.0={name: backend, at: Miami}", "network.default={latency: 0ms, bandwidth: 100B/s, sharing: fifo}",
 			"events.0={at: 100s, for: 10s, degrade: [Chicago, Miami], factor: 100}"},
 	} {
-		runFault(t, "slow-outlives-event", resource...).within(mean, 63, 0.1).within("latency_ms.max", 10_000, 0.03).warns("for part of the run")
+		runFault(t, "slow-outlives-event", resource...).within(mean, 63, 0.1).within("latency_ms.max", 10_000, 0.03).
+			warns("for part of the run")
 	}
 	runFault(t, "slow-outlives-event", "events.0.factor=10", "events.0.for=60s").within(mean, 1300, 0.1)
 
 	runFault(t, "crash-keeps-backlog").within(mean, 11.25, 0.02)
 	runFault(t, "crash-keeps-backlog", "tiers.backend.timeout=5s").want("failed", 0, 0)
 	for _, event := range []string{"{at: 10s, for: 80s, cut: [Chicago, Miami]}", "{at: 10s, down: backend}"} {
-		s, err := scenarios.Load("testdata/faults/cut-mid-transfer.yaml", scenarios.Options{Set: []string{"events.0=" + event}})
-		run(t, s, err, cachescape.WithSlowest(1)).want("failed", 1, 0).within("slowest.0.latency_ms", 10_000, 0.001).within("links.0.bytes", 10e6, 0.001)
+		s, err := scenarios.Load("testdata/faults/cut-mid-transfer.yaml",
+			scenarios.Options{Set: []string{"events.0=" + event}})
+		run(t, s, err, cachescape.WithSlowest(1)).want("failed", 1, 0).within("slowest.0.latency_ms", 10_000, 0.001).
+			within("links.0.bytes", 10e6, 0.001)
 	}
 }
 
@@ -90,28 +96,47 @@ func TestInterruptionsWorkedByHand(t *testing.T) {
 		changes        []string
 	}{
 		// Half of a's 100 KB is left at 560 ms, and would share the link with b.
-		"a crash frees the link into the node": {"0 a l, 0.6 b s", "-570 220", []string{slowLink, "events={at: 560ms, for: 1ms, down: edge}"}},
+		"a crash frees the link into the node": {
+			"0 a l, 0.6 b s", "-570 220", []string{slowLink, "events={at: 560ms, for: 1ms, down: edge}"},
+		},
 		"an answer to a crashed node is not sent": {
-			"0 a l, 0.1 b s", "-30 320", []string{slowLink, "tiers.backend.disk={type: ram, latency: 100ms}", "events={at: 20ms, for: 1ms, down: edge}"},
+			"0 a l, 0.1 b s", "-30 320",
+			[]string{
+				slowLink, "tiers.backend.disk={type: ram, latency: 100ms}", "events={at: 20ms, for: 1ms, down: edge}",
+			},
 		},
 		"a crash closes the node's own connections": {
-			"0 a s, 1 b s, 3 c s", "220 120 220", []string{"tiers.backend.connection={keep_alive: 1h}", "events={at: 2s, for: 1ms, down: edge}"},
+			"0 a s, 1 b s, 3 c s", "220 120 220",
+			[]string{"tiers.backend.connection={keep_alive: 1h}", "events={at: 2s, for: 1ms, down: edge}"},
 		},
 		"a crash during slow start": {
-			"0 a l, 1 a l", "200 -90", []string{"tiers.edge.connection={initial_window: 10KB}", "events={at: 1.08s, down: edge}"},
+			"0 a l, 1 a l", "200 -90",
+			[]string{"tiers.edge.connection={initial_window: 10KB}", "events={at: 1.08s, down: edge}"},
 		},
 		"a blink loses what is propagating": {"0 a s", "-120", []string{"events={at: 80ms, for: 1ms, cut: [pop, dc]}"}},
 		"an answer takes a known detour": {
-			"0 a s", "245", []string{"detection=0s", "tiers.backend.disk={type: ram, latency: 100ms}", "events={at: 100ms, cut: [pop, dc]}"},
+			"0 a s", "245",
+			[]string{
+				"detection=0s", "tiers.backend.disk={type: ram, latency: 100ms}", "events={at: 100ms, cut: [pop, dc]}",
+			},
 		},
 		"outages that abut are one": {
-			"0 a s, 6 b s", "-120 130", []string{"tiers.backend.at=[dc, far]", "events=[{at: 0s, for: 3s, down: backend/dc}, {at: 3s, for: 4s, down: backend/dc}]"},
+			"0 a s, 6 b s", "-120 130",
+			[]string{
+				"tiers.backend.at=[dc, far]",
+				"events=[{at: 0s, for: 3s, down: backend/dc}, {at: 3s, for: 4s, down: backend/dc}]",
+			},
 		},
 		"a short return goes unnoticed": {
-			"0 a s, 15.5 b s", "-120 130", []string{"tiers.backend.at=[dc, far]", "events=[{at: 0s, for: 10s, down: backend/dc}, {at: 11s, down: backend/dc}]"},
+			"0 a s, 15.5 b s", "-120 130",
+			[]string{
+				"tiers.backend.at=[dc, far]",
+				"events=[{at: 0s, for: 10s, down: backend/dc}, {at: 11s, down: backend/dc}]",
+			},
 		},
 		"traffic goes round a delayed link": {
-			"0 a s, 6 b s, 14 c s, 16 d s", "320 170 170 120", []string{"events={at: 0s, for: 10s, degrade: [pop, dc], latency: 100ms}"},
+			"0 a s, 6 b s, 14 c s, 16 d s", "320 170 170 120",
+			[]string{"events={at: 0s, for: 10s, degrade: [pop, dc], latency: 100ms}"},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -150,12 +175,16 @@ func TestSaturationIsFoundWhereverAndWheneverItIs(t *testing.T) {
 	runFault(t, "busiest-drive-warmup").want("busiest.utilization", 1, 0.001).warns("saturated, so")
 	runFault(t, "last-mile-unwarned").want("busiest.utilization", 1, 0.001).warns("last mile at Chicago")
 	// With this activity, the first of 100,000 clients makes a third of the requests.
-	runFault(t, "last-mile-unwarned", "workload.type=social", "workload.activity=0.9", "workload.rate=100/s", "clients.0.count=100000").warns("last mile at Chicago")
+	runFault(t, "last-mile-unwarned", "workload.type=social", "workload.activity=0.9",
+		"workload.rate=100/s", "clients.0.count=100000").warns("last mile at Chicago")
 	runFault(t, "retry-storm").warns("disk of origin/Ashburn (for 90 s from 30 s)")
 	// One photo is on one of the ten servers, whose core is asked for 150%.
-	runFault(t, "parallel-skips-resize", "workload={type: zipf, objects: 1, rate: 15/s, requests: 3000, variants: [{name: small, share: 1, size: 1B}, {name: large, size: 2B}]}",
+	runFault(t, "parallel-skips-resize",
+		"workload={type: zipf, objects: 1, rate: 15/s, requests: 3000, variants: [{name: small, share: 1, size: "+
+			"1B}, {name: large, size: 2B}]}",
 		"tiers.origin={name: origin, at: Chicago, servers: 10, resize: {time: 100ms}}").
-		want("tiers.origin.nodes.0.cpu_utilization", 0.1, 0.001).want("tiers.origin.nodes.0.busiest_cpu_utilization", 1, 0.01).warns("resize cores of origin/Chicago")
+		want("tiers.origin.nodes.0.cpu_utilization", 0.1, 0.001).
+		want("tiers.origin.nodes.0.busiest_cpu_utilization", 1, 0.01).warns("resize cores of origin/Chicago")
 	runFile(t, "flash-crowd").warns("link from Washington to New York (for")
 	for _, steady := range []string{"disk-queue", "shared-link", "resize-queue"} {
 		runCheck(t, steady, "workload.requests=200000").silentOn("saturated")
@@ -182,9 +211,11 @@ func TestCachesOfEveryKindWarnWhileTheyFill(t *testing.T) {
 
 func TestExpiredObjectsAreNeitherServedNorPaidFor(t *testing.T) {
 	runFault(t, "infinite-ttl-cost").within("cost.storage", 1, 0.1)
-	runFault(t, "infinite-ttl-cost", "tiers.edge.cache={capacity: 1e9 objects, ttl: 10s}").within("cost.storage", 1, 0.1)
+	runFault(t, "infinite-ttl-cost", "tiers.edge.cache={capacity: 1e9 objects, ttl: 10s}").
+		within("cost.storage", 1, 0.1)
 	runFault(t, "static-ignores-ttl").within("tiers.edge.hit_ratio", 0.1/1.1, 0.03)
-	runFault(t, "static-ignores-ttl", "tiers.edge.cache.static.share=100%").within("tiers.edge.hit_ratio", 0.1/1.1, 0.03)
+	runFault(t, "static-ignores-ttl", "tiers.edge.cache.static.share=100%").
+		within("tiers.edge.hit_ratio", 0.1/1.1, 0.03)
 }
 
 func TestEventsThatDoNothingAreReported(t *testing.T) {
@@ -195,11 +226,14 @@ func TestEventsThatDoNothingAreReported(t *testing.T) {
 }
 
 func TestSocialDeliversItsRateFromTheStart(t *testing.T) {
-	runFault(t, "social-rate-short").within("requests", 200*900, 0.01).within("cost.monthly", 5184, 0.01).warns("saturated, so")
-	runFault(t, "social-rate-short", "warmup=none", "workload.duration=10s", "workload.rate=2000/s").within("requests", 20_000, 0.02)
+	runFault(t, "social-rate-short").within("requests", 200*900, 0.01).within("cost.monthly", 5184, 0.01).
+		warns("saturated, so")
+	runFault(t, "social-rate-short", "warmup=none", "workload.duration=10s", "workload.rate=2000/s").
+		within("requests", 20_000, 0.02)
 	runFault(t, "social-rate-short", "workload.rhythm=0.5", "tiers.0.disk=none").warns("it saw 50.1% of workload.rate")
 	// Uneven clients and viral photos have chains of very different lengths.
-	o := runFault(t, "social-rate-short", "warmup=none", "workload.duration=1d", "workload.rate=5/s", "workload.activity=0.7", "workload.pages=5%",
+	o := runFault(t, "social-rate-short", "warmup=none", "workload.duration=1d",
+		"workload.rate=5/s", "workload.activity=0.7", "workload.pages=5%",
 		"workload.revisits={least: 0.5, most: 15, growth: 0.5, viral: 0.2}")
 	for part, requests := range slices.Collect(slices.Chunk(o.Series.Requests[:120], 20)) {
 		var sum int64
@@ -213,7 +247,8 @@ func TestSocialDeliversItsRateFromTheStart(t *testing.T) {
 func TestScaleAndSpeedKeepFiguresOrSayNot(t *testing.T) {
 	runFault(t, "scale-zipf", "scale=0.01").want("tiers.edge.hit_ratio", 0.395, 0.01).silentOn("carry over")
 	runFault(t, "scale-drives", "scale=0.025").want("cost.monthly", 3, 1e-9).
-		warns("saturated at scale 1: disk of backend/Chicago (a load of 16").warns("0.3 drives at backend/Chicago rounded to 1")
+		warns("saturated at scale 1: disk of backend/Chicago (a load of 16").
+		warns("0.3 drives at backend/Chicago rounded to 1")
 	runFault(t, "speed-cost", "workload.speed=4").within("cost.transfer", 10_368, 0.01)
 }
 
@@ -224,9 +259,12 @@ func TestWhatWouldExhaustTheMachineIsRefused(t *testing.T) {
 		"would be waiting at once": {"oom-social-lead"},
 		"look ahead":               {"scale-zipf", "workload.requests=1e10", "tiers.edge.cache.policy=belady"},
 		"ranks; lengthen every":    {"blip-phantom", layered, "workload.drift={share: 100%, every: 1s}"},
-		"planning every":           {"scale-zipf", layered, "tiers.edge.cache={policy: integrated, capacity: 1%, layered: {interval: 1s}}"},
+		"planning every": {
+			"scale-zipf", layered, "tiers.edge.cache={policy: integrated, capacity: 1%, layered: {interval: 1s}}",
+		},
 		"uploads, which is over": {
-			"scale-zipf", "workload.type=social", "workload.objects=1e11", "workload.history=1s", "tiers.edge.prefetch={type: uploads, variants: 1}",
+			"scale-zipf", "workload.type=social", "workload.objects=1e11", "workload.history=1s",
+			"tiers.edge.prefetch={type: uploads, variants: 1}",
 		},
 	} {
 		s, err := scenarios.Load("testdata/faults/"+c[0]+".yaml", scenarios.Options{Set: c[1:]})

@@ -52,7 +52,8 @@ func TestRandomScenariosConserveAndRepeat(t *testing.T) {
 		for _, ms := range reflect.ValueOf(r.Time).Fields() {
 			spent += ms.Float()
 		}
-		if r.Requests != r.Completed+r.Failed || math.Abs(shares-1) > 1e-9 || math.Abs(spent-r.Latency.Mean) > 1e-9*r.Latency.Mean {
+		if r.Requests != r.Completed+r.Failed || math.Abs(shares-1) > 1e-9 ||
+			math.Abs(spent-r.Latency.Mean) > 1e-9*r.Latency.Mean {
 			t.Fatalf("shares add up to %v, and the time to %v of %v", shares, spent, r.Latency.Mean)
 		}
 	})
@@ -70,9 +71,11 @@ func TestASteadyStateRequestAllocatesNothing(t *testing.T) {
 	allocations := func(requests int) float64 {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		runCheck(t, "tree-loaded", fmt.Sprint("workload.requests=", requests), "warmup=none", "clients.0.access={bandwidth: 1GB/s}", "clients.0.cache={capacity: 1MB}", "tiers.leaf.timeout=1s")
+		runCheck(t, "tree-loaded", fmt.Sprint("workload.requests=", requests), "warmup=none",
+			"clients.0.access={bandwidth: 1GB/s}", "clients.0.cache={capacity: 1MB}", "tiers.leaf.timeout=1s")
 		runtime.ReadMemStats(&after)
 		return float64(after.Mallocs - before.Mallocs)
 	}
-	testkit.Near(t, "allocations for each further request", (allocations(500_000)-allocations(100_000))/400_000, 0, 0.001)
+	testkit.Near(t, "allocations for each further request",
+		(allocations(500_000)-allocations(100_000))/400_000, 0, 0.001)
 }

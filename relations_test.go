@@ -61,11 +61,15 @@ func (d dice) steady() string {
 	}
 	link := "bandwidth: 3MB/s, sharing: " + d.One("fair", "fifo", "none")
 	return fmt.Sprintf(`{seed: %d, sites: {a: {}, b: {}, c: {}}, warmup: 60s, detection: %s,
-workload: {type: zipf, objects: 30, rate: 20/s, duration: 80s, variants: [{name: s, share: 2, size: 5KB}, {name: l, share: 1, size: 40KB}]},
+workload: {type: zipf, objects: 30, rate: 20/s, duration: 80s,
+variants: [{name: s, share: 2, size: 5KB}, {name: l, share: 1, size: 40KB}]},
 clients: [{at: [a, c], count: 2, access: {%s}}],
-tiers: [{%s%sname: edge, cache: {capacity: 4 objects}, resize: {cores: 2, time: 9ms, from: upstream}}, {%sname: backend, stores: l}],
-network: {default: {latency: 30ms, %[3]s}, links: [{between: [a, b], latency: 7ms, %[3]s}, {between: [b, c], latency: 11ms, %[3]s}]}}`,
-		rapid.Uint64().Draw(d.T, "seed"), d.One("0s", "300ms", "20s"), link, tier(), d.Some("collaborative: true"), tier())
+tiers: [{%s%sname: edge, cache: {capacity: 4 objects}, resize: {cores: 2, time: 9ms, from: upstream}},
+{%sname: backend, stores: l}],
+network: {default: {latency: 30ms, %[3]s},
+links: [{between: [a, b], latency: 7ms, %[3]s}, {between: [b, c], latency: 11ms, %[3]s}]}}`,
+		rapid.Uint64().Draw(d.T, "seed"), d.One("0s", "300ms", "20s"), link,
+		tier(), d.Some("collaborative: true"), tier())
 }
 
 func TestLongAfterEventsFiguresAreAsWithoutThem(t *testing.T) {
@@ -77,10 +81,12 @@ func TestLongAfterEventsFiguresAreAsWithoutThem(t *testing.T) {
 			node := d.One("edge", "edge/a", "backend", "backend/b")
 			what := d.One("down: "+node, "cold: true, down: "+node, "drain: "+node, "factor: 300, slow: "+node,
 				"cut: [a, b]", "cut: [a, c]", "degrade: [a, b], factor: 300, latency: 90ms")
-			events = append(events, fmt.Sprintf("{at: %dms, for: %s, %s}", rapid.IntRange(0, 5000).Draw(t, "at"), d.One("5ms", "1s", "4s"), what))
+			events = append(events, fmt.Sprintf("{at: %dms, for: %s, %s}",
+				rapid.IntRange(0, 5000).Draw(t, "at"), d.One("5ms", "1s", "4s"), what))
 		}
 		calm, troubled := d.run(text), d.run(text, "events=["+strings.Join(events, ", ")+"]")
-		d.agree(calm, troubled, 1, 1e-6, "failed", mean, "latency_ms.max", "tiers.*.nodes.*.requests", "tiers.*.hits", "busiest.utilization")
+		d.agree(calm, troubled, 1, 1e-6, "failed", mean, "latency_ms.max",
+			"tiers.*.nodes.*.requests", "tiers.*.hits", "busiest.utilization")
 	})
 }
 
@@ -90,7 +96,9 @@ func TestAConditionHoldsOnlyIfItDoesWithFailuresAsSlow(t *testing.T) {
 		d := dice{testkit.Dice{T: t}}
 		text := d.Scenario(boundedPolicies()...)
 		limit := float64(rapid.IntRange(1, 400).Draw(t, "limit"))
-		r := d.run(text, "warmup=none", fmt.Sprintf("expect=[latency_ms.p50 < %v, latency_ms.p90 < %[1]v, latency_ms.p99 < %[1]v, latency_ms.mean < 1e9]", limit))
+		r := d.run(text, "warmup=none",
+			fmt.Sprintf("expect=[latency_ms.p50 < %v, latency_ms.p90 < %[1]v, latency_ms.p99 < %[1]v, "+
+				"latency_ms.mean < 1e9]", limit))
 		var latencies []float64
 		for _, j := range r.Sampled {
 			if j.ServedBy == "" {
@@ -128,8 +136,10 @@ func halfAsFast(text string) string {
 func TestDoublingEveryTimeDoublesEveryLatency(t *testing.T) {
 	// Defaults have to be written out to be doubled. DNS and RAM hits have times that cannot be.
 	explicit := strings.NewReplacer(
-		"disk: ram", "disk: {type: ram, latency: 1ms}", "disk: flash", "disk: {type: flash, latency: 2ms, bandwidth: 50MB/s}",
-		"type: hdd", "type: hdd, seek: 5ms, rotation: 4ms, bandwidth: 50MB/s", ", dns: 1s", ", period: 1s", "ram: 20%, ", "", "type: score, load: 5ms, drift: 5ms", "type: score, load: 5ms",
+		"disk: ram", "disk: {type: ram, latency: 1ms}", "disk: flash",
+		"disk: {type: flash, latency: 2ms, bandwidth: 50MB/s}",
+		"type: hdd", "type: hdd, seek: 5ms, rotation: 4ms, bandwidth: 50MB/s", ", dns: 1s", ", period: 1s",
+		"ram: 20%, ", "", "type: score, load: 5ms, drift: 5ms", "type: score, load: 5ms",
 	)
 	rapid.Check(t, func(t *rapid.T) {
 		d := dice{testkit.Dice{T: t}}
@@ -141,15 +151,20 @@ func TestDoublingEveryTimeDoublesEveryLatency(t *testing.T) {
 }
 
 func (d dice) scalable() string {
-	cache := fmt.Sprintf("{%spolicy: %s, capacity: %s}", d.Some("ttl: 5s"), d.One("lru", "s3fifo"), d.One("2MB", "40MB", "5%", "3000 objects"))
+	cache := fmt.Sprintf("{%spolicy: %s, capacity: %s}",
+		d.Some("ttl: 5s"), d.One("lru", "s3fifo"), d.One("2MB", "40MB", "5%", "3000 objects"))
 	return fmt.Sprintf(`{seed: %d, warmup: 40%%, prices: {gb_stored: 10, drive: 1, core: 1, gb_transferred: %s},
-workload: {type: zipf, objects: 40000, alpha: %s, rate: 600/s, duration: 60s, variants: [{name: s, share: 1, size: %s}, {name: l, size: 40KB}]},
+workload: {type: zipf, objects: 40000, alpha: %s, rate: 600/s, duration: 60s,
+variants: [{name: s, share: 1, size: %s}, {name: l, size: 40KB}]},
 clients: [{%sat: Chicago, count: %s}], network: {default: {latency: 5ms, %s}},
 tiers: [{%sname: edge, at: [Dallas, Denver], cache: %s},
   {%sname: backend, at: Miami, disk: {type: flash, channels: 1, latency: 6ms, count: %s}}]}`,
-		rapid.IntRange(1, 1000).Draw(d.T, "seed"), d.One("0", "0.01"), d.One("0", "0.7", "1.1"), d.One("10KB", "{lognormal: {median: 10KB, sigma: 1}}"),
-		d.Some("cache: {capacity: 100KB}"), d.One("1", "200"), d.Some("bandwidth: 20MB/s"), d.Some("route: consistent-hash"), cache,
-		d.Some("queue_limit: 10", "stores: l, resize: {time: 8ms, cores: "+d.One("7", "20")+"}"), d.One("6", "10", "20"))
+		rapid.IntRange(1, 1000).Draw(d.T, "seed"), d.One("0", "0.01"), d.One("0", "0.7", "1.1"),
+		d.One("10KB", "{lognormal: {median: 10KB, sigma: 1}}"),
+		d.Some("cache: {capacity: 100KB}"), d.One("1", "200"), d.Some("bandwidth: 20MB/s"),
+		d.Some("route: consistent-hash"), cache,
+		d.Some("queue_limit: 10", "stores: l, resize: {time: 8ms, cores: "+d.One("7", "20")+"}"),
+		d.One("6", "10", "20"))
 }
 
 func TestAScaledRunAgreesWithTheFullOneOrWarns(t *testing.T) {

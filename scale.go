@@ -68,10 +68,14 @@ func scaleWarnings(s *scenarios.Scenario, r *Result) (found []string) {
 		return nil
 	}
 	if s.Workload.IsTrace() {
-		return []string{"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the trace"}
+		return []string{
+			"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the trace",
+		}
 	}
 	if s.Workload.IsExternal() {
-		return []string{"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the requests"}
+		return []string{
+			"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the requests",
+		}
 	}
 	c := &scaleCheck{Scenario: s, run: r}
 	for settings, n := range serverNodes(s, r) {
@@ -83,7 +87,8 @@ func scaleWarnings(s *scenarios.Scenario, r *Result) (found []string) {
 	c.checkTiers()
 	c.checkWorkload()
 	if len(c.overloaded) > 0 {
-		found = append(found, "this scale hides resources that would be saturated at scale 1: "+problem.FirstFew(c.overloaded, namedResources))
+		found = append(found, "this scale hides resources that would be saturated at scale 1: "+
+			problem.FirstFew(c.overloaded, namedResources))
 	}
 	if len(c.figures) == 0 {
 		return found
@@ -154,7 +159,8 @@ func (c *scaleCheck) checkQueues(settings *nodes.NodeSettings, n *results.Node) 
 		}
 	}
 	spread := max(drivesAt(settings), n.Drives, settings.Servers) > 1
-	if spread && max(n.BusiestDriveUtilization, n.BusiestCPUUtilization) >= noticeable && c.isUneven(max(drivesAt(settings), settings.Servers)) {
+	if spread && max(n.BusiestDriveUtilization, n.BusiestCPUUtilization) >= noticeable &&
+		c.isUneven(max(drivesAt(settings), settings.Servers)) {
 		c.note("the busiest drive or server", fewHotPhotos)
 	}
 }

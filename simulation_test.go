@@ -69,7 +69,8 @@ func TestADrivenSimulationAnswersAsWorkedOut(t *testing.T) {
 	testkit.Must(t, err)
 	var got []string
 	for _, e := range endings {
-		got = append(got, fmt.Sprint(e.Number, " ", e.Site, e.Client, " ", e.Node, " ", e.Latency, e.Received, e.Failed))
+		got = append(got,
+			fmt.Sprint(e.Number, " ", e.Site, e.Client, " ", e.Node, " ", e.Latency, e.Received, e.Failed))
 	}
 	want := []string{
 		"2 pop0 edge/pop 0s 1 KB false", "1 home0 backend/dc 85ms 1 KB false",
@@ -175,7 +176,9 @@ func TestWhatCannotBeDrivenIsRefused(t *testing.T) {
 func cycle(photos, requests int) iter.Seq[cachescape.Request] {
 	return func(yield func(cachescape.Request) bool) {
 		for i := range requests {
-			if !yield(cachescape.Request{Time: time.Duration(i) * time.Second, Photo: uint64(i % photos), Size: units.KB}) {
+			if !yield(cachescape.Request{
+				Time: time.Duration(i) * time.Second, Photo: uint64(i % photos), Size: units.KB,
+			}) {
 				return
 			}
 		}

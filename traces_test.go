@@ -10,8 +10,11 @@ import (
 )
 
 func TestRealLogGoesThroughEveryTier(t *testing.T) {
-	s, err := scenarios.Load("hello", scenarios.Options{Trace: []string{testkit.ReferenceData(t, "traces/nasa-1995-07.log.gz")}})
-	o := run(t, s, err).want("completed", 256_143, 0).want("breakdowns.objects", 3080, 0).want("tiers.backend.requests", 3080, 0)
+	s, err := scenarios.Load("hello", scenarios.Options{
+		Trace: []string{testkit.ReferenceData(t, "traces/nasa-1995-07.log.gz")},
+	})
+	o := run(t, s, err).want("completed", 256_143, 0).want("breakdowns.objects", 3080, 0).
+		want("tiers.backend.requests", 3080, 0)
 	skipped := 0.0
 	for reason := range o.Trace.Skipped {
 		skipped += o.at("trace.skipped." + reason)
@@ -28,9 +31,11 @@ func TestRealTopologies(t *testing.T) {
 		{"AttMpls", "STTL", "[CHCG, ATLN]", "NY54", "have no speed", 2},
 		{"Geant2012", "UA", "[DE, ES]", "PT", "UA, MD, BY have no coordinates", 4},
 	} {
-		s, err := scenarios.Parse(c.file, fmt.Appendf(nil, `{workload: {type: zipf, objects: 1000, size: 10KB, rate: 100/s, requests: 20000}, clients: {at: %s},
+		s, err := scenarios.Parse(c.file, fmt.Appendf(nil,
+			`{workload: {type: zipf, objects: 1000, size: 10KB, rate: 100/s, requests: 20000}, clients: {at: %s},
 tiers: [{name: edge, at: %s, cache: {capacity: 1MB}}, {name: backend, at: %s}], network: {graphml: %q}}`,
-			c.clients, c.edges, c.backend, testkit.ReferenceData(t, "topologies/"+c.file+".graphml")), scenarios.Options{})
+			c.clients, c.edges, c.backend, testkit.ReferenceData(t, "topologies/"+c.file+".graphml")),
+			scenarios.Options{})
 		o := run(t, s, err).want("completed", 20_000, 0)
 		warnings := strings.Join(o.Warnings, "")
 		if len(o.Links) < c.hops || !strings.Contains(warnings, c.note) || c.note == "" && warnings != "" {
@@ -53,8 +58,10 @@ func TestNetworksAsPeopleDrawThem(t *testing.T) {
 		{"round_trips: round-trips-unused.csv", "us-west-2", "LHR", "", 140.8},
 		{"round_trips: round-trips-unused.csv", "Seattle", "Chicago", "no cell of network.round_trips is used", 58},
 	} {
-		s, err := scenarios.Parse("network", fmt.Appendf(nil, `{workload: {type: zipf, objects: 1, size: 1MB, rate: 1/s, requests: 1}, clients: {at: %s},
-tiers: [{name: backend, at: %s}], network: {%s}}`, c.from, c.to, strings.Replace(c.network, ": ", ": testdata/networks/", 1)), scenarios.Options{})
+		s, err := scenarios.Parse("network",
+			fmt.Appendf(nil, `{workload: {type: zipf, objects: 1, size: 1MB, rate: 1/s, requests: 1}, clients: {at: %s},
+tiers: [{name: backend, at: %s}], network: {%s}}`,
+				c.from, c.to, strings.Replace(c.network, ": ", ": testdata/networks/", 1)), scenarios.Options{})
 		o := run(t, s, err).want("latency_ms.mean", c.milliseconds, 0.5)
 		warnings := strings.Join(o.Warnings, "")
 		if !strings.Contains(warnings, c.warning) || c.warning == "" && strings.Contains(warnings, "network.") {

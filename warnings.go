@@ -28,18 +28,22 @@ func loadWarnings(r *Result) (found []string) {
 		if s.Utilization >= saturation.Busy {
 			throughout = append(throughout, fmt.Sprintf("%s (%s busy)", s.Name, human.Percent(s.Utilization)))
 		} else {
-			inPart = append(inPart, fmt.Sprintf("%s (for %s from %s)", s.Name, human.Seconds(s.ToS-s.FromS), human.Seconds(s.FromS)))
+			inPart = append(inPart,
+				fmt.Sprintf("%s (for %s from %s)", s.Name, human.Seconds(s.ToS-s.FromS), human.Seconds(s.FromS)))
 		}
 	}
 	if len(throughout) > 0 {
-		found = append(found, "saturated, so latency depends on the length of the run: "+problem.FirstFew(throughout, namedResources))
+		found = append(found,
+			"saturated, so latency depends on the length of the run: "+problem.FirstFew(throughout, namedResources))
 	}
 	if len(inPart) > 0 {
-		found = append(found, "saturated for part of the run, which its averages hide: "+problem.FirstFew(inPart, namedResources))
+		found = append(found,
+			"saturated for part of the run, which its averages hide: "+problem.FirstFew(inPart, namedResources))
 	}
 	for _, t := range r.Tiers {
 		if t.Prefetch != nil && t.Prefetch.Dropped > 0 {
-			found = append(found, fmt.Sprintf("tier %s fell behind with prefetching: it dropped %s fetches", t.Name, human.Count(t.Prefetch.Dropped)))
+			found = append(found, fmt.Sprintf("tier %s fell behind with prefetching: it dropped %s fetches",
+				t.Name, human.Count(t.Prefetch.Dropped)))
 		}
 	}
 	return found

@@ -12,7 +12,9 @@ import (
 
 func TestSpinningDriveHasTheStatedMeans(t *testing.T) {
 	none := new(units.Dist[time.Duration])
-	for want, s := range map[float64]Settings{5.8: {Type: "hdd", Rotation: none}, 4.17: {Type: "hdd", Seek: none}, 9.97: {Type: "hdd"}} {
+	for want, s := range map[float64]Settings{
+		5.8: {Type: "hdd", Rotation: none}, 4.17: {Type: "hdd", Seek: none}, 9.97: {Type: "hdd"},
+	} {
 		disk := New(s, 1, des.Stream(1, "disk"))
 		var total time.Duration
 		for object := range uint64(100_000) {

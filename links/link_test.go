@@ -62,7 +62,8 @@ func TestAbortGivesItsShareToTheRest(t *testing.T) {
 		})
 		sim.RunUntil(time.Minute)
 		if dropped.at[0] != 0 || kept.at[0] != want.ends {
-			t.Errorf("sharing %d: they ended at %d s and %d s, want never and %d s", sharing, dropped.at[0], kept.at[0], want.ends)
+			t.Errorf("sharing %d: they ended at %d s and %d s, want never and %d s",
+				sharing, dropped.at[0], kept.at[0], want.ends)
 		}
 	}
 }

@@ -31,7 +31,9 @@ type checker struct {
 
 // Check reports settings that have no meaning, and takes every site that they name
 // into use. The scope is the scenario's.
-func (s *Settings) Check(network *topology.Network, workload *workloads.Settings, scale units.Scale, root problem.Scope) {
+func (s *Settings) Check(
+	network *topology.Network, workload *workloads.Settings, scale units.Scale, root problem.Scope,
+) {
 	c := &checker{Settings: s, network: network, workload: workload, scale: scale}
 	if len(s.Tiers) > maxTiers {
 		root.At("tiers").Errorf("%d tiers is over the limit of %d", len(s.Tiers), maxTiers)
@@ -42,7 +44,8 @@ func (s *Settings) Check(network *topology.Network, workload *workloads.Settings
 		askers = c.checkTier(i, askers, root.Item("tiers", i))
 	}
 	if c.parts > maxParts {
-		root.At("tiers").Errorf("there are more than the limit of %s servers, drives, channels and cores", human.Count(maxParts))
+		root.At("tiers").
+			Errorf("there are more than the limit of %s servers, drives, channels and cores", human.Count(maxParts))
 	}
 	// A trace that is not told its variants shows them only when it is read.
 	if !workload.IsTrace() || len(workload.Variants) > 0 {
@@ -64,8 +67,8 @@ func (c *checker) checkClients(root problem.Scope) (sites []topology.SiteID) {
 			} else if err == nil {
 				sites = append(sites, id)
 			}
-			clients = clients + float64(c.scale.Count(max(group.Count, 1)))
-			weight = weight + weightOf(group.Weight)
+			clients += float64(c.scale.Count(max(group.Count, 1)))
+			weight += weightOf(group.Weight)
 		}
 		if group.Access != nil && group.Access.Latency != nil && group.Access.Latency.Geo {
 			at.At("access").At("latency").Errorf("a last mile has no distance; give a time")
@@ -85,7 +88,9 @@ func (c *checker) checkTier(i int, askers []topology.SiteID, at problem.Scope) [
 	t, last := &c.Tiers[i], i == len(c.Tiers)-1
 	switch name := strings.ToLower(t.Name); {
 	case name == browserTier || name == clientTier:
-		at.At("name").Errorf("%q names the clients' own level; give them a cache under clients, or call the tier something else", t.Name)
+		at.At("name").
+			Errorf("%q names the clients' own level; give them a cache under clients, or call the tier something else",
+				t.Name)
 	case strings.Contains(name, "/"):
 		at.At("name").Errorf("a tier's name cannot contain /, which separates it from a node's site")
 	case slices.ContainsFunc(c.Tiers[:i], func(other TierSettings) bool { return strings.EqualFold(other.Name, name) }):
@@ -118,9 +123,11 @@ func (c *checker) checkTier(i int, askers []topology.SiteID, at problem.Scope) [
 	refuse(at, "stores", !last && len(t.Stores) > 0, "only the last tier stores variants; the others cache them")
 	refuse(at, "regions", !last && t.Regions > 0, "only the last tier has regions")
 	refuse(at, "regions", t.Regions > int64(len(t.At)), "there are fewer nodes than that")
-	refuse(at, "collaborative", last && t.Collaborative, "the last tier has no caches to combine; use route: consistent-hash")
+	refuse(at, "collaborative", last && t.Collaborative,
+		"the last tier has no caches to combine; use route: consistent-hash")
 	refuse(at, "parallel_after", t.ParallelAfter > 0 && last, "there is no later tier to ask in parallel")
-	refuse(at, "parallel_after", t.ParallelAfter > 0 && !c.workload.MayUpload(), "photos have ages only in a social workload or a trace")
+	refuse(at, "parallel_after", t.ParallelAfter > 0 && !c.workload.MayUpload(),
+		"photos have ages only in a social workload or a trace")
 	return sites
 }
 
@@ -145,7 +152,8 @@ func (c *checker) checkReach(t *TierSettings, askers, sites []topology.SiteID, a
 		}
 	}
 	for _, to := range sites {
-		if len(askers) > 0 && !slices.ContainsFunc(askers, func(from topology.SiteID) bool { return c.network.Reaches(from, to) }) {
+		if len(askers) > 0 &&
+			!slices.ContainsFunc(askers, func(from topology.SiteID) bool { return c.network.Reaches(from, to) }) {
 			at.Errorf("node %s/%s is unreachable: %s", t.Name, c.network.Sites[to].Name, c.network.Remedy())
 			return
 		}

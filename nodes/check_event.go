@@ -36,8 +36,10 @@ func (e *EventSettings) kind() (kind, target string, count int) {
 		name, target string
 		given        bool
 	}{
-		{"down", e.Down, e.Down != ""}, {"drain", e.Drain, e.Drain != ""}, {"slow", e.Slow, e.Slow != ""}, {"purge", e.Purge, e.Purge != ""},
-		{"cut", strings.Join(e.Cut, " - "), e.Cut != nil}, {"degrade", strings.Join(e.Degrade, " - "), e.Degrade != nil}, {"crowd", "", e.Crowd != nil},
+		{"down", e.Down, e.Down != ""}, {"drain", e.Drain, e.Drain != ""},
+		{"slow", e.Slow, e.Slow != ""}, {"purge", e.Purge, e.Purge != ""},
+		{"cut", strings.Join(e.Cut, " - "), e.Cut != nil},
+		{"degrade", strings.Join(e.Degrade, " - "), e.Degrade != nil}, {"crowd", "", e.Crowd != nil},
 	} {
 		if k.given {
 			kind, target, count = k.name, k.target, count+1
@@ -57,7 +59,8 @@ func (c *checker) checkEvent(e *EventSettings, at problem.Scope) {
 	refuse(at, "latency", e.Latency > 0 && kind != "degrade", "latency goes with degrade")
 	refuse(at, "share", e.Share != nil && kind != "purge", "share goes with purge")
 	refuse(at, "for", e.For > 0 && kind == "purge", "a purge takes no time")
-	refuse(at, kind, (kind == "slow" || kind == "degrade") && e.Factor == 0 && e.Latency == 0, "say how much slower with factor")
+	refuse(at, kind, (kind == "slow" || kind == "degrade") && e.Factor == 0 && e.Latency == 0,
+		"say how much slower with factor")
 	switch kind {
 	case "cut", "degrade":
 		if a, b, ok := c.network.Ends(slices.Concat(e.Cut, e.Degrade), at.At(kind)); ok {
@@ -66,11 +69,13 @@ func (c *checker) checkEvent(e *EventSettings, at problem.Scope) {
 		}
 	case "crowd":
 		id, known := c.network.Find(e.Crowd.From)
-		refuse(at.At("crowd"), "from", e.Crowd.From != "" && (!known || !slices.Contains(c.clientSites(c.network), id)), "no clients are at this site")
+		refuse(at.At("crowd"), "from", e.Crowd.From != "" && (!known || !slices.Contains(c.clientSites(c.network), id)),
+			"no clients are at this site")
 	default:
 		tier, nodes, err := c.targets(c.network, target)
 		if at.At(kind).Report(err) && kind == "purge" {
-			refuse(at, kind, !slices.ContainsFunc(nodes, func(i int) bool { return c.Tiers[tier].At[i].Cache != nil }), "there is no cache there to purge")
+			refuse(at, kind, !slices.ContainsFunc(nodes, func(i int) bool { return c.Tiers[tier].At[i].Cache != nil }),
+				"there is no cache there to purge")
 		}
 	}
 }

@@ -13,7 +13,8 @@ import (
 
 func (c *checker) checkBrowser(group *ClientSettings, at problem.Scope) {
 	if group.Resize != nil {
-		refuse(at.At("resize"), "cores", group.Resize.Cores > 0, "each browser resizes on its own, so it has no cores to count")
+		refuse(at.At("resize"), "cores", group.Resize.Cores > 0,
+			"each browser resizes on its own, so it has no cores to count")
 		c.checkResize(group.Resize, group.Cache, at)
 	}
 	if group.Cache == nil {
@@ -24,7 +25,8 @@ func (c *checker) checkBrowser(group *ClientSettings, at problem.Scope) {
 		return
 	}
 	c.checkCache(group.Cache, nil, at.At("cache"))
-	refuse(at.At("cache"), "static", group.Cache.Static != nil, "a browser sees too few requests to train a static cache")
+	refuse(at.At("cache"), "static", group.Cache.Static != nil,
+		"a browser sees too few requests to train a static cache")
 	refuse(at.At("cache"), "ram", group.Cache.RAM > 0, "a browser has no disk for RAM to stand before")
 }
 
@@ -39,9 +41,12 @@ func (c *checker) checkServer(t *TierSettings, s *ServerSettings, last bool, at 
 		parts += float64(c.scale.Count(max(s.Resize.Cores, 1)))
 	}
 	c.parts += parts * float64(max(s.Servers, 1))
-	refuse(at, "stall_rate", s.StallRate > 0 && t.Timeout == 0, "a stalled request would wait for ever; give the tier a timeout")
-	refuse(at, "coalesce", last && s.Coalesce != nil && *s.Coalesce, "the last tier fetches nothing, so it has nothing to coalesce")
-	refuse(at, "coalesce", c.workload.IsLayered() && s.Cache == nil && s.coalesces(), "requests for layers can be coalesced only at a cache")
+	refuse(at, "stall_rate", s.StallRate > 0 && t.Timeout == 0,
+		"a stalled request would wait for ever; give the tier a timeout")
+	refuse(at, "coalesce", last && s.Coalesce != nil && *s.Coalesce,
+		"the last tier fetches nothing, so it has nothing to coalesce")
+	refuse(at, "coalesce", c.workload.IsLayered() && s.Cache == nil && s.coalesces(),
+		"requests for layers can be coalesced only at a cache")
 	refuse(at, "poll", s.Poll > 0 && !s.coalesces(), "poll needs coalescing")
 	refuse(at, "prefetch", s.Prefetch != nil && s.Cache == nil, "prefetching needs a cache to fill")
 	switch {
@@ -50,7 +55,8 @@ func (c *checker) checkServer(t *TierSettings, s *ServerSettings, last bool, at 
 		at.At("cache").Errorf("the last tier holds everything, so it cannot have a cache; add a backend tier after it")
 	default:
 		c.checkCache(s.Cache, s.Prefetch, at.At("cache"))
-		refuse(at.At("cache"), "ram", s.Cache.RAM > 0 && s.Disk == nil, "RAM is faster only than a disk, and the node has none")
+		refuse(at.At("cache"), "ram", s.Cache.RAM > 0 && s.Disk == nil,
+			"RAM is faster only than a disk, and the node has none")
 		if s.Prefetch != nil {
 			c.checkPrefetch(s.Prefetch, at.At("prefetch"))
 		}
@@ -73,17 +79,20 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 	if layered.Is(s.Policy) {
 		at.At("policy").Errorf("%s keeps parts of progressive images, so it needs a workload of type layered", s.Policy)
 	} else if at.At("policy").Report(err) {
-		refuse(at, "capacity", !kind.Unbounded && s.Capacity.Measure == 0, "the cache needs a capacity, such as 2GB, 5000 objects or 10%")
+		refuse(at, "capacity", !kind.Unbounded && s.Capacity.Measure == 0,
+			"the cache needs a capacity, such as 2GB, 5000 objects or 10%")
 		refuse(at, "static", kind.Unbounded && s.Static != nil, "an infinite cache has no capacity to select for")
 		refuse(at, "ram", kind.Unbounded && s.RAM > 0, "an infinite cache has no capacity to take a share of")
 	}
 	at.At("admit").At("filter").Report(s.Admit.Check())
 	refuse(at, "layered", s.Layered != layered.Settings{}, "these settings are for the layered policies")
-	refuse(at, "time_heuristic", s.TimeHeuristic != nil && prefetch == nil, "the time heuristic evicts prefetched objects, and nothing is prefetched")
+	refuse(at, "time_heuristic", s.TimeHeuristic != nil && prefetch == nil,
+		"the time heuristic evicts prefetched objects, and nothing is prefetched")
 	if s.Static == nil {
 		return
 	}
-	refuse(at.At("static"), "train", s.Static.Train.Requests > 0 || s.Static.Train == units.Portion{}, "give the training period as a time or a percentage, above 0")
+	refuse(at.At("static"), "train", s.Static.Train.Requests > 0 || s.Static.Train == units.Portion{},
+		"give the training period as a time or a percentage, above 0")
 	if s.forStore().DynamicShare() == 0 {
 		const reason = "this needs a dynamic part; set static.share under 100%"
 		refuse(at, "admit", s.Admit != nil, reason)
@@ -94,12 +103,14 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 
 func (c *checker) checkLayeredCache(s *CacheSettings, at problem.Scope) {
 	if !layered.Is(s.Policy) {
-		at.At("policy").Errorf("a layered workload needs a policy that keeps layers: layered-lru, ttlru, opt-soft or integrated")
+		at.At("policy").
+			Errorf("a layered workload needs a policy that keeps layers: layered-lru, ttlru, opt-soft or integrated")
 		return
 	}
 	refuse(at, "policy", layered.Plans(s.Policy) && c.workload.Viewer != workloads.AllTheRest,
 		"this policy plans for viewers who take the cached layers or want them all; set workload.viewer to rest")
-	refuse(at, "capacity", s.Capacity.Measure == 0 || s.Capacity.Measure == units.InObjects, "a cache of layers needs a capacity in bytes or as a percentage")
+	refuse(at, "capacity", s.Capacity.Measure == 0 || s.Capacity.Measure == units.InObjects,
+		"a cache of layers needs a capacity in bytes or as a percentage")
 	const reason = "this applies to whole objects, not to layers"
 	refuse(at, "ttl", s.TTL != nil, reason)
 	refuse(at, "admit", s.Admit != nil, reason)
@@ -111,7 +122,8 @@ func (c *checker) checkLayeredCache(s *CacheSettings, at problem.Scope) {
 
 func (c *checker) checkPrefetch(p *PrefetchSettings, at problem.Scope) {
 	if p.ofUploads() {
-		refuse(at, "type", !c.workload.MayUpload(), "there are uploads to prefetch only in a social workload or a trace with upload times")
+		refuse(at, "type", !c.workload.MayUpload(),
+			"there are uploads to prefetch only in a social workload or a trace with upload times")
 	} else {
 		refuse(at, "type", !c.workload.IsLayered() || c.workload.Viewer != workloads.NextLayer,
 			"this prefetches an image's next layer, so it needs a layered workload with viewer: next")
@@ -147,7 +159,8 @@ func (s *Settings) checkVariants(variants []workloads.Variant, root problem.Scop
 			at.At("stores").Errorf("variant %q is not stored, and nothing larger is, to make it from", variants[v].Name)
 			return
 		} else if source != v && !resizes {
-			at.At("stores").Errorf("variant %q is not stored, and no tier resizes at all of its nodes", variants[v].Name)
+			at.At("stores").
+				Errorf("variant %q is not stored, and no tier resizes at all of its nodes", variants[v].Name)
 			return
 		}
 	}

@@ -72,7 +72,8 @@ func (p *connections) closeAll(key uint64) {
 func (p *connections) slowStart(c *call, roundTrip time.Duration) (stalled time.Duration) {
 	for left := c.Bytes; c.window > 0 && left > c.window; c.window *= 2 {
 		left -= c.window
-		stalled = min(stalled+max(roundTrip-quantity.Delay(float64(c.alone)*float64(c.window)/float64(c.Bytes)), 0), quantity.MaxDelay)
+		stalled = min(stalled+max(roundTrip-quantity.Delay(float64(c.alone)*float64(c.window)/float64(c.Bytes)), 0),
+			quantity.MaxDelay)
 	}
 	return stalled
 }

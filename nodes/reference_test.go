@@ -70,7 +70,9 @@ type plainNode struct {
 
 // during reports whether an event of a kind is in force at any moment of a span.
 func (n *plainNode) during(kind string, from, to float64) bool {
-	return slices.ContainsFunc(n.events, func(e plainEvent) bool { return e.kind == kind && e.at <= to && from < e.until })
+	return slices.ContainsFunc(n.events, func(e plainEvent) bool {
+		return e.kind == kind && e.at <= to && from < e.until
+	})
 }
 
 // speed returns how fast the job at a position in a queue gets its work done.
@@ -201,7 +203,10 @@ func newPlainNode(servers [places]int, random *rand.Rand) *plainNode {
 		n.requests = append(n.requests, &plainRequest{asked: asked, bytes: float64(1000 + random.IntN(150_000))})
 	}
 	for range plainEvents {
-		e := plainEvent{kind: []string{"slow", "slow", "degrade", "degrade", "down", "cut"}[random.IntN(6)], scale: float64(2 + random.IntN(20))}
+		e := plainEvent{
+			kind:  []string{"slow", "slow", "degrade", "degrade", "down", "cut"}[random.IntN(6)],
+			scale: float64(2 + random.IntN(20)),
+		}
 		e.at = microseconds(12*random.Float64()) + 0.3e-6 // never at an arrival
 		e.until = e.at + microseconds(0.001+3*math.Pow(random.Float64(), 3))
 		n.events = append(n.events, e)
@@ -230,7 +235,8 @@ func (n *plainNode) scenario(t *testing.T) string {
 	case channels == unlimited:
 		node = fmt.Sprintf("disk: {type: ram, latency: %vs, bandwidth: %.0fB/s}, ", readTime, driveSpeed)
 	case channels > 0:
-		node = fmt.Sprintf("disk: {type: flash, channels: %d, latency: %vs, bandwidth: %.0fB/s}, ", channels, readTime, driveSpeed)
+		node = fmt.Sprintf("disk: {type: flash, channels: %d, latency: %vs, bandwidth: %.0fB/s}, ",
+			channels, readTime, driveSpeed)
 	}
 	if cores := n.servers[atCores]; cores > 0 {
 		node += fmt.Sprintf("stores: l, resize: {cores: %d, time: %vs}, ", cores, resizeTime)
@@ -240,13 +246,20 @@ func (n *plainNode) scenario(t *testing.T) string {
 	}
 	var events []string
 	for _, e := range n.events {
-		what := map[string]string{"slow": "slow: node, factor: %v", "degrade": "degrade: [home, dc], factor: %v", "down": "down: node%.0s", "cut": "cut: [home, dc]%.0s"}[e.kind]
-		events = append(events, fmt.Sprintf("{at: %.7fs, for: %.6fs, "+what+"}", e.at, e.until-e.at, fmt.Sprint(e.scale)))
+		what := map[string]string{
+			"slow":    "slow: node, factor: %v",
+			"degrade": "degrade: [home, dc], factor: %v",
+			"down":    "down: node%.0s",
+			"cut":     "cut: [home, dc]%.0s",
+		}[e.kind]
+		events = append(events,
+			fmt.Sprintf("{at: %.7fs, for: %.6fs, "+what+"}", e.at, e.until-e.at, fmt.Sprint(e.scale)))
 	}
 	return fmt.Sprintf(`{sites: {home: {}, dc: {}}, detection: 1h, events: [%s],
 workload: {type: trace, path: %q, variants: [{name: s, size: 1KB}, {name: l, size: 2KB}]},
 clients: [{at: home, access: {%s}}], tiers: [{%sname: node, at: dc}], network: {default: {latency: %vs, %s}}}`,
-		strings.Join(events, ", "), testkit.File(t, "t.csv", rows), link(atMile, mileSpeed), node, oneWay, link(atWire, wireSpeed))
+		strings.Join(events, ", "), testkit.File(t, "t.csv", rows),
+		link(atMile, mileSpeed), node, oneWay, link(atWire, wireSpeed))
 }
 
 func TestQueuesUnderEventsAgreeWithAPlainModel(t *testing.T) {
@@ -255,7 +268,8 @@ func TestQueuesUnderEventsAgreeWithAPlainModel(t *testing.T) {
 		"one core": {atCores: 1}, "cores": {atCores: 3},
 		"a fair link": {atWire: processors}, "a FIFO link": {atWire: 1}, "an unshared link": {atWire: unlimited},
 		"a fair last mile": {atMile: processors}, "a FIFO last mile": {atMile: 1},
-		"all, fair": {2, 2, processors, processors}, "all, FIFO": {1, 1, 1, 1}, "all, mixed": {unlimited, 2, unlimited, processors},
+		"all, fair": {2, 2, processors, processors}, "all, FIFO": {1, 1, 1, 1},
+		"all, mixed": {unlimited, 2, unlimited, processors},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -282,12 +296,15 @@ func (n *plainNode) compare(t *testing.T, o *cachescape.Result) {
 		latency, failed := n.outcome(r)
 		got := o.Sampled[i]
 		if math.Abs(got.LatencyMs-1000*latency) > 0.01 || (got.ServedBy == "") != failed {
-			t.Errorf("request %d took %v ms and was served by %q; want %v ms, and failed is %v", i, got.LatencyMs, got.ServedBy, 1000*latency, failed)
+			t.Errorf("request %d took %v ms and was served by %q; want %v ms, and failed is %v",
+				i, got.LatencyMs, got.ServedBy, 1000*latency, failed)
 			return
 		}
 	}
 	node := o.Tiers[0].Nodes[0]
-	for place, got := range map[int]float64{atDrive: node.DiskUtilization, atCores: node.CPUUtilization, atWire: o.Links[0].Utilization} {
+	for place, got := range map[int]float64{
+		atDrive: node.DiskUtilization, atCores: node.CPUUtilization, atWire: o.Links[0].Utilization,
+	} {
 		testkit.Near(t, fmt.Sprint("utilisation at place ", place), got, n.busy[place]/o.DurationS, 1e-5)
 	}
 }

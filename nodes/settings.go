@@ -247,7 +247,12 @@ func (s *Settings) Audience(network *topology.Network, scale units.Scale) worklo
 	env.Locate = func(site string) int { return network.Closest(site, sites) }
 	for _, e := range s.Events {
 		if e.Crowd != nil {
-			env.Crowds = append(env.Crowds, workloads.Crowd{CrowdSettings: *e.Crowd, Start: e.At, End: e.At + cmp.Or(e.For, quantity.MaxDuration), Home: env.Locate(e.Crowd.From)})
+			env.Crowds = append(env.Crowds, workloads.Crowd{
+				CrowdSettings: *e.Crowd,
+				Start:         e.At,
+				End:           e.At + cmp.Or(e.For, quantity.MaxDuration),
+				Home:          env.Locate(e.Crowd.From),
+			})
 		}
 	}
 	return env

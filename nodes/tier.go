@@ -138,7 +138,8 @@ func (t *tier) choose(c *call, router topology.Router) *node {
 	if answer != nil {
 		*answer = dnsAnswer((q.Now+t.Route.DNS).Milliseconds()<<dnsNodeBits | int64(node))
 	}
-	if t.Misdirected > 0 && c.Outcome != measure.Relayed && len(c.tried) == 0 && units.Fraction(t.random.Float64()) < t.Misdirected {
+	if t.Misdirected > 0 && c.Outcome != measure.Relayed && len(c.tried) == 0 &&
+		units.Fraction(t.random.Float64()) < t.Misdirected {
 		node = t.misdirect(q, node)
 	}
 	return t.nodes[node]

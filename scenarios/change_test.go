@@ -121,7 +121,8 @@ func TestAChangeInGoIsTheSameChangeInTheFile(t *testing.T) {
 
 func TestChangesKeepCommentsFilesAndOneAnother(t *testing.T) {
 	trace := testkit.File(t, "log.csv", "time,key,size\n1,a,1\n")
-	text := "# mine\nseed: 4 # lucky\nworkload: {type: trace, path: log.csv}\n" + good[strings.Index(good, "clients"):]
+	_, hierarchy, _ := strings.Cut(good, "requests: 10}\n")
+	text := "# mine\nseed: 4 # lucky\nworkload: {type: trace, path: log.csv}\n" + hierarchy
 	s, err := scenarios.Parse(filepath.Join(filepath.Dir(trace), "s.yaml"), []byte(text), scenarios.Options{})
 	testkit.Must(t, err)
 	s.Seed = 0
@@ -140,9 +141,11 @@ func TestFaultsInGoAreNamedByPath(t *testing.T) {
 	type scenario = scenarios.Scenario
 	edge := func(s *scenario) *nodes.TierSettings { return &s.Nodes.Tiers[0] }
 	for want, spoil := range map[string]func(*scenario){
-		"scenario: the scenario needs workload":   func(s *scenario) { *s = scenario{} },
-		"scenario: the scenario needs tiers":      func(s *scenario) { *s = scenario{Workload: s.Workload} },
-		"tiers.2: tiers needs name":               func(s *scenario) { s.Nodes.Tiers = append(s.Nodes.Tiers, nodes.TierSettings{}) },
+		"scenario: the scenario needs workload": func(s *scenario) { *s = scenario{} },
+		"scenario: the scenario needs tiers":    func(s *scenario) { *s = scenario{Workload: s.Workload} },
+		"tiers.2: tiers needs name": func(s *scenario) {
+			s.Nodes.Tiers = append(s.Nodes.Tiers, nodes.TierSettings{})
+		},
 		`tiers.0.timeout: timeout: "-1s" must`:    func(s *scenario) { edge(s).Timeout = -time.Second },
 		`tiers.0.retries: retries: "11" is over`:  func(s *scenario) { edge(s).Retries = 11 },
 		`failure_rate: "2" is not a share`:        func(s *scenario) { edge(s).FailureRate = 2 },

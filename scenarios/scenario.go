@@ -108,7 +108,8 @@ func (s *Scenario) Topology() *topology.Network { return s.lastReading().network
 // check reports what decoding alone cannot see.
 func (s *Scenario) check(d *config.Document, root problem.Scope) {
 	if s.Version > version {
-		root.At("version").Errorf("this release reads scenarios up to version %d; a newer cachescape is needed", version)
+		root.At("version").
+			Errorf("this release reads scenarios up to version %d; a newer cachescape is needed", version)
 	}
 	s.Workload.Check(s.Scale, root.At("workload"))
 	network := topology.Build(s.Sites, s.Network, root)
@@ -127,7 +128,8 @@ func (s *Scenario) check(d *config.Document, root problem.Scope) {
 
 func (s *Scenario) checkWarmup(at problem.Scope) {
 	w, warmup := &s.Workload, s.Warmup
-	if warmup.Share == 1 || w.Requests > 0 && warmup.Requests >= w.Requests || w.Duration > 0 && warmup.Time >= w.Duration {
+	if warmup.Share == 1 || w.Requests > 0 && warmup.Requests >= w.Requests ||
+		w.Duration > 0 && warmup.Time >= w.Duration {
 		at.Errorf("the warm-up takes the whole run, leaving nothing to measure")
 	}
 }

@@ -49,14 +49,26 @@ func TestEachFaultGivesOneMessageAtItsPlace(t *testing.T) {
 		{"disk: hdd", "disk: ssd", `s.yaml:9:11: unknown disk type "ssd"`},
 		{"disk: hdd", "prefetch: {type: uploads}", `s.yaml:9:22: there are uploads to prefetch only in`},
 		{"Miami", "Maimi", `s.yaml:4:16: unknown site "Maimi"; did you mean "Miami"?`},
-		{"at: Dallas", "at: lab", `s.yaml:10:25: tier "backend" is unreachable from St. Louis: geo latency needs positions`},
+		{
+			"at: Dallas", "at: lab",
+			`s.yaml:10:25: tier "backend" is unreachable from St. Louis: geo latency needs positions`,
+		},
 		{"at: Dallas", "at: Dallas, cache: {capacity: 1MB}", `s.yaml:10:40: the last tier holds everything`},
-		{"1/s, requests: 10", "1/d, requests: 1e6", `s.yaml:3:54: the run would last 2.74e+03 years and overflow the clock`},
+		{
+			"1/s, requests: 10", "1/d, requests: 1e6",
+			`s.yaml:3:54: the run would last 2.74e+03 years and overflow the clock`,
+		},
 		{"version: 1", "version: 2", `s.yaml:1:10: this release reads scenarios up to version 1`},
 		{"version: 1", "warmup: 10", `s.yaml:1:9: the warm-up takes the whole run`},
-		{"version: 1", "expect: [latency_ms.p98 < 1]", `s.yaml:1:10: latency_ms.p98: unknown result field "p98"; did you mean`},
+		{
+			"version: 1", "expect: [latency_ms.p98 < 1]",
+			`s.yaml:1:10: latency_ms.p98: unknown result field "p98"; did you mean`,
+		},
 		{"version: 1", "expect: [tiers.egde.share < 1]", `s.yaml:1:10: unknown tier "egde"; did you mean "edge"?`},
-		{"version: 1", "events: [{at: 1s, down: edge/Denvr}]", `s.yaml:1:25: unknown node or tier "edge/Denvr"; did you mean "edge/Denver"?`},
+		{
+			"version: 1", "events: [{at: 1s, down: edge/Denvr}]",
+			`s.yaml:1:25: unknown node or tier "edge/Denvr"; did you mean "edge/Denver"?`,
+		},
 		{"  - name", "\t- name", `s.yaml:6:1: not valid YAML`},
 		{good, "# nothing\n", `s.yaml:1:1: the file is empty`},
 		{good, "just words", `s.yaml:1:1: the file must be a mapping`},
@@ -71,7 +83,8 @@ func TestEachFaultGivesOneMessageAtItsPlace(t *testing.T) {
 }
 
 func TestAllFaultsAreReportedAtOnce(t *testing.T) {
-	_, err := parse(strings.NewReplacer("1KB", "1", "Miami", "Maimi", "fifo", "lifo").Replace(good), "tiers.edge.timeout=soon")
+	_, err := parse(strings.NewReplacer("1KB", "1", "Miami", "Maimi", "fifo", "lifo").Replace(good),
+		"tiers.edge.timeout=soon")
 	places := regexp.MustCompile(`(?m)^(--set|s.yaml:\d+)`).FindAllString(fmt.Sprint(err), -1)
 	if fmt.Sprint(places) != "[--set s.yaml:3 s.yaml:4 s.yaml:8]" {
 		t.Error(err)
@@ -82,7 +95,8 @@ func TestFilesAsPeopleSaveThemReadAlike(t *testing.T) {
 	want, err := parse(good)
 	testkit.Must(t, err)
 	for _, text := range []string{
-		"\ufeff" + strings.ReplaceAll(good, "\n", "\r\n\r\n"), "# caf\xe9\n---\n" + good + "---\n", strings.ReplaceAll(good, "capacity", "Capacity"),
+		"\ufeff" + strings.ReplaceAll(good, "\n", "\r\n\r\n"), "# caf\xe9\n---\n" + good + "---\n",
+		strings.ReplaceAll(good, "capacity", "Capacity"),
 		"\xff\xfe" + strings.Join(strings.Split(good, ""), "\x00") + "\x00",
 	} {
 		if got, err := parse(text); err != nil || !reflect.DeepEqual(got.Nodes.Tiers, want.Nodes.Tiers) {
@@ -92,20 +106,24 @@ func TestFilesAsPeopleSaveThemReadAlike(t *testing.T) {
 }
 
 func TestSetAndInheritance(t *testing.T) {
-	s, err := parse(good, "tiers.edge.cache.policy=s4lru", "tiers.edge.disk.count=3", "tiers.0.at.St. Louis.disk=flash", "clients.0.at.1=Boston",
+	s, err := parse(good, "tiers.edge.cache.policy=s4lru", "tiers.edge.disk.count=3",
+		"tiers.0.at.St. Louis.disk=flash", "clients.0.at.1=Boston",
 		"workload.duration=1h", "name=a: b", "tiers.edge.at.denver.weight=2")
 	testkit.Must(t, err)
 	again, err := parse(s.YAML())
 	testkit.Must(t, err)
 	for _, s := range []*scenarios.Scenario{s, again} {
 		first, second := s.Nodes.Tiers[0].At[0], s.Nodes.Tiers[0].At[1]
-		got := fmt.Sprintln(first.Cache.Policy, first.Cache.Capacity, first.Disk.Type, first.Disk.Count, second.Cache.Policy, second.Cache.Capacity,
+		got := fmt.Sprintln(first.Cache.Policy, first.Cache.Capacity, first.Disk.Type,
+			first.Disk.Count, second.Cache.Policy, second.Cache.Capacity,
 			second.Disk.Type, second.Disk.Count, *second.Weight, s.Nodes.Clients[0].At, s.Workload.Requests, s.Name)
 		if want := "s4lru 1 MB flash 0 s4lru 2 MB hdd 3 2 [Miami Boston] 0 a: b\n"; got != want {
 			t.Errorf("got  %swant %s", got, want)
 		}
 	}
-	if _, err := parse(good, "tiers.egde.timeout=1s"); fmt.Sprint(err) != `--set tiers.egde.timeout=1s: unknown item "egde"; did you mean "edge"?` {
+	if _, err := parse(good,
+		"tiers.egde.timeout=1s"); fmt.Sprint(
+		err) != `--set tiers.egde.timeout=1s: unknown item "egde"; did you mean "edge"?` {
 		t.Error(err)
 	}
 }
@@ -123,7 +141,8 @@ func TestCollaborativeStackDiffersInOneKey(t *testing.T) {
 	testkit.Must(t, err)
 	got, err := scenarios.Load("facebook-collaborative", scenarios.Options{})
 	testkit.Must(t, err)
-	if !reflect.DeepEqual(got.Nodes, want.Nodes) || !reflect.DeepEqual(got.Workload, want.Workload) || got.Scale != want.Scale {
+	if !reflect.DeepEqual(got.Nodes, want.Nodes) ||
+		!reflect.DeepEqual(got.Workload, want.Workload) || got.Scale != want.Scale {
 		t.Error("facebook-collaborative has drifted from facebook")
 	}
 }

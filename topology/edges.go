@@ -71,8 +71,9 @@ func (n *Network) noteLinks(hops []Hop, fault string) {
 	for _, hop := range hops {
 		names = append(names, n.Sites[hop.From].Name+" to "+n.Sites[hop.To].Name)
 	}
-	n.Notes = append(n.Notes, fmt.Sprintf("%d of the graph's links %s (%s); to set one's bandwidth, list it under network.links",
-		len(hops), fault, problem.FirstFew(names, namedPlaces)))
+	n.Notes = append(n.Notes,
+		fmt.Sprintf("%d of the graph's links %s (%s); to set one's bandwidth, list it under network.links",
+			len(hops), fault, problem.FirstFew(names, namedPlaces)))
 }
 
 // namedPlaces is how many sites or links a warning lists.
@@ -85,18 +86,22 @@ func (f *graphFile) speedOf(edge graphElement) (units.Bandwidth, error) {
 		return units.Bandwidth(bits / 8), err
 	}
 	stated := f.value(edge, "LinkSpeed") + f.value(edge, "LinkSpeedUnits")
-	return cmp.Or(speedInWords(stated), speedInWords(f.value(edge, "LinkLabel")), speedInWords(f.value(edge, "label"))), nil
+	return cmp.Or(speedInWords(stated), speedInWords(f.value(edge, "LinkLabel")),
+		speedInWords(f.value(edge, "label"))), nil
 }
 
 var (
 	// speedForm has a multiplier, and then a number with a prefix and a unit, or a carrier and its level.
-	speedForm = regexp.MustCompile(`(?i)\b(?:(\d+) ?[x×*] ?)?(?:(\d+(?:\.\d+)?) ?([kmgt])(bps|b/s|bits?(?:/s(?:ec)?)?|b?e|b)?|(OC|STM|DS|T|E)[- ]?(\d+)c?)\b`)
+	speedForm = regexp.MustCompile(`(?i)\b(?:(\d+) ?[x×*] ?)?(?:(\d+(?:\.\d+)?) ` +
+		`?([kmgt])(bps|b/s|bits?(?:/s(?:ec)?)?|b?e|b)?|(OC|STM|DS|T|E)[- ]?(\d+)c?)\b`)
 	// vagueForm is a bound, a range, or a number whose comma may mean either thing.
 	vagueForm = regexp.MustCompile(`(?i)[<>≤≥]|\d ?(-|–|to|/) ?\d|\d,\d|\b(under|over|up to|than)\b`)
 
 	bitsInPrefix  = map[string]float64{"k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 	bitsPerLevel  = map[string]float64{"oc": 51.84e6, "stm": 155.52e6}
-	bitsOfCarrier = map[string]float64{"t1": 1.544e6, "ds1": 1.544e6, "e1": 2.048e6, "e3": 34.368e6, "t3": 44.736e6, "ds3": 44.736e6}
+	bitsOfCarrier = map[string]float64{
+		"t1": 1.544e6, "ds1": 1.544e6, "e1": 2.048e6, "e3": 34.368e6, "t3": 44.736e6, "ds3": 44.736e6,
+	}
 )
 
 // speedInWords reads a label such as 8 Mbps, 2x10GE or OC-192. It returns 0 unless that names one speed.
@@ -111,7 +116,8 @@ func speedInWords(label string) units.Bandwidth {
 	}
 	m := found[0]
 	times, unit, carrier, level := max(number(m[1]), 1), m[4], strings.ToLower(m[5]), m[6]
-	bits := number(m[2])*bitsInPrefix[strings.ToLower(m[3])] + number(level)*bitsPerLevel[carrier] + bitsOfCarrier[carrier+level]
+	bits := number(m[2])*bitsInPrefix[strings.ToLower(m[3])] +
+		number(level)*bitsPerLevel[carrier] + bitsOfCarrier[carrier+level]
 	if unit == "B/s" || unit == "Bps" {
 		bits *= 8
 	}

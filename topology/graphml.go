@@ -194,12 +194,15 @@ func (n *Network) placeAmongNeighbours(sites []SiteID) error {
 	for _, id := range sites {
 		name := n.Sites[id].Name
 		if n.Sites[id].Position == nil && len(n.neighbours[id]) > 0 {
-			return fmt.Errorf("node %q and its neighbours have no coordinates; give them as sites: {%s: {lat: 0, lon: 0}}", name, name)
+			return fmt.Errorf("node %q and its neighbours have no coordinates; give them as sites: {%s: "+
+				"{lat: 0, lon: 0}}", name, name)
 		}
 	}
 	if len(guessed) > 0 {
-		n.Notes = append(n.Notes, fmt.Sprintf("%s have no coordinates and were placed amid their neighbours; to place one, write sites: {%s: {lat: 0, lon: 0}}",
-			strings.Join(guessed, ", "), guessed[0]))
+		n.Notes = append(n.Notes,
+			fmt.Sprintf("%s have no coordinates and were placed amid their neighbours; to place one, write sites: "+
+				"{%s: {lat: 0, lon: 0}}",
+				strings.Join(guessed, ", "), guessed[0]))
 	}
 	return nil
 }

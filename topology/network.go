@@ -196,7 +196,8 @@ func (n *Network) list(link LinkSettings, seen map[pair]bool, at problem.Scope) 
 	seen[pairOf(a, b)] = true
 	hop, ok := n.hop(a, b, &link.Settings)
 	if !ok {
-		at.Errorf("this link needs a latency, since %s and %s do not both have positions", n.Sites[a].Name, n.Sites[b].Name)
+		at.Errorf("this link needs a latency, since %s and %s do not both have positions",
+			n.Sites[a].Name, n.Sites[b].Name)
 	}
 	n.connect(hop)
 }

@@ -68,7 +68,8 @@ func TestPathsAgreeWithFloydWarshall(t *testing.T) {
 					}
 				}
 				want := best[from][to]
-				if reached != joined || reached == math.IsInf(want, 1) || reached && (float64(latency) != want || sum != latency || at != to) {
+				if reached != joined || reached == math.IsInf(want, 1) ||
+					reached && (float64(latency) != want || sum != latency || at != to) {
 					t.Fatalf("seed %d: from %d to %d is %v by %v; want %v ns", seed, from, to, latency, hops, want)
 				}
 			}

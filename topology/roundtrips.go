@@ -38,7 +38,8 @@ func (n *Network) readRoundTrips(rows []tableRow) error {
 	for _, row := range rows[1:] {
 		from := tableName(row.cells[0])
 		if from == "" || !slices.Contains(columns[1:], from) {
-			return fmt.Errorf("%d: %q is not in the header; the file must be a matrix with sites along the top and down the side", row.line, row.cells[0])
+			return fmt.Errorf("%d: %q is not in the header; the file must be a matrix with sites along the top and "+
+				"down the side", row.line, row.cells[0])
 		}
 		if _, known := n.place(row.cells[0]); !known {
 			n.elsewhere[fold(row.cells[0])] = Site{Name: row.cells[0]}
@@ -47,7 +48,8 @@ func (n *Network) readRoundTrips(rows []tableRow) error {
 			if slices.Contains([]string{"", "na", "nan", "null"}, fold(cell)) || cell == "-1" {
 				continue
 			}
-			ms, err := quantity.ParseNumber(strings.TrimSpace(strings.TrimSuffix(strings.Replace(cell, ",", ".", 1), "ms")))
+			ms, err := quantity.ParseNumber(
+				strings.TrimSpace(strings.TrimSuffix(strings.Replace(cell, ",", ".", 1), "ms")))
 			if header.cell(i+1) == "" {
 				err = errors.New("the value has no site above it")
 			}
@@ -133,12 +135,14 @@ func (n *Network) Warnings() []string {
 			unmeasured = append(unmeasured, site.Name)
 		}
 	}
-	warning := fmt.Sprintf("network.round_trips has no round trip between %s and the other sites, so those links have the default latency", problem.FirstFew(unmeasured, namedPlaces))
+	warning := fmt.Sprintf("network.round_trips has no round trip between %s and the other sites, "+
+		"so those links have the default latency", problem.FirstFew(unmeasured, namedPlaces))
 	switch len(unmeasured) {
 	case 0:
 		return n.Notes
 	case len(n.Sites):
-		warning = fmt.Sprintf("no cell of network.round_trips is used, since it has no round trip between these sites: %s", problem.FirstFew(unmeasured, namedPlaces))
+		warning = fmt.Sprintf("no cell of network.round_trips is used, "+
+			"since it has no round trip between these sites: %s", problem.FirstFew(unmeasured, namedPlaces))
 	}
 	return append(slices.Clone(n.Notes), warning+"; name the sites as the table's header does")
 }

@@ -88,11 +88,19 @@ func (s *RouteSettings) UnmarshalText(text []byte) error {
 
 var builtInRouters = []RouterKind{
 	{Name: "nearest", Summary: "the lowest latency; equally near nodes share by weight", New: newNearest},
-	{Name: "consistent-hash", Summary: "by the photo, so that each has one home; optionally with bounded load", configure: newHashed},
+	{
+		Name:      "consistent-hash",
+		Summary:   "by the photo, so that each has one home; optionally with bounded load",
+		configure: newHashed,
+	},
 	{Name: "random", Summary: "by chance, in proportion to weight", New: newRandom},
 	{Name: "round-robin", Summary: "in turn, in proportion to weight", New: newRoundRobin},
 	{Name: "least-loaded", Summary: "the fewest unanswered requests for its weight", New: newLeastLoaded},
-	{Name: "score", Summary: "the best sum of latency, load and peering cost, cached as DNS answers are", configure: newScored},
+	{
+		Name:      "score",
+		Summary:   "the best sum of latency, load and peering cost, cached as DNS answers are",
+		configure: newScored,
+	},
 	{Name: "matrix", Summary: "fixed shares from each site", configure: newMatrix},
 }
 

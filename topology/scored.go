@@ -21,7 +21,14 @@ type scored struct {
 }
 
 func newScored(s RouteSettings, n *Network, tier Tier, random *rand.Rand) Router {
-	r := &scored{RouteSettings: s, tier: tier, salt: random.Uint64(), costs: byNode(n, tier, s.Costs, nil), deals: map[SiteID][]time.Duration{}, fixed: map[SiteID][]float64{}}
+	r := &scored{
+		RouteSettings: s,
+		tier:          tier,
+		salt:          random.Uint64(),
+		costs:         byNode(n, tier, s.Costs, nil),
+		deals:         map[SiteID][]time.Duration{},
+		fixed:         map[SiteID][]float64{},
+	}
 	r.Period = cmp.Or(s.Period, 6*time.Hour)
 	for name, row := range s.Deals {
 		from, _ := n.Find(name)

@@ -43,7 +43,8 @@ type DefaultLink struct {
 func (d *DefaultLink) UnmarshalText(text []byte) error {
 	d.None = strings.EqualFold(string(text), "none")
 	if !d.None {
-		return fmt.Errorf("%s is not a link; write none, or a mapping such as {latency: geo}", problem.Quote(string(text)))
+		return fmt.Errorf("%s is not a link; write none, or a mapping such as {latency: geo}",
+			problem.Quote(string(text)))
 	}
 	return nil
 }

@@ -41,7 +41,10 @@ func (t *evenTier) Usable(_ Query, node int) bool     { return node != t.down }
 func router(s RouteSettings, t Tier) Router { return NewRouter(s, nil, t, des.Stream(1, "router")) }
 
 func TestRoutersShareByWeightAmongUsableNodes(t *testing.T) {
-	for _, s := range []RouteSettings{{}, {Type: "consistent-hash"}, {Type: "random"}, {Type: "round-robin"}, {Type: "least-loaded"}, {Type: "score", Load: time.Second}} {
+	for _, s := range []RouteSettings{
+		{}, {Type: "consistent-hash"}, {Type: "random"}, {Type: "round-robin"},
+		{Type: "least-loaded"}, {Type: "score", Load: time.Second},
+	} {
 		tier := newTier(1, 5, 2, 5)
 		tier.down = 1
 		r := router(s, tier)
@@ -85,7 +88,9 @@ func TestBoundedLoadCapsAHotPhoto(t *testing.T) {
 func TestDriftMovesAClientBetweenNodes(t *testing.T) {
 	network, _ := build(t, Settings{})
 	_, _ = network.Resolve("Miami")
-	r := NewRouter(RouteSettings{Type: "score", Drift: 1000, Period: time.Hour, Costs: map[string]time.Duration{"MIA": 1414}}, network, newTier(1, 1), des.Stream(1, ""))
+	r := NewRouter(RouteSettings{
+		Type: "score", Drift: 1000, Period: time.Hour, Costs: map[string]time.Duration{"MIA": 1414},
+	}, network, newTier(1, 1), des.Stream(1, ""))
 	wins := 0.0
 	for hour := range time.Duration(50_000) {
 		wins += float64(1 - r.Pick(Query{Now: hour * time.Hour}))
@@ -121,9 +126,12 @@ func TestGeoLatency(t *testing.T) {
 	}
 }
 
-const threeNodes = `<?xml version="1.0" encoding="utf-16"?><graphml><key id="y" attr.name="Latitude"/><key id="x" attr.name="Longitude"/><key id="s" attr.name="LinkSpeedRaw"/>
-<graph><node id="w"><data key="y">0</data><data key="x">0</data></node><node id="m"/><node id="e"><data key="y">0</data><data key="x">18</data></node>
-<edge source="w" target="m"><data key="s">8</data></edge><edge source="m" target="w"><data key="s">16</data></edge><edge source="m" target="e"/></graph></graphml>`
+const threeNodes = `<?xml version="1.0" encoding="utf-16"?><graphml>
+<key id="y" attr.name="Latitude"/><key id="x" attr.name="Longitude"/><key id="s" attr.name="LinkSpeedRaw"/>
+<graph><node id="w"><data key="y">0</data><data key="x">0</data></node><node id="m"/>
+<node id="e"><data key="y">0</data><data key="x">18</data></node>
+<edge source="w" target="m"><data key="s">8</data></edge>
+<edge source="m" target="w"><data key="s">16</data></edge><edge source="m" target="e"/></graph></graphml>`
 
 func TestGraphML(t *testing.T) {
 	n, faults := build(t, Settings{GraphML: testkit.File(t, "g.graphml", threeNodes)})
@@ -134,7 +142,10 @@ func TestGraphML(t *testing.T) {
 }
 
 func TestRoundTripsAsPeopleSaveThem(t *testing.T) {
-	for _, content := range []string{",NewYork,Oz,\nNewYork,0,30.5,\nOz,49.5,0,\n", "\ufeffRound trips, in ms\r\n\r\n;new york;OZ\r\n\"New York\";0;30,5\r\n;;\r\nOz;49,5;0"} {
+	for _, content := range []string{
+		",NewYork,Oz,\nNewYork,0,30.5,\nOz,49.5,0,\n",
+		"\ufeffRound trips, in ms\r\n\r\n;new york;OZ\r\n\"New York\";0;30,5\r\n;;\r\nOz;49,5;0",
+	} {
 		n, faults := build(t, Settings{RoundTrips: testkit.File(t, "rtt.csv", content)})
 		if faults != "" {
 			t.Fatal(faults)
@@ -193,15 +204,20 @@ func FuzzImports(f *testing.F) {
 
 func TestSpeedsInLabels(t *testing.T) {
 	for label, megabits := range map[string]float64{
-		"8 Mbps": 8, "2.5 Gbit/s leased": 2500, "2x10GE": 20_000, "10G": 10_000, "1 MB/s": 8, "OC-192c": 9953.28, "STM-16": 2488.32, "T1": 1.544,
-		"<10 Gbps": 0, "1-10 Gbps": 0, "2,5 Gbps": 0, "1 Gbps or 10 Gbps": 0, "400 km of fibre": 0, "GEANT": 0, "e12": 0,
+		"8 Mbps": 8, "2.5 Gbit/s leased": 2500, "2x10GE": 20_000, "10G": 10_000,
+		"1 MB/s": 8, "OC-192c": 9953.28, "STM-16": 2488.32, "T1": 1.544,
+		"<10 Gbps": 0, "1-10 Gbps": 0, "2,5 Gbps": 0, "1 Gbps or 10 Gbps": 0,
+		"400 km of fibre": 0, "GEANT": 0, "e12": 0,
 	} {
 		testkit.Near(t, label, float64(speedInWords(label))*8/1e6, megabits, 1e-6)
 	}
 }
 
 func TestUnevenDirectionsTakeTheLowerSpeed(t *testing.T) {
-	n, _ := build(t, Settings{GraphML: testkit.File(t, "g.graphml", strings.Replace(threeNodes, "<graph>", `<graph edgedefault="directed">`, 1))})
+	n, _ := build(t, Settings{
+		GraphML: testkit.File(t, "g.graphml",
+			strings.Replace(threeNodes, "<graph>", `<graph edgedefault="directed">`, 1)),
+	})
 	if hop, _ := n.Link(0, 1); hop.Bandwidth != 1 || !strings.Contains(n.Notes[0], "the lower (w to m)") {
 		t.Errorf("the speed is %v, with notes %q", hop.Bandwidth, n.Notes)
 	}

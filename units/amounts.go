@@ -37,17 +37,18 @@ func Objects(count int64) Capacity { return Capacity{Measure: InObjects, Amount:
 // UnmarshalText reads 2GB, 5000 objects or 10%.
 func (c *Capacity) UnmarshalText(text []byte) error {
 	*c = Capacity{Measure: InBytes}
-	value, err := quantity.Measure(string(text), "capacity", "2GB, 5000 objects or 10%", float64(quantity.MaxBytes), func(unit string) float64 {
-		switch strings.ToLower(unit) {
-		case "%":
-			c.Measure = OfCatalogue
-			return 1
-		case "object", "objects":
-			c.Measure = InObjects
-			return 1
-		}
-		return quantity.ByteFactor(unit)
-	})
+	value, err := quantity.Measure(string(text), "capacity", "2GB, 5000 objects or 10%",
+		float64(quantity.MaxBytes), func(unit string) float64 {
+			switch strings.ToLower(unit) {
+			case "%":
+				c.Measure = OfCatalogue
+				return 1
+			case "object", "objects":
+				c.Measure = InObjects
+				return 1
+			}
+			return quantity.ByteFactor(unit)
+		})
 	switch {
 	case c.Measure == OfCatalogue:
 		c.Share = value / 100

@@ -98,7 +98,8 @@ func (d *Dist[T]) Quantile(u float64) T {
 	case d.Uniform != nil:
 		return d.Uniform.Min + T(u*float64(d.Uniform.Max-d.Uniform.Min))
 	case d.Lognormal != nil:
-		return T(quantity.Delay(float64(d.Lognormal.Median) * math.Exp(d.Lognormal.Sigma*distuv.UnitNormal.Quantile(u))))
+		return T(quantity.Delay(
+			float64(d.Lognormal.Median) * math.Exp(d.Lognormal.Sigma*distuv.UnitNormal.Quantile(u))))
 	}
 	return d.Constant
 }

@@ -18,7 +18,8 @@ func TestBadQuantitiesSayWhy(t *testing.T) {
 	}{
 		{duration, "5", "needs a unit"}, {duration, "-1s", "negative"}, {duration, ".inf", "finite"},
 		{duration, "1e30d", "too large"}, {duration, "1,5s", "comma"}, {duration, "", "missing"},
-		{new(Bytes).UnmarshalText, "3 parsecs", "unknown unit"}, {new(Bandwidth).UnmarshalText, "10Mb/s", "unknown unit"},
+		{new(Bytes).UnmarshalText, "3 parsecs", "unknown unit"},
+		{new(Bandwidth).UnmarshalText, "10Mb/s", "unknown unit"},
 		{new(Bandwidth).UnmarshalText, "0MB/s", "at least"}, {new(Rate).UnmarshalText, "0/s", "above zero"},
 		{new(Fraction).UnmarshalText, "25", "not a share"}, {new(Portion).UnmarshalText, "0.25", "25%"},
 		{new(Capacity).UnmarshalText, "1.5 objects", "whole"},

@@ -118,11 +118,12 @@ func newAlbum(s Settings, length time.Duration, seed uint64) *album {
 			next.lead = time.Duration(next.spacing) + 1
 		}
 		if rank, top := above+share/2, given[0].Photos/photos/2; rank < float64(s.Pages) {
-			next.followers = uint32(1000 * math.Pow(10_000, math.Log(float64(s.Pages)/rank)/math.Log(float64(s.Pages)/top)))
+			next.followers = uint32(
+				1000 * math.Pow(10_000, math.Log(float64(s.Pages)/rank)/math.Log(float64(s.Pages)/top)))
 		}
 		a.classes = append(a.classes, next)
 		shares = append(shares, next.views)
-		above = above + share
+		above += share
 	}
 	a.byViews = newChooser(shares)
 	return a

@@ -45,13 +45,22 @@ func (w *Workload) withCrowds(ctx context.Context, yield func(*Request) bool) er
 	}
 	for i, c := range w.env.Crowds {
 		arrivals := poisson{now: c.Start, meanGap: 1e9 / (float64(c.Rate) * float64(w.env.Scale))}
-		schedule(&crowdStream{Crowd: c, firstPhoto: 1<<62 + uint64(i)<<32, arrivals: arrivals, random: des.Stream(w.env.Seed, fmt.Sprint("crowd ", i))})
+		schedule(&crowdStream{
+			Crowd:      c,
+			firstPhoto: 1<<62 + uint64(i)<<32,
+			arrivals:   arrivals,
+			random:     des.Stream(w.env.Seed, fmt.Sprint("crowd ", i)),
+		})
 	}
 	var extra Request
 	return w.stream(ctx, func(r *Request) bool {
 		for due.Len() > 0 && due.Min() < r.Time {
 			c := due.Pop()
-			extra = Request{Time: c.arrivals.now, Uploaded: c.Start, Photo: c.firstPhoto + c.random.Uint64N(uint64(max(c.Objects, 1)))}
+			extra = Request{
+				Time:     c.arrivals.now,
+				Uploaded: c.Start,
+				Photo:    c.firstPhoto + c.random.Uint64N(uint64(max(c.Objects, 1))),
+			}
 			extra.Variant, extra.Patience = uint8(w.shares.at(c.random.Float64())), c.random.Float32()
 			extra.Size = w.drawnSize(extra.Photo, int(extra.Variant))
 			w.audience.assign(&extra, c.random)

@@ -18,15 +18,19 @@ func (s *Settings) checkEffort(at problem.Scope) {
 	requests, length := s.extent()
 	if s.is(socialType) {
 		if ahead := newSocial(*s, 0).viewsAhead(); ahead > maxViewsAhead {
-			at.At("rate").Errorf("first views and revisits are drawn ahead of their time, and about %s would be waiting at once, "+
-				"which is over the limit of %s; lower the rate or the scale, or shorten the run or revisits.gap",
-				human.Number(quantity.Round(min(ahead, 1e18), 2)), human.Count(maxViewsAhead))
+			at.At("rate").
+				Errorf("first views and revisits are drawn ahead of their time, "+
+					"and about %s would be waiting at once, "+
+					"which is over the limit of %s; lower the rate or the scale, or shorten the run or revisits.gap",
+					human.Number(quantity.Round(min(ahead, 1e18), 2)), human.Count(maxViewsAhead))
 		}
 	}
 	if d := s.Drift; d != nil && d.Every > 0 {
 		shuffles := min(float64(length/d.Every), maxShufflesAtOnce*float64(requests))
 		if shuffles*float64(d.Share)*float64(s.Objects) > maxRankSwaps {
-			at.At("drift").Errorf("the run would exchange more than the limit of %s ranks; lengthen every, or lower share", human.Count(maxRankSwaps))
+			at.At("drift").
+				Errorf("the run would exchange more than the limit of %s ranks; lengthen every, or lower share",
+					human.Count(maxRankSwaps))
 		}
 	}
 }

@@ -128,7 +128,9 @@ func (p *player) play(record *traces.Record, at time.Duration) bool {
 }
 
 func (p *player) describe(record *traces.Record) {
-	p.request = Request{Photo: record.Photo, Size: record.Size, Variant: p.variants[record.Variant], Uploaded: NeverUploaded}
+	p.request = Request{
+		Photo: record.Photo, Size: record.Size, Variant: p.variants[record.Variant], Uploaded: NeverUploaded,
+	}
 	if record.Uploaded != traces.Unknown {
 		p.request.Uploaded = time.Duration(record.Uploaded - p.start)
 	}

@@ -158,7 +158,8 @@ func (s *Settings) extent() (requests int64, length time.Duration) {
 func checkLength(seconds float64, speed units.Speed) error {
 	seconds = max(seconds, seconds/float64(speed))
 	if seconds > quantity.MaxDuration.Seconds() {
-		return problem.Inputf("the run would last %.3g years and overflow the clock, whose limit is 100", seconds/(365*86400))
+		return problem.Inputf("the run would last %.3g years and overflow the clock, whose limit is 100",
+			seconds/(365*86400))
 	}
 	return nil
 }
@@ -175,7 +176,8 @@ func (s *Settings) checkVariants(at problem.Scope) {
 	for i, v := range s.Variants {
 		here := at.Item("variants", i)
 		total += v.Share
-		if slices.ContainsFunc(s.Variants[:i], func(other Variant) bool { return strings.EqualFold(other.Name, v.Name) }) {
+		hasItsName := func(other Variant) bool { return strings.EqualFold(other.Name, v.Name) }
+		if slices.ContainsFunc(s.Variants[:i], hasItsName) {
 			here.At("name").Errorf("duplicate variant %q", v.Name)
 		}
 		if v.Size == nil {
@@ -183,7 +185,8 @@ func (s *Settings) checkVariants(at problem.Scope) {
 		}
 		checkSize(v.Size, here.At("size"))
 		if i > 0 && s.Variants[i-1].Size != nil && v.Size.Mean() < s.Variants[i-1].Size.Mean() {
-			here.At("size").Errorf("variants are listed smallest first, and %q is smaller than %q", v.Name, s.Variants[i-1].Name)
+			here.At("size").
+				Errorf("variants are listed smallest first, and %q is smaller than %q", v.Name, s.Variants[i-1].Name)
 		}
 	}
 	if len(s.Variants) > 0 && total == 0 && !s.IsTrace() && !s.IsExternal() {

@@ -84,7 +84,8 @@ func (s *Social) check(all *Settings, at problem.Scope) {
 			at.Item("ages", i).At("share").Errorf("the shares add up to more than 100%%")
 		}
 		if band.Under <= previous || band.Under > s.history() {
-			at.Item("ages", i).At("under").Errorf("ages must rise, and stay within the history of %s", human.Duration(s.history()))
+			at.Item("ages", i).At("under").
+				Errorf("ages must rise, and stay within the history of %s", human.Duration(s.history()))
 		}
 		previous = band.Under
 	}
@@ -118,12 +119,17 @@ type visit struct {
 // newSocial takes settings that are at scale.
 func newSocial(s Settings, seed uint64) *social {
 	requests, length := s.extent()
-	g := &social{Social: s.Social, random: des.Stream(seed, "workload"), age: s.ageQuantiles(), album: newAlbum(s, length, seed)}
+	g := &social{
+		Social: s.Social, random: des.Stream(seed, "workload"), age: s.ageQuantiles(), album: newAlbum(s, length, seed),
+	}
 	g.Revisits = cmp.Or(s.Revisits, new(Revisits))
-	g.gap = *cmp.Or(g.Revisits.Gap, &units.Dist[time.Duration]{Lognormal: &units.Lognormal[time.Duration]{Median: 2 * time.Hour, Sigma: 1}})
+	g.gap = *cmp.Or(g.Revisits.Gap, &units.Dist[time.Duration]{
+		Lognormal: &units.Lognormal[time.Duration]{Median: 2 * time.Hour, Sigma: 1},
+	})
 	g.chains = g.describeChains()
 	g.viewRate = float64(s.Rate) / 1e9 / (1 + g.chains.revisits)
-	horizon := float64(length) + float64(s.Rhythm)*float64(quantity.Day)/(2*math.Pi) // the most that the rhythm shifts a time
+	// the most that the rhythm shifts a time
+	horizon := float64(length) + float64(s.Rhythm)*float64(quantity.Day)/(2*math.Pi)
 	if s.Requests > 0 {
 		horizon = float64(length) * (2 + 100/float64(requests))
 	}
@@ -154,7 +160,11 @@ func (w *Workload) socialStream(s Settings, stop *interruption, yield func(*Requ
 		if uploads.Len() > 0 && uploads.Min() <= now {
 			now = uploads.Min()
 			p := g.album.nextUpload(uploads)
-			r = visit{Request: Request{Photo: p.id(), Uploaded: g.calendar.at(now), Size: w.drawnSize(p.id(), 0), Upload: true}}
+			r = visit{
+				Request: Request{
+					Photo: p.id(), Uploaded: g.calendar.at(now), Size: w.drawnSize(p.id(), 0), Upload: true,
+				},
+			}
 		} else {
 			r = g.due.Pop()
 			g.drawRevisit(r, now)
@@ -194,7 +204,9 @@ func (g *social) viewsAhead() float64 {
 
 // viewedOnly wraps a generator so that it leaves out the uploads that nobody views.
 // Finding those takes a pass of its own.
-func viewedOnly(stream func(context.Context, func(*Request) bool) error) func(context.Context, func(*Request) bool) error {
+func viewedOnly(
+	stream func(context.Context, func(*Request) bool) error,
+) func(context.Context, func(*Request) bool) error {
 	return func(ctx context.Context, yield func(*Request) bool) error {
 		var viewed compact.Map[struct{}]
 		err := stream(ctx, func(r *Request) bool {
@@ -224,7 +236,9 @@ func (g *social) drawView(c *class, now time.Duration) {
 // queue adds a visit to a photo by the client at a quantile of the first views.
 func (g *social) queue(p photo, at time.Duration, viewer float64) {
 	own := hashing.Pair(g.sizeSalt, p.id())
-	r := visit{Request: Request{Photo: p.id(), Uploaded: g.calendar.at(min(p.uploaded(), at)), Followers: p.class.followers}}
+	r := visit{
+		Request: Request{Photo: p.id(), Uploaded: g.calendar.at(min(p.uploaded(), at)), Followers: p.class.followers},
+	}
 	home := g.random.Float64()
 	if r.Followers == 0 {
 		r.Followers = 20 + uint32(own%980)
@@ -240,7 +254,8 @@ func (g *social) queue(p photo, at time.Duration, viewer float64) {
 
 	// Evenly spread sequences, not hashes, keep the few top photos from skewing the shares.
 	variant := p.spread(hashing.Golden)
-	if p.spread(0x6a09e667f3bcc909) >= float64(g.OneVariant) && (g.UsualVariant == nil || g.random.Float64() >= float64(*g.UsualVariant)) {
+	if p.spread(0x6a09e667f3bcc909) >= float64(g.OneVariant) &&
+		(g.UsualVariant == nil || g.random.Float64() >= float64(*g.UsualVariant)) {
 		variant = g.random.Float64()
 	}
 	r.Variant = uint8(g.shares.at(variant))

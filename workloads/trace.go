@@ -81,7 +81,9 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	w.Supplied, w.Trace = true, new(summary.Result())
 	w.Requests, w.Counted, w.Warnings = summary.Requests, true, summary.Warnings
 	w.Catalogue = units.Bytes(min(v.bytes, float64(quantity.MaxBytes)))
-	p := &playback{Workload: w, source: source, window: v.window, start: v.first, spread: !v.fineTimes, uploads: v.uploads}
+	p := &playback{
+		Workload: w, source: source, window: v.window, start: v.first, spread: !v.fineTimes, uploads: v.uploads,
+	}
 	err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants))
 	if err != nil {
 		return problem.Inputf("%s: %w", source.Name(), err)
@@ -99,7 +101,8 @@ func (p *playback) setPace(s Settings, v *survey) error {
 		p.pace = cmp.Or(s.Rate, 100)
 		seconds = float64(p.Requests) / float64(p.pace)
 		if s.Rate == 0 {
-			p.Warnings = append(p.Warnings, "the trace has no times, so it is played at 100/s; set workload.rate to change that")
+			p.Warnings = append(p.Warnings,
+				"the trace has no times, so it is played at 100/s; set workload.rate to change that")
 		}
 	case s.Rate > 0:
 		return fmt.Errorf("the trace has times of its own; use speed instead of rate")
@@ -107,7 +110,8 @@ func (p *playback) setPace(s Settings, v *survey) error {
 		return fmt.Errorf("%d of %d requests are more than %s out of order; sort the file or raise workload.window",
 			v.late, p.Requests, human.Duration(time.Duration(v.window)))
 	case v.late > 0:
-		p.Warnings = append(p.Warnings, fmt.Sprintf("%d requests were more than %s out of order and were played late", v.late, human.Duration(time.Duration(v.window))))
+		p.Warnings = append(p.Warnings, fmt.Sprintf("%d requests were more than %s out of order and were played late",
+			v.late, human.Duration(time.Duration(v.window))))
 	}
 	if p.env.Uploads && len(v.uploads) == 0 {
 		return fmt.Errorf("the scenario needs upload times, and the trace has no column named uploaded")
@@ -124,10 +128,14 @@ func (p *playback) matchVariants(v *survey, names []string) error {
 		for i, found := range v.variants {
 			if found.requests > 0 {
 				mean := objectSize(found.bytes / found.requests)
-				p.Variants = append(p.Variants, Variant{Name: names[i], Share: found.requests, Size: &units.Dist[units.Bytes]{Constant: mean}})
+				p.Variants = append(p.Variants, Variant{
+					Name: names[i], Share: found.requests, Size: &units.Dist[units.Bytes]{Constant: mean},
+				})
 			}
 		}
-		slices.SortStableFunc(p.Variants, func(a, b Variant) int { return cmp.Compare(a.Size.Constant, b.Size.Constant) })
+		slices.SortStableFunc(p.Variants, func(a, b Variant) int {
+			return cmp.Compare(a.Size.Constant, b.Size.Constant)
+		})
 	}
 	if len(p.Variants) > maxVariants {
 		return fmt.Errorf("%d variants is over the limit of %d", len(p.Variants), maxVariants)
@@ -162,6 +170,7 @@ func (p *playback) matchSites(names []string) {
 		}
 	}
 	if len(unknown) > 0 {
-		p.Warnings = append(p.Warnings, "the trace names sites that cannot be placed, such as "+strings.Join(unknown, ", ")+"; their clients were placed by hash")
+		p.Warnings = append(p.Warnings, "the trace names sites that cannot be placed, such as "+
+			strings.Join(unknown, ", ")+"; their clients were placed by hash")
 	}
 }

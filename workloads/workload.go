@@ -230,7 +230,8 @@ func (w *Workload) SizeOf(r *Request, variant int) units.Bytes {
 	case !w.Supplied:
 		return w.drawnSize(r.Photo, variant)
 	}
-	return objectSize(float64(r.Size) * float64(w.Variants[variant].Size.Mean()) / float64(w.Variants[r.Variant].Size.Mean()))
+	return objectSize(
+		float64(r.Size) * float64(w.Variants[variant].Size.Mean()) / float64(w.Variants[r.Variant].Size.Mean()))
 }
 
 // chooser maps a uniform number to an index, in proportion to weights.

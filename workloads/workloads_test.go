@@ -16,7 +16,9 @@ import (
 func collect(t *testing.T, s Settings) (requests, uploads []Request) {
 	t.Helper()
 	locate := func(site string) int { return map[string]int{"east": 1, "IAD": 2}[site] - 1 }
-	w, err := Open(t.Context(), s, Context{Seed: 1, Scale: 1, Groups: []Group{{1000, 1}, {1000, 3}}, Locate: locate, Uploads: s.is(socialType)})
+	w, err := Open(t.Context(), s, Context{
+		Seed: 1, Scale: 1, Groups: []Group{{1000, 1}, {1000, 3}}, Locate: locate, Uploads: s.is(socialType),
+	})
 	testkit.Must(t, err)
 	var last time.Duration
 	testkit.Must(t, w.Each(t.Context(), func(r *Request) bool {
@@ -62,17 +64,20 @@ func TestZipfDrawsEachRankByItsWeight(t *testing.T) {
 }
 
 func TestSocialWorkloadHasItsStatedShape(t *testing.T) {
-	s := Settings{Type: socialType, Objects: 200_000, Size: &units.Dist[units.Bytes]{Constant: 1}, Rate: 0.4, Duration: 10 * quantity.Day, Social: Social{
-		History: 10 * quantity.Day, Rhythm: 0.5, Pages: 0.1, Popularity: []Class{{5, 30}, {95, 70}},
-	}}
+	s := Settings{Type: socialType, Objects: 200_000, Size: &units.Dist[units.Bytes]{Constant: 1},
+		Rate: 0.4, Duration: 10 * quantity.Day, Social: Social{
+			History: 10 * quantity.Day, Rhythm: 0.5, Pages: 0.1, Popularity: []Class{{5, 30}, {95, 70}},
+		}}
 	requests, uploads := collect(t, s)
 	testkit.Near(t, "requests", float64(len(requests)), 345_600, 2000)
 	testkit.Near(t, "uploads", float64(len(uploads)), 100_000, 2)
 	byDay := func(r Request) bool { return (r.Time+6*time.Hour)%quantity.Day >= 12*time.Hour }
 	testkit.Near(t, "views from 6 to 18 h", shareOf(requests, byDay), 0.5+0.5/math.Pi, 0.005)
 	testkit.Near(t, "uploads from 6 to 18 h", shareOf(uploads, byDay), 0.5+0.5/math.Pi, 0.005)
-	testkit.Near(t, "views of pages", shareOf(requests, func(r Request) bool { return r.Followers >= 1000 }), 0.3, 0.005)
-	testkit.Near(t, "the heavier site", shareOf(requests, func(r Request) bool { return r.Home == 1 && r.Client >= 1000 }), 0.75, 0.005)
+	testkit.Near(t, "views of pages",
+		shareOf(requests, func(r Request) bool { return r.Followers >= 1000 }), 0.3, 0.005)
+	testkit.Near(t, "the heavier site",
+		shareOf(requests, func(r Request) bool { return r.Home == 1 && r.Client >= 1000 }), 0.75, 0.005)
 
 	// Uniform views of all ages reach 345,600 / 100,000 a photo in ten days, and a new
 	// photo has a uniform part of that.
@@ -91,8 +96,10 @@ func TestSocialWorkloadHasItsStatedShape(t *testing.T) {
 	s.Popularity = []Class{{1, 50}, {9999, 50}}
 	requests, _ = collect(t, s)
 	// The integral of (age + 10 h)^-2 to 10 h is 1/20, and to 240 h is 24/250.
-	testkit.Near(t, "views under 10 h", shareOf(requests, func(r Request) bool { return r.Time-r.Uploaded < 10*time.Hour }), 0.05/0.096, 0.005)
-	testkit.Near(t, "views by the top 4% of clients", shareOf(requests, func(r Request) bool { return r.Client%1000 < 40 }), math.Sqrt(0.04), 0.005)
+	testkit.Near(t, "views under 10 h",
+		shareOf(requests, func(r Request) bool { return r.Time-r.Uploaded < 10*time.Hour }), 0.05/0.096, 0.005)
+	testkit.Near(t, "views by the top 4% of clients",
+		shareOf(requests, func(r Request) bool { return r.Client%1000 < 40 }), math.Sqrt(0.04), 0.005)
 
 	s.Activity = 0
 	s.Popularity = []Class{{1, 1}}
@@ -119,7 +126,8 @@ func TestDriftMovesTheStatedShareOfRanks(t *testing.T) {
 }
 
 func TestTraceIsSortedSpreadAndPlaced(t *testing.T) {
-	path := testkit.File(t, "t.csv", "time,key,client,site\n101,1,x,east\n100,2,y,IAD12\n101,3,x,east\n100,4,y,IAD12\n101,5,y,IAD12\n101,6,x,east\n")
+	path := testkit.File(t, "t.csv",
+		"time,key,client,site\n101,1,x,east\n100,2,y,IAD12\n101,3,x,east\n100,4,y,IAD12\n101,5,y,IAD12\n101,6,x,east\n")
 	requests, _ := collect(t, Settings{Type: traceType, Path: []string{path}})
 	var got []string
 	for _, r := range requests {

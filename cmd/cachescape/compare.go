@@ -28,12 +28,14 @@ const figureHelp = "also report the result field at `PATH`; repeatable"
 func newCompare() *cobra.Command {
 	var c compareCommand
 	cmd := &cobra.Command{
-		Use:     "compare A [B]",
-		Short:   "Is B really better than A? Paired differences over several seeds",
-		Long:    "Run two scenarios with the same seeds, and give each figure's paired difference\nwith a 95% interval. Without B, it is A with the --set changes.",
-		Example: "  cachescape compare hello --set tiers.edge.cache.policy=s3fifo\n  cachescape compare today.yaml proposed.yaml --seeds 10",
-		Args:    cobra.RangeArgs(1, 2),
-		RunE:    c.run,
+		Use:   "compare A [B]",
+		Short: "Is B really better than A? Paired differences over several seeds",
+		Long: "Run two scenarios with the same seeds, and give each figure's paired difference\n" +
+			"with a 95% interval. Without B, it is A with the --set changes.",
+		Example: "  cachescape compare hello --set tiers.edge.cache.policy=s3fifo\n" +
+			"  cachescape compare today.yaml proposed.yaml --seeds 10",
+		Args: cobra.RangeArgs(1, 2),
+		RunE: c.run,
 	}
 	flags := cmd.Flags()
 	flags.IntVar(&c.seeds, "seeds", 5, "run each side with `N` seeds")
@@ -79,7 +81,15 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	r.A.Name, r.B.Name = nameA, nameB
 	table := oneTable("compare.csv", func() []byte { return present.ComparisonCSV(r) })
-	if err := deliver(&c.output, product[experiment.Comparison]{value: r, text: present.Comparison(r), warnings: r.Warnings, file: "compare.json", tables: table, page: report.OfComparison}); err != nil {
+	comparison := product[experiment.Comparison]{
+		value:    r,
+		text:     present.Comparison(r),
+		warnings: r.Warnings,
+		file:     "compare.json",
+		tables:   table,
+		page:     report.OfComparison,
+	}
+	if err := deliver(&c.output, comparison); err != nil {
 		return err
 	}
 	for _, side := range []experiment.Side{r.A, r.B} {

@@ -38,7 +38,8 @@ func readDoc(t *testing.T, name string) string {
 func keyTables() (out string) {
 	for _, section := range schema.Sections() {
 		if !strings.Contains(section.Path, ".size") {
-			out += fmt.Sprintf("\n### %s\n\n| key | meaning |\n|---|---|\n", strings.ReplaceAll("`"+section.Path+"`", "``", "Top level"))
+			out += fmt.Sprintf("\n### %s\n\n| key | meaning |\n|---|---|\n",
+				strings.ReplaceAll("`"+section.Path+"`", "``", "Top level"))
 		}
 		for i := 0; !strings.Contains(section.Path, ".size") && i < len(section.Fields); i++ {
 			f, notes := section.Fields[i], ""
@@ -62,7 +63,9 @@ func lessonText() (out string) {
 		for _, step := range lesson.Steps {
 			for _, change := range step.Set {
 				path, _, _ := strings.Cut(change, "=")
-				changes = append(slices.DeleteFunc(changes, func(c string) bool { return strings.HasPrefix(c, " --set '"+path+"=") }), " --set '"+change+"'")
+				changes = append(slices.DeleteFunc(changes, func(c string) bool {
+					return strings.HasPrefix(c, " --set '"+path+"=")
+				}), " --set '"+change+"'")
 			}
 			out += fmt.Sprintf("# %s\n%s%s\n", step.Label, command, strings.Join(changes, ""))
 		}
@@ -81,7 +84,9 @@ func flagTables() (out string) {
 				if !slices.Contains([]string{"", "[]", "0", "false"}, f.DefValue) {
 					usage += " (default " + strings.Trim(f.DefValue, "[]") + ")"
 				}
-				text += "| " + strings.ReplaceAll(fmt.Sprintf("`%s`\t%s", strings.TrimSpace("--"+f.Name+" "+kind), usage), "|", `\|`) + " |\n"
+				text += "| " +
+					strings.ReplaceAll(fmt.Sprintf("`%s`\t%s", strings.TrimSpace("--"+f.Name+" "+kind), usage),
+						"|", `\|`) + " |\n"
 			}
 		})
 		if text == "" {
@@ -89,16 +94,21 @@ func flagTables() (out string) {
 		}
 		return "\n| flag | meaning |\n|---|---|\n" + strings.ReplaceAll(text, "\t", " | ")
 	}
-	out = "\n## Shared flags\n\nCommands that take a scenario have all of these. Those that take a trace have the ones from `--format` on.\n" + rows(shared.Flags(), new(pflag.FlagSet))
+	out = "\n## Shared flags\n\nCommands that take a scenario have all of these. " +
+		"Those that take a trace have the ones from `--format` on.\n" + rows(shared.Flags(), new(pflag.FlagSet))
 	for _, cmd := range newRoot().Commands() {
-		out += fmt.Sprintf("\n## `%s`\n\n%s\n", cmd.Use, strings.TrimSpace(strings.Replace(cmd.Short+".", "?.", "?", 1)+" "+cmd.Long)) + rows(cmd.Flags(), shared.Flags())
+		out += fmt.Sprintf("\n## `%s`\n\n%s\n",
+			cmd.Use, strings.TrimSpace(strings.Replace(cmd.Short+".", "?.", "?", 1)+" "+cmd.Long)) +
+			rows(cmd.Flags(), shared.Flags())
 	}
 	return out
 }
 
 func TestGeneratedDocsAreCurrent(t *testing.T) {
 	const marker = "<!-- The rest is generated: go generate ./cmd/cachescape -->\n"
-	for name, want := range map[string]string{"docs/scenarios.md": keyTables(), "docs/lessons.md": lessonText(), "docs/commands.md": flagTables()} {
+	for name, want := range map[string]string{
+		"docs/scenarios.md": keyTables(), "docs/lessons.md": lessonText(), "docs/commands.md": flagTables(),
+	} {
 		written, got, _ := strings.Cut(readDoc(t, name), marker)
 		if *update {
 			testkit.Must(t, os.WriteFile(root+name, []byte(written+marker+want), 0o600))
@@ -133,7 +143,10 @@ cachescape() {
 	kill $!; wait $!
 }
 `
-	for _, name := range []string{"README.md", "docs/tutorial.md", "docs/sizing.md", "docs/traces.md", "docs/experiments.md", "docs/lab.md", "docs/extending.md"} {
+	for _, name := range []string{
+		"README.md", "docs/tutorial.md", "docs/sizing.md", "docs/traces.md",
+		"docs/experiments.md", "docs/lab.md", "docs/extending.md",
+	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			script := preamble
@@ -157,7 +170,8 @@ func accessLog() (log []byte) {
 	photos := rand.NewZipf(random, 1.05, 5, 20_000)
 	for i := range 60_000 {
 		photo := photos.Uint64()
-		log = fmt.Appendf(log, "192.0.2.%d - - [04/Mar/2024:10:%02d:%02d +0000] \"GET /p/%d.jpg HTTP/1.1\" 200 %d \"-\" \"browser\"\n",
+		log = fmt.Appendf(log,
+			"192.0.2.%d - - [04/Mar/2024:10:%02d:%02d +0000] \"GET /p/%d.jpg HTTP/1.1\" 200 %d \"-\" \"browser\"\n",
 			random.IntN(250), i/6000, i/100%60, photo, 5000+photo*7919%60_000)
 	}
 	return log
@@ -167,7 +181,8 @@ func TestLinksInTheDocsLead(t *testing.T) {
 	pages, _ := filepath.Glob(root + "docs/*.md")
 	papers, _ := filepath.Glob(root + "docs/papers/*.md")
 	for _, page := range slices.Concat(pages, papers, []string{root + "README.md"}) {
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[)#]`).FindAllStringSubmatch(readDoc(t, strings.TrimPrefix(page, root)), -1) {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[)#]`).
+			FindAllStringSubmatch(readDoc(t, strings.TrimPrefix(page, root)), -1) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
 				t.Errorf("%s: %v", page, err)
 			}

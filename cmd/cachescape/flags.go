@@ -39,8 +39,10 @@ func (f *traceFlags) add(cmd *cobra.Command, formatFlag string) {
 	flags, o := cmd.Flags(), &f.options
 	f.malformed = textFlag{target: new(units.Fraction), kind: "SHARE"}
 	flags.StringVar(&o.Format, formatFlag, "", "the trace's `FORMAT`, if it should not be detected")
-	flags.StringVar(&o.LogFormat, "log-format", "", "the nginx log_format or Apache LogFormat `STRING` that wrote the trace")
-	flags.StringToStringVar(&o.Columns, "columns", nil, "the trace's columns by name, dotted path or number, as `time=1,key=url`")
+	flags.StringVar(&o.LogFormat, "log-format", "",
+		"the nginx log_format or Apache LogFormat `STRING` that wrote the trace")
+	flags.StringToStringVar(&o.Columns, "columns", nil,
+		"the trace's columns by name, dotted path or number, as `time=1,key=url`")
 	flags.StringVar(&o.TimeFormat, "time-format", "", "settle ambiguous times: `s|ms|us|ns|ticks|serial|dmy|mdy`")
 	flags.StringVar(&o.Decimal, "decimal", "", "settle sizes such as 1.234: `point|comma`")
 	flags.StringVar(&o.Tier, "tier", "", "in a log from --requests-out, the tier or node to read, by `NAME`")
@@ -58,7 +60,8 @@ func (f *traceFlags) source(patterns []string) (*traces.Source, error) {
 func (f *traceFlags) changes() (changes []string) {
 	o := &f.options
 	for _, setting := range [][2]string{
-		{"format", o.Format}, {"time_format", o.TimeFormat}, {"decimal", o.Decimal}, {"tier", o.Tier}, {"allow_malformed", f.malformed.text},
+		{"format", o.Format}, {"time_format", o.TimeFormat}, {"decimal", o.Decimal},
+		{"tier", o.Tier}, {"allow_malformed", f.malformed.text},
 		{"log_format", o.LogFormat},
 	} {
 		if setting[1] != "" {
@@ -123,5 +126,7 @@ func withPool[T any](f *poolFlags, label string, do func(experiment.Pool) (T, er
 	}
 	progress := newMeter(label)
 	defer progress.clear()
-	return do(experiment.Pool{Jobs: f.jobs, Progress: func(done, total int) { progress.fraction(quantity.Ratio(done, total)) }})
+	return do(experiment.Pool{
+		Jobs: f.jobs, Progress: func(done, total int) { progress.fraction(quantity.Ratio(done, total)) },
+	})
 }

@@ -20,7 +20,8 @@ func newList() *cobra.Command {
 	sections := []func() string{
 		func() string { return section("Scenarios", builtInScenarios) },
 		func() string {
-			return section("Eviction policies", evictionPolicies) + "\n" + section("Policies for layered images", layered.Policies)
+			return section("Eviction policies", evictionPolicies) + "\n" +
+				section("Policies for layered images", layered.Policies)
 		},
 		func() string { return section("Routers", topology.Routers) },
 		func() string { return section("Trace formats", traces.Formats) },

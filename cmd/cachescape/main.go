@@ -69,9 +69,10 @@ func newRoot() *cobra.Command {
 		version = info.Main.Version
 	}
 	root := &cobra.Command{
-		Use:     "cachescape",
-		Short:   "Emulate a hierarchy of caches, with its links, disks and queues",
-		Example: "  cachescape run hello\n  cachescape replay access.log --policy lru,s3fifo --capacity 1GB,10GB\n  cachescape serve",
+		Use:   "cachescape",
+		Short: "Emulate a hierarchy of caches, with its links, disks and queues",
+		Example: "  cachescape run hello\n  cachescape replay access.log --policy lru,s3fifo --capacity 1GB,10GB\n" +
+			"  cachescape serve",
 		Version: version + " ", SilenceErrors: true, SilenceUsage: true,
 	}
 	root.SetVersionTemplate("cachescape " + strings.ReplaceAll(version, "{", "") + "\n")

@@ -13,8 +13,9 @@ func newMerge() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "merge DIR...",
 		Short: "Join the shards of a sweep",
-		Long:  "Join the shards that sweep --shard left in one or more folders. The summary goes to\n--out, or else to the first folder.",
-		Args:  cobra.MinimumNArgs(1),
+		Long: "Join the shards that sweep --shard left in one or more folders. The summary goes to\n--out, " +
+			"or else to the first folder.",
+		Args: cobra.MinimumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			summary, err := experiment.Merge(args)
 			output.folder = cmp.Or(output.folder, args[0])

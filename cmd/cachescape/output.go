@@ -158,8 +158,10 @@ func (m *meter) set(done, total int64) {
 	m.last = done
 	if m.bar == nil {
 		options := []progressbar.Option{
-			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(m.label), progressbar.OptionThrottle(100 * time.Millisecond),
-			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(total > 0), progressbar.OptionSetSpinnerChangeInterval(0),
+			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(m.label),
+			progressbar.OptionThrottle(100 * time.Millisecond),
+			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(total > 0),
+			progressbar.OptionSetSpinnerChangeInterval(0),
 		}
 		if total < 0 {
 			options = append(options, progressbar.OptionShowCount())

@@ -33,7 +33,8 @@ func newPlan() *cobra.Command {
 	flags.StringVar(&c.minimize, "minimize", "", "search for the least value of the setting at `PATH`")
 	flags.StringVar(&c.maximize, "maximize", "", "search for the greatest value of the setting at `PATH`")
 	flags.StringArrayVar(&c.goal.Expect, "expect", nil, "a `CONDITION` to meet, besides the scenario's; repeatable")
-	flags.StringVar(&c.goal.Between, "between", "", "search `LOW..HIGH` (default 256 times either side of the scenario's value)")
+	flags.StringVar(&c.goal.Between, "between", "",
+		"search `LOW..HIGH` (default 256 times either side of the scenario's value)")
 	flags.IntVar(&c.goal.Seeds, "seeds", 3, "the conditions must hold with each of `N` seeds")
 	c.pool.add(cmd)
 	c.output.addJSON(cmd)
@@ -56,7 +57,10 @@ func (c *planCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := deliver(&c.output, product[experiment.Plan]{value: p, text: present.Plan(p), warnings: p.Warnings}); err != nil || p.Answer != nil {
+	answer := product[experiment.Plan]{
+		value: p, text: present.Plan(p), warnings: p.Warnings,
+	}
+	if err := deliver(&c.output, answer); err != nil || p.Answer != nil {
 		return err
 	}
 	return fmt.Errorf("%w at any value tried", errUnmet)

@@ -27,10 +27,14 @@ func newReplay() *cobra.Command {
 	}
 	flags, o := cmd.Flags(), &c.options
 	flags.SortFlags = false
-	flags.StringSliceVar(&o.Policies, "policy", []string{"lru"}, "eviction `POLICIES`; add admission as in lru+nth=2, +under=1MB or +probability=0.5")
-	flags.StringSliceVar(&o.Capacities, "capacity", []string{"1%", "10%"}, "`CAPACITIES`: bytes, objects, or a percentage of the distinct bytes")
-	flags.Var(&textFlag{target: &o.Warmup, kind: "PART"}, "warmup", "leave out of the counts a percentage, a number of requests or a time")
-	flags.Var(&textFlag{target: &o.Sample, kind: "SHARE"}, "sample", "replay this share of the photos, with capacities scaled to match")
+	flags.StringSliceVar(&o.Policies, "policy", []string{"lru"},
+		"eviction `POLICIES`; add admission as in lru+nth=2, +under=1MB or +probability=0.5")
+	flags.StringSliceVar(&o.Capacities, "capacity", []string{"1%", "10%"},
+		"`CAPACITIES`: bytes, objects, or a percentage of the distinct bytes")
+	flags.Var(&textFlag{target: &o.Warmup, kind: "PART"}, "warmup",
+		"leave out of the counts a percentage, a number of requests or a time")
+	flags.Var(&textFlag{target: &o.Sample, kind: "SHARE"}, "sample",
+		"replay this share of the photos, with capacities scaled to match")
 	flags.Uint64Var(&o.Seed, "seed", 1, "seed `N` of the sample and of random choices")
 	flags.BoolVar(&c.csv, "csv", false, "print the result as CSV")
 	c.output.add(cmd)
@@ -65,5 +69,12 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 		text = string(table())
 		showReading(&r.Trace)
 	}
-	return deliver(&c.output, product[replay.Result]{value: r, text: text, warnings: r.Warnings, file: "replay.json", tables: oneTable("replay.csv", table), page: report.OfReplay})
+	return deliver(&c.output, product[replay.Result]{
+		value:    r,
+		text:     text,
+		warnings: r.Warnings,
+		file:     "replay.json",
+		tables:   oneTable("replay.csv", table),
+		page:     report.OfReplay,
+	})
 }

@@ -17,9 +17,10 @@ func newReproduce() *cobra.Command {
 	var seed uint64
 	var changes []string
 	cmd := &cobra.Command{
-		Use:       "reproduce [PAPER]...",
-		Short:     "Set published figures beside simulated ones",
-		Long:      "Run the scenarios behind each paper's claims. The papers are\n" + strings.Join(reproduce.Papers, ", ") + ".\nA miss is a finding, so the exit status is 0 either way.",
+		Use:   "reproduce [PAPER]...",
+		Short: "Set published figures beside simulated ones",
+		Long: "Run the scenarios behind each paper's claims. The papers are\n" +
+			strings.Join(reproduce.Papers, ", ") + ".\nA miss is a finding, so the exit status is 0 either way.",
 		ValidArgs: reproduce.Papers,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := output.check(); err != nil {
@@ -32,7 +33,13 @@ func newReproduce() *cobra.Command {
 				return err
 			}
 			table := oneTable("reproduce.csv", func() []byte { return present.CSV(r.Rows) })
-			return deliver(&output, product[reproduce.Result]{value: r, text: present.Claims(r), warnings: nil, file: "reproduce.json", tables: table, page: report.OfClaims})
+			return deliver(&output, product[reproduce.Result]{
+				value:  r,
+				text:   present.Claims(r),
+				file:   "reproduce.json",
+				tables: table,
+				page:   report.OfClaims,
+			})
 		},
 	}
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "use seed `N`")

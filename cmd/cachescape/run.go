@@ -26,11 +26,12 @@ type runCommand struct {
 func newRun() *cobra.Command {
 	var c runCommand
 	cmd := &cobra.Command{
-		Use:     "run SCENARIO",
-		Short:   "Run a scenario file or a built-in scenario",
-		Example: "  cachescape run hello --set tiers.edge.cache.policy=s3fifo\n  cachescape run mine.yaml --trace access.log.gz --out results",
-		Args:    cobra.ExactArgs(1),
-		RunE:    c.run,
+		Use:   "run SCENARIO",
+		Short: "Run a scenario file or a built-in scenario",
+		Example: "  cachescape run hello --set tiers.edge.cache.policy=s3fifo\n" +
+			"  cachescape run mine.yaml --trace access.log.gz --out results",
+		Args: cobra.ExactArgs(1),
+		RunE: c.run,
 	}
 	c.output.add(cmd)
 	cmd.Flags().IntVar(&c.explain, "explain", 0, "show the waterfalls of the `N` slowest requests")
@@ -57,7 +58,8 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 	progress := newMeter(s.Name)
 	simulate := func(log io.Writer) (err error) {
 		defer progress.clear()
-		r, err = cachescape.Run(cmd.Context(), s, cachescape.WithProgress(progress.fraction), cachescape.WithSlowest(c.explain), cachescape.WithRequestLog(log))
+		r, err = cachescape.Run(cmd.Context(), s, cachescape.WithProgress(progress.fraction),
+			cachescape.WithSlowest(c.explain), cachescape.WithRequestLog(log))
 		return err
 	}
 	if c.requestsOut == "" {
@@ -73,7 +75,10 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		text += "\n" + present.Waterfall(&journey)
 	}
 	tables := func() map[string][]byte { return present.RunCSVs(&r) }
-	if err := deliver(&c.output, product[cachescape.Result]{value: &r, text: text, warnings: r.Warnings, file: "result.json", tables: tables, page: report.OfRun}); err != nil {
+	result := product[cachescape.Result]{
+		value: &r, text: text, warnings: r.Warnings, file: "result.json", tables: tables, page: report.OfRun,
+	}
+	if err := deliver(&c.output, result); err != nil {
 		return err
 	}
 	var unmet []string

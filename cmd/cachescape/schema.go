@@ -11,10 +11,11 @@ import (
 
 func newSchema() *cobra.Command {
 	return &cobra.Command{
-		Use:     "schema",
-		Short:   "Print a JSON Schema of scenario files, for completion in editors",
-		Example: "  cachescape schema > scenario.schema.json\n  # then start a scenario with:\n  # yaml-language-server: $schema=scenario.schema.json",
-		Args:    cobra.NoArgs,
+		Use:   "schema",
+		Short: "Print a JSON Schema of scenario files, for completion in editors",
+		Example: "  cachescape schema > scenario.schema.json\n  # then start a scenario with:\n" +
+			"  # yaml-language-server: $schema=scenario.schema.json",
+		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			text, err := present.JSON(schema.Scenario())
 			if err == nil {

@@ -47,14 +47,16 @@ func newServe() *cobra.Command {
 				return problem.Inputf("--listen: %w", err)
 			}
 			if at, ok := listener.Addr().(*net.TCPAddr); ok && !at.IP.IsLoopback() {
-				fmt.Fprintln(os.Stderr, "warning: the lab has no login, so anyone who can reach this address can run scenarios")
+				fmt.Fprintln(os.Stderr,
+					"warning: the lab has no login, so anyone who can reach this address can run scenarios")
 			}
 			fmt.Printf("The lab is at http://%s/ (Ctrl-C stops it)\n", listener.Addr())
 			return lab.Serve(cmd.Context(), listener, options)
 		},
 	}
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8080", "listen on `ADDRESS`")
-	cmd.Flags().StringArrayVar(&options.Hosts, "host", nil, "also answer to this host `NAME`, besides localhost and IP addresses")
+	cmd.Flags().StringArrayVar(&options.Hosts, "host", nil,
+		"also answer to this host `NAME`, besides localhost and IP addresses")
 	scenario.add(cmd, changeHelp)
 	return cmd
 }

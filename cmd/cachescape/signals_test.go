@@ -29,7 +29,8 @@ func startUntil(t *testing.T, pattern string, args ...string) *exec.Cmd {
 
 func TestInterruptLeavesNoFile(t *testing.T) {
 	dir := t.TempDir()
-	cmd := startUntil(t, dir+"/.*", "run", "hello", "--set=workload.requests=1e11", "--requests-out", dir+"/log.csv", "--out", dir)
+	cmd := startUntil(t, dir+"/.*", "run", "hello", "--set=workload.requests=1e11",
+		"--requests-out", dir+"/log.csv", "--out", dir)
 	testkit.Must(t, cmd.Process.Signal(os.Interrupt))
 	_ = cmd.Wait()
 	if left, _ := os.ReadDir(dir); cmd.ProcessState.ExitCode() != exitInterrupted || len(left) > 0 {
@@ -39,7 +40,10 @@ func TestInterruptLeavesNoFile(t *testing.T) {
 
 func TestKilledSweepResumesToTheSameResult(t *testing.T) {
 	dir := t.TempDir()
-	sweep := []string{"sweep", "hello", "--set=workload.requests=100000", "--vary=tiers.edge.cache.policy=lru,fifo,arc", "--seeds=4", "--json"}
+	sweep := []string{
+		"sweep", "hello", "--set=workload.requests=100000",
+		"--vary=tiers.edge.cache.policy=lru,fifo,arc", "--seeds=4", "--json",
+	}
 	resumable := slices.Concat(sweep, []string{"--out", dir})
 	cmd := startUntil(t, dir+"/runs/*.json", resumable...)
 	testkit.Must(t, cmd.Process.Kill())
@@ -49,7 +53,8 @@ func TestKilledSweepResumesToTheSameResult(t *testing.T) {
 	}
 	resumed, err := exec.CommandContext(t.Context(), "cachescape", resumable...).Output()
 	testkit.Must(t, err)
-	if whole, err := exec.CommandContext(t.Context(), "cachescape", sweep...).Output(); err != nil || string(whole) != string(resumed) {
+	if whole, err := exec.CommandContext(t.Context(), "cachescape", sweep...).
+		Output(); err != nil || string(whole) != string(resumed) {
 		t.Errorf("the resumed sweep differs (%v)", err)
 	}
 }

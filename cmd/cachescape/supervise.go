@@ -70,8 +70,10 @@ func watchMemory(ctx context.Context, limit units.Bytes, stop func(error)) {
 	for limit > 0 && ctx.Err() == nil {
 		metrics.Read(samples)
 		if units.Bytes(samples[0].Value.Uint64()-samples[1].Value.Uint64()) > limit {
-			stop(fmt.Errorf("%w: the work needs more than %v, which is all that this machine can spare. Memory grows with the objects "+
-				"that caches hold, and with distinct objects under breakdowns; lower those, the scale or --jobs", errMemory, limit))
+			stop(fmt.Errorf("%w: the work needs more than %v, which is all that this machine can spare. "+
+				"Memory grows with the objects "+
+				"that caches hold, and with distinct objects under breakdowns; lower those, the scale or --jobs",
+				errMemory, limit))
 		}
 		<-ticker.C
 	}

@@ -33,14 +33,16 @@ func newSweep() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sweep SCENARIO",
 		Short: "Run a grid of settings, on all cores or on a Slurm cluster",
-		Long:  "Run every combination of the --vary values with each seed. With --out, each run is\nsaved as it ends, and the same command later carries on from there.",
+		Long: "Run every combination of the --vary values with each seed. With --out, each run is\n" +
+			"saved as it ends, and the same command later carries on from there.",
 		Example: "  cachescape sweep hello --vary tiers.edge.cache.policy=fifo,lru,s3fifo \\\n" +
 			"    --vary tiers.edge.cache.capacity=10MB..1GB:5log --seeds 3 --out sizes",
 		Args: cobra.ExactArgs(1),
 		RunE: c.run,
 	}
 	flags := cmd.Flags()
-	flags.StringArrayVar(&c.vary, "vary", nil, "an axis: `PATH=A,B,C`, PATH=LOW..HIGH:N or PATH=LOW..HIGH:Nlog; repeatable")
+	flags.StringArrayVar(&c.vary, "vary", nil,
+		"an axis: `PATH=A,B,C`, PATH=LOW..HIGH:N or PATH=LOW..HIGH:Nlog; repeatable")
 	flags.IntVar(&c.seeds, "seeds", 1, "run each point with `N` seeds")
 	flags.StringArrayVar(&c.figures, "figure", nil, figureHelp)
 	c.pool.add(cmd)
@@ -48,7 +50,8 @@ func newSweep() *cobra.Command {
 	flags.StringVar(&c.shard, "shard", "", "do only shard `I/N`, with I from 1, into --out; merge joins them")
 	flags.BoolVar(&c.slurm, "slurm", false, "run the shards as a Slurm job array on the shared folder --out")
 	flags.IntVar(&c.shards, "shards", 32, "with --slurm, use at most `N` tasks")
-	flags.StringArrayVar(&c.sbatch, "sbatch", nil, "with --slurm, pass an `OPTION` to sbatch, as in --sbatch=--partition=short")
+	flags.StringArrayVar(&c.sbatch, "sbatch", nil,
+		"with --slurm, pass an `OPTION` to sbatch, as in --sbatch=--partition=short")
 	c.scenario.add(cmd, changeHelp)
 	return cmd
 }
@@ -70,7 +73,8 @@ func (c *sweepCommand) grid(cmd *cobra.Command, s *scenarios.Scenario) (axes []e
 		err = errors.Join(err, axisErr)
 	}
 	if len(axes) == 0 && c.seeds == 1 {
-		err = problem.Inputf("there is nothing to sweep; give --vary PATH=A,B,C or --seeds N, or a sweep block in the scenario")
+		err = problem.Inputf(
+			"there is nothing to sweep; give --vary PATH=A,B,C or --seeds N, or a sweep block in the scenario")
 	}
 	return axes, err
 }
@@ -149,15 +153,23 @@ func (c *sweepCommand) array(name string, sweep *experiment.Sweep) *experiment.A
 	add("--vary=", c.vary)
 	add("--figure=", c.figures)
 	shards := min(c.shards, sweep.Size())
-	return &experiment.Array{Arguments: arguments, Shards: shards, Folder: c.output.folder, Options: c.sbatch, Submitted: func(job string) {
-		fmt.Fprintf(os.Stderr, "submitted job %s: %d runs in %d shards; waiting\n", job, sweep.Size(), shards)
-	}}
+	return &experiment.Array{Arguments: arguments, Shards: shards, Folder: c.output.folder,
+		Options: c.sbatch, Submitted: func(job string) {
+			fmt.Fprintf(os.Stderr, "submitted job %s: %d runs in %d shards; waiting\n", job, sweep.Size(), shards)
+		}}
 }
 
 // deliverSweep gives the whole summary before it reports any failed run.
 func deliverSweep(output *outputFlags, s *experiment.Summary) error {
 	table := oneTable("sweep.csv", func() []byte { return present.SweepCSV(s) })
-	err := deliver(output, product[experiment.Summary]{value: s, text: present.Sweep(s), warnings: present.SweepWarnings(s), file: "sweep.json", tables: table, page: report.OfSweep})
+	err := deliver(output, product[experiment.Summary]{
+		value:    s,
+		text:     present.Sweep(s),
+		warnings: present.SweepWarnings(s),
+		file:     "sweep.json",
+		tables:   table,
+		page:     report.OfSweep,
+	})
 	if err != nil {
 		return err
 	}

@@ -24,7 +24,8 @@ func newValidate() *cobra.Command {
 				nodes += len(t.At)
 			}
 			warn(s.Topology().Warnings())
-			_, err = fmt.Printf("%s is valid (tiers: %d, nodes: %d, sites: %d)\n", present.Plain(s.Name), len(s.Nodes.Tiers), nodes, len(s.Topology().Sites))
+			_, err = fmt.Printf("%s is valid (tiers: %d, nodes: %d, sites: %d)\n",
+				present.Plain(s.Name), len(s.Nodes.Tiers), nodes, len(s.Topology().Sites))
 			return err
 		},
 	}

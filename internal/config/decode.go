@@ -67,7 +67,9 @@ func (d *Document) decode(n *yaml.Node, v reflect.Value, path string, tag reflec
 	}
 }
 
-func (d *Document) decodeList(n *yaml.Node, v reflect.Value, path string, tag reflect.StructTag, prepare func(item reflect.Value, path string)) {
+func (d *Document) decodeList(
+	n *yaml.Node, v reflect.Value, path string, tag reflect.StructTag, prepare func(item reflect.Value, path string),
+) {
 	d.places[path] = n
 	v.Set(reflect.MakeSlice(v.Type(), len(items(n)), len(items(n))))
 	for i, item := range items(n) {
@@ -106,7 +108,9 @@ func (d *Document) given(n *yaml.Node, fields []Field, path string) map[string][
 		case slices.Contains(keys, key):
 			given[key] = pair
 		case isNull(pair[1]) && key != "" && key[0] >= '0' && key[0] <= '9':
-			d.fault(pair[0], "\x00", "a comma ends the value before %s; write decimals with a point and thousands without a separator", problem.Quote(pair[0].Value))
+			d.fault(pair[0], "\x00",
+				"a comma ends the value before %s; write decimals with a point and thousands without a separator",
+				problem.Quote(pair[0].Value))
 		default:
 			meant := cmp.Or(problem.Closest(key, keys), "\x00")
 			d.fault(pair[0], problem.Join(path, meant), "%v", problem.Unknown("key", pair[0].Value, keys))
@@ -128,11 +132,15 @@ func (d *Document) decodeStruct(n *yaml.Node, v reflect.Value, path string) {
 		switch {
 		case pair == nil:
 		case f.Inherits() && !isNull(pair[1]):
-			d.decodeList(pair[1], value, fieldPath, "", func(item reflect.Value, itemPath string) { d.inherit(item, itemPath, v, path) })
+			d.decodeList(pair[1], value, fieldPath, "", func(item reflect.Value, itemPath string) {
+				d.inherit(item, itemPath, v, path)
+			})
 		default:
 			d.decode(pair[1], value, fieldPath, f.Tag)
 		}
-		missing := value.IsZero() && (pair == nil || isNull(pair[1]) || value.Kind() == reflect.String && pair[1].Value == "") || value.Kind() == reflect.Slice && value.Len() == 0
+		missing := value.IsZero() &&
+			(pair == nil || isNull(pair[1]) || value.Kind() == reflect.String && pair[1].Value == "") ||
+			value.Kind() == reflect.Slice && value.Len() == 0
 		if f.Required() && missing && !d.spoiled[fieldPath] {
 			d.fault(n, fieldPath, "%s needs %s", d.lastKey(path), f.Key)
 		}

@@ -129,7 +129,9 @@ func (d *Document) expand(n, blame *yaml.Node, depth int) *yaml.Node {
 	d.nodes++
 	if d.nodes > maxNodes || depth > maxDepth {
 		if len(d.faults) == 0 {
-			d.fault(cmp.Or(blame, n), "", "with its aliases expanded, the document is over the limit of %d values or %d levels", maxNodes, maxDepth)
+			d.fault(cmp.Or(blame, n), "",
+				"with its aliases expanded, the document is over the limit of %d values or %d levels",
+				maxNodes, maxDepth)
 		}
 		d.nodes = maxNodes
 		return n
@@ -247,7 +249,8 @@ func (d *Document) Err() error {
 		return nil
 	}
 	slices.SortFunc(d.faults, func(a, b Fault) int {
-		return cmp.Or(a.Line-b.Line, a.Column-b.Column, cmp.Compare(a.Source, b.Source), cmp.Compare(a.Message, b.Message))
+		return cmp.Or(a.Line-b.Line, a.Column-b.Column, cmp.Compare(a.Source, b.Source),
+			cmp.Compare(a.Message, b.Message))
 	})
 	d.faults = slices.Compact(d.faults)
 	return problem.Input(d.faults)

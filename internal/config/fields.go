@@ -66,5 +66,6 @@ func Bare(t reflect.Type) reflect.Type {
 
 // IsText reports whether values of a type can be written as text of their own, such as 20ms.
 func IsText(t reflect.Type) bool {
-	return t == reflect.TypeFor[time.Duration]() || reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
+	return t == reflect.TypeFor[time.Duration]() ||
+		reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
 }

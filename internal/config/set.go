@@ -117,7 +117,8 @@ func (s setter) set(place **yaml.Node, t reflect.Type, path []string) (err error
 func (s setter) mapping(place **yaml.Node, fields []Field) *yaml.Node {
 	if short := *place; short.Kind != yaml.MappingNode {
 		*place = s.own(&yaml.Node{Kind: yaml.MappingNode, Style: yaml.FlowStyle})
-		if len(fields) > 0 && (fields[0].Key == "type" || fields[0].Key == "site") && short.Value != "" && !isNull(short) {
+		if len(fields) > 0 && (fields[0].Key == "type" || fields[0].Key == "site") &&
+			short.Value != "" && !isNull(short) {
 			(*place).Content = []*yaml.Node{s.word(fields[0].Key), short}
 		}
 	}
@@ -164,7 +165,8 @@ func (s setter) setItem(place **yaml.Node, t reflect.Type, path []string) error 
 	var names []string
 	for _, item := range list.Content {
 		name := item.Value
-		if i := slices.IndexFunc(keysIn(item), func(key string) bool { return keyName(key) == "name" || keyName(key) == "site" }); item.Kind == yaml.MappingNode && i >= 0 {
+		isName := func(key string) bool { return keyName(key) == "name" || keyName(key) == "site" }
+		if i := slices.IndexFunc(keysIn(item), isName); item.Kind == yaml.MappingNode && i >= 0 {
 			name = item.Content[2*i+1].Value
 		}
 		names = append(names, name)

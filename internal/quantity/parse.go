@@ -24,7 +24,8 @@ func Split(text string) (value float64, unit string, err error) {
 		return 0, "", fmt.Errorf("%s is not a finite number", problem.Quote(text))
 	}
 	if strings.HasPrefix(parts[2], ",") {
-		return 0, "", fmt.Errorf("%s has a comma; write decimals with a point and thousands without a separator", problem.Quote(text))
+		return 0, "", fmt.Errorf("%s has a comma; write decimals with a point and thousands without a separator",
+			problem.Quote(text))
 	}
 	value, err = strconv.ParseFloat(strings.ReplaceAll(parts[1], "_", ""), 64)
 	if err != nil {
@@ -54,7 +55,8 @@ func Measure(text, kind, example string, limit float64, factor func(unit string)
 	case unit == "":
 		return 0, fmt.Errorf("%s needs a unit; write a %s such as %s", problem.Quote(text), kind, example)
 	case factor(unit) == 0:
-		return 0, fmt.Errorf("%s has the unknown unit %s; write a %s such as %s", problem.Quote(text), problem.Quote(unit), kind, example)
+		return 0, fmt.Errorf("%s has the unknown unit %s; write a %s such as %s",
+			problem.Quote(text), problem.Quote(unit), kind, example)
 	case value*factor(unit) > limit:
 		return 0, fmt.Errorf("%s is too large for a %s", problem.Quote(text), kind)
 	}

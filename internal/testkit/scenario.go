@@ -24,20 +24,24 @@ func (d Dice) Some(entries ...string) (kept string) {
 func (d Dice) cache(policies []string, isLayered, browser bool) string {
 	capacity := d.One("0B", "30KB", "1MB", "20%")
 	if isLayered {
-		return fmt.Sprintf("{policy: %s, capacity: %s, layered: {interval: 2s}}", d.One("layered-lru", "ttlru", "opt-soft", "integrated"), capacity)
+		return fmt.Sprintf("{policy: %s, capacity: %s, layered: {interval: 2s}}",
+			d.One("layered-lru", "ttlru", "opt-soft", "integrated"), capacity)
 	}
 	extras := d.Some("ttl: 1s", "admit: {nth: 2}", "logical_heuristic: {frequency: 1}")
 	if !browser {
-		extras += d.Some("ram: 20%", "static: {selector: "+d.One("lr", "lgpb-fa")+", train: 20%, retrain: 2s, share: 50%}")
+		extras += d.Some("ram: 20%",
+			"static: {selector: "+d.One("lr", "lgpb-fa")+", train: 20%, retrain: 2s, share: 50%}")
 	}
 	return fmt.Sprintf("{%spolicy: %s, capacity: %s}", extras, d.One(policies...), d.One(capacity, "3 objects"))
 }
 
 func (d Dice) tier(policies []string, name, workload string, last bool) string {
 	text := fmt.Sprintf("{name: %s, at: %s, route: %s, disk: %s, ", name, d.One("a", "[a, b]", "[c, a, b]"),
-		d.One("nearest", "consistent-hash", "{type: consistent-hash, bound: 1.1}", "random", "round-robin", "least-loaded", "{type: score, load: 5ms, drift: 5ms, dns: 1s}"),
+		d.One("nearest", "consistent-hash", "{type: consistent-hash, bound: 1.1}", "random",
+			"round-robin", "least-loaded", "{type: score, load: 5ms, drift: 5ms, dns: 1s}"),
 		d.One("ram", "flash", "{type: hdd, count: 2}"))
-	text += d.Some("servers: 2", "retries: 2", d.One("timeout: 40ms", "timeout: 1s, stall_rate: 5%"), "queue_limit: 3", "failure_rate: 10%", "replicas: 2",
+	text += d.Some("servers: 2", "retries: 2", d.One("timeout: 40ms", "timeout: 1s, stall_rate: 5%"),
+		"queue_limit: 3", "failure_rate: 10%", "replicas: 2",
 		"misdirected: 10%", "connection: {tls: 1.3, keep_alive: 100ms, initial_window: 5KB}")
 	if workload != "layered" {
 		text += d.Some("resize: {time: {exponential: {mean: 5ms}}, keep: " + d.One("result", "source") + "}")
@@ -45,9 +49,11 @@ func (d Dice) tier(policies []string, name, workload string, last bool) string {
 	if last {
 		return text + "}"
 	}
-	text += "cache: " + d.cache(policies, workload == "layered", false) + ", " + d.Some("collaborative: true", d.One("coalesce: false", "poll: 7ms"))
+	text += "cache: " + d.cache(policies, workload == "layered", false) + ", " +
+		d.Some("collaborative: true", d.One("coalesce: false", "poll: 7ms"))
 	if workload == "social" {
-		text += d.Some("parallel_after: 1s", "prefetch: {interval: 100ms, type: "+d.One("offline", "uploads, variants: 2")+"}")
+		text += d.Some("parallel_after: 1s",
+			"prefetch: {interval: 100ms, type: "+d.One("offline", "uploads, variants: 2")+"}")
 	}
 	return text + "}"
 }
@@ -56,7 +62,8 @@ func (d Dice) tier(policies []string, name, workload string, last bool) string {
 // failures. Its caches of whole objects take the given eviction policies.
 func (d Dice) Scenario(policies ...string) string {
 	workload := d.One("zipf", "social", "layered")
-	shape := "variants: [{name: s, share: 2, size: 5KB}, {name: l, share: 1, size: {lognormal: {median: 40KB, sigma: 1}}}]"
+	shape := "variants: [{name: s, share: 2, size: 5KB}, {name: l, share: 1, size: {lognormal: {median: 40KB, " +
+		"sigma: 1}}}]"
 	client := d.Some("access: {latency: 2ms, bandwidth: 5MB/s}")
 	if workload == "layered" {
 		shape = "size: 20KB, viewer: rest"
@@ -72,15 +79,21 @@ func (d Dice) Scenario(policies ...string) string {
 	}
 	for range rapid.IntRange(0, 6).Draw(d.T, "events") {
 		node := fmt.Sprint("t", rapid.IntRange(0, len(tiers)-1).Draw(d.T, "tier"), d.One("", "/a"))
-		events = append(events, fmt.Sprintf("{at: %dms, %s%s}", rapid.IntRange(0, 5000).Draw(d.T, "at"), d.One("for: 5ms, ", "for: 1s, ", ""),
-			d.One("down: "+node, "cold: true, down: "+node, "drain: "+node, "factor: 9, slow: "+node, "cut: [a, b]", "cut: [b, c]", "degrade: [a, b], factor: 4, latency: 9ms", "crowd: {rate: 99/s}")))
+		events = append(events, fmt.Sprintf("{at: %dms, %s%s}",
+			rapid.IntRange(0, 5000).Draw(d.T, "at"), d.One("for: 5ms, ", "for: 1s, ", ""),
+			d.One("down: "+node, "cold: true, down: "+node, "drain: "+node, "factor: 9, slow: "+node, "cut: [a, b]",
+				"cut: [b, c]", "degrade: [a, b], factor: 4, latency: 9ms", "crowd: {rate: 99/s}")))
 	}
-	link := fmt.Sprintf("latency: %s, bandwidth: 2MB/s, sharing: %s", d.One("0ms", "8ms", "{uniform: {min: 1ms, max: 20ms}}"), d.One("fair", "fifo", "none"))
-	return fmt.Sprintf(`{seed: %d, sites: {a: {}, b: {}, c: {}}, placement: %s, warmup: %s, detection: 200ms, breakdowns: true,
+	link := fmt.Sprintf("latency: %s, bandwidth: 2MB/s, sharing: %s",
+		d.One("0ms", "8ms", "{uniform: {min: 1ms, max: 20ms}}"), d.One("fair", "fifo", "none"))
+	return fmt.Sprintf(
+		`{seed: %d, sites: {a: {}, b: {}, c: {}}, placement: %s, warmup: %s, detection: 200ms, breakdowns: true,
 workload: {type: %s, objects: 40, rate: 100/s, requests: 500, %s},
 clients: [{%sat: [a, c], count: 3}],
 tiers: [%s],
 events: [%s],
-network: {%s}}`, rapid.Uint64().Draw(d.T, "seed"), d.One("everywhere", "down"), d.One("none", "30%"), workload, shape, client, strings.Join(tiers, ",\n  "), strings.Join(events, ",\n  "),
-		d.Some("local: {latency: 1ms}")+d.One("default: {"+link+"}", "default: none, links: [{between: [a, b], "+link+"}, {between: [b, c], "+link+"}]"))
+network: {%s}}`, rapid.Uint64().Draw(d.T, "seed"), d.One("everywhere", "down"), d.One("none", "30%"),
+		workload, shape, client, strings.Join(tiers, ",\n  "), strings.Join(events, ",\n  "),
+		d.Some("local: {latency: 1ms}")+d.One("default: {"+link+"}",
+			"default: none, links: [{between: [a, b], "+link+"}, {between: [b, c], "+link+"}]"))
 }

@@ -35,7 +35,9 @@ func TestFailedWriteLeavesTheOldFileAlone(t *testing.T) {
 }
 
 func TestFormulasStayText(t *testing.T) {
-	for text, want := range map[string]string{"=1+1": "'=1+1", "@x": "'@x", "-x": "'-x", "+inf": "'+inf", "-1.5": "-1.5", "edge": "edge"} {
+	for text, want := range map[string]string{
+		"=1+1": "'=1+1", "@x": "'@x", "-x": "'-x", "+inf": "'+inf", "-1.5": "-1.5", "edge": "edge",
+	} {
 		if got := Cell(text); got != want {
 			t.Errorf("Cell(%q) = %q, want %q", text, got, want)
 		}

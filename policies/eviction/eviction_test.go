@@ -25,14 +25,18 @@ func newCache(name string, capacity policies.Capacity) *policies.Cache {
 // unit is an object, a byte or 4 GiB.
 func drawCase(t *rapid.T) (policies.Capacity, []policies.Request) {
 	unit := rapid.SampledFrom([]int64{1, 1 << 32}).Draw(t, "unit")
-	capacity := policies.Capacity{Limit: rapid.Int64Range(0, 10).Draw(t, "limit"), Objects: rapid.Bool().Draw(t, "objects")}
+	capacity := policies.Capacity{
+		Limit: rapid.Int64Range(0, 10).Draw(t, "limit"), Objects: rapid.Bool().Draw(t, "objects"),
+	}
 	if !capacity.Objects {
 		capacity.Limit *= unit
 	}
 	requests := make([]policies.Request, 200)
 	for i := range requests {
 		size := rapid.SampledFrom([]int64{1, 1, 1, 1, 2, 2, 3, 5, 12}).Draw(t, "size")
-		requests[i] = policies.Request{Key: policies.Key(rapid.IntRange(0, 20).Draw(t, "key")), Size: policies.Bytes(size * unit)}
+		requests[i] = policies.Request{
+			Key: policies.Key(rapid.IntRange(0, 20).Draw(t, "key")), Size: policies.Bytes(size * unit),
+		}
 	}
 	return capacity, withFuture(requests)
 }
@@ -67,7 +71,8 @@ func TestEveryPolicyKeepsTheContract(t *testing.T) {
 				if cache.Access(r) != (slot != policies.None) {
 					t.Fatal("a hit must be by key")
 				}
-				if slot == policies.None && !capacity.Objects && int64(r.Size) > capacity.Limit && store.Used() != before {
+				if slot == policies.None && !capacity.Objects &&
+					int64(r.Size) > capacity.Limit && store.Used() != before {
 					t.Fatal("an oversize object evicted another")
 				}
 				if err := cache.Check(); err != nil {
@@ -158,13 +163,17 @@ func (m *model) access(r policies.Request, capacity policies.Capacity) bool {
 func TestPoliciesAgreeWithPlainModels(t *testing.T) {
 	byUse := func(a, b *modelled) int { return cmp.Compare(a.used, b.used) }
 	for name, plain := range map[string]model{
-		"fifo":   {segments: 1, order: func(a, b *modelled) int { return cmp.Compare(a.entered, b.entered) }},
-		"lru":    {segments: 1, order: byUse},
-		"lfu":    {segments: 1, order: func(a, b *modelled) int { return cmp.Or(cmp.Compare(a.hits, b.hits), byUse(a, b)) }},
-		"belady": {segments: 1, order: func(a, b *modelled) int { return cmp.Or(cmp.Compare(b.next, a.next), byUse(a, b)) }},
-		"s2lru":  {segments: 2, order: byUse},
-		"s3lru":  {segments: 3, order: byUse},
-		"s4lru":  {segments: 4, order: byUse},
+		"fifo": {segments: 1, order: func(a, b *modelled) int { return cmp.Compare(a.entered, b.entered) }},
+		"lru":  {segments: 1, order: byUse},
+		"lfu": {
+			segments: 1, order: func(a, b *modelled) int { return cmp.Or(cmp.Compare(a.hits, b.hits), byUse(a, b)) },
+		},
+		"belady": {
+			segments: 1, order: func(a, b *modelled) int { return cmp.Or(cmp.Compare(b.next, a.next), byUse(a, b)) },
+		},
+		"s2lru": {segments: 2, order: byUse},
+		"s3lru": {segments: 3, order: byUse},
+		"s4lru": {segments: 4, order: byUse},
 	} {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			capacity, requests := drawCase(t)

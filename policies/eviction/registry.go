@@ -26,7 +26,11 @@ var builtIn = []Kind{
 	{Name: "fifo", Summary: "evicts the object that entered first", New: newFIFO},
 	{Name: "lru", Summary: "evicts the least recently used", New: newLRU},
 	{Name: "lfu", Summary: "evicts the least often hit, and among those the least recent", New: newLFU},
-	{Name: "s4lru", Summary: "segmented LRU, where a hit climbs one segment; also s2lru, s3lru and so on", New: segmented(4)},
+	{
+		Name:    "s4lru",
+		Summary: "segmented LRU, where a hit climbs one segment; also s2lru, s3lru and so on",
+		New:     segmented(4),
+	},
 	{Name: "clock", Summary: "FIFO with a second chance for objects that were hit", New: newClock},
 	{Name: "sieve", Summary: "a hand sweeps a FIFO queue for objects that were not hit", New: newSieve},
 	{Name: "s3fifo", Summary: "a small FIFO queue filters one-hit objects out of the main one", New: newS3FIFO},
@@ -37,7 +41,13 @@ var builtIn = []Kind{
 	{Name: "gdsf", Summary: "evicts the fewest hits per byte, with ageing", New: newGDSF},
 	{Name: "wtinylfu", Summary: "an LRU window before a main cache guarded by a frequency sketch", New: newTinyLFU},
 	{Name: "random", Summary: "evicts any object with equal chance", New: newRandom},
-	{Name: "belady", Summary: "evicts the object needed furthest in the future, which is best only for equal sizes; also clairvoyant", New: newBelady, Clairvoyant: true},
+	{
+		Name: "belady",
+		Summary: "evicts the object needed furthest in the future, which is best only for equal sizes; " +
+			"also clairvoyant",
+		New:         newBelady,
+		Clairvoyant: true,
+	},
 	{Name: "infinite", Summary: "never evicts, so only compulsory misses remain", New: newFIFO, Unbounded: true},
 }
 

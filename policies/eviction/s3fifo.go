@@ -21,7 +21,13 @@ type s3fifo struct {
 const inMain = chances + 1
 
 func newS3FIFO(store *policies.Store, _ *rand.Rand) policies.Policy {
-	return &s3fifo{store: store, small: store.NewList(), main: store.NewList(), ghosts: store.NewHistory(), mainLimit: store.Capacity() - store.Capacity()/10}
+	return &s3fifo{
+		store:     store,
+		small:     store.NewList(),
+		main:      store.NewList(),
+		ghosts:    store.NewHistory(),
+		mainLimit: store.Capacity() - store.Capacity()/10,
+	}
 }
 
 func (p *s3fifo) Insert(slot policies.Slot, r policies.Request) {

@@ -89,7 +89,13 @@ type Cache struct {
 
 // NewCache returns an empty cache under a policy for which [Is] holds.
 func NewCache(policyName string, settings Settings, capacity units.Bytes, catalogue Catalogue) *Cache {
-	return &Cache{Catalogue: catalogue, policy: find(policyName), settings: settings, capacity: capacity, images: map[uint64]*image{}}
+	return &Cache{
+		Catalogue: catalogue,
+		policy:    find(policyName),
+		settings:  settings,
+		capacity:  capacity,
+		images:    map[uint64]*image{},
+	}
 }
 
 // Held returns how many of an image's layers the cache has.

@@ -10,7 +10,8 @@ import (
 
 // Images have two layers, of 2 and 8 bytes.
 func newCache(policy string, capacity units.Bytes) *Cache {
-	return NewCache(policy, Settings{Credit: 10, Predicted: new(units.Fraction(0.5))}, capacity, Catalogue{NewShape([]float64{2, 8}), 6, 1})
+	return NewCache(policy, Settings{Credit: 10, Predicted: new(units.Fraction(0.5))},
+		capacity, Catalogue{NewShape([]float64{2, 8}), 6, 1})
 }
 
 func view(c *Cache, now time.Duration, id uint64, layers, times int) {

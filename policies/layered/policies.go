@@ -41,8 +41,19 @@ func byRecency(*Cache, *image) float64 { return 0 }
 var all = []policy{
 	{name: "layered-lru", summary: "drops the last layer of the least recently used image", worth: byRecency},
 	{name: "ttlru", summary: "drops the last layer with the least lifetime left; requests add lifetime", worth: expiry},
-	{name: "opt-soft", summary: "assigns layers each period by delay saved per byte", worth: byRecency, offers: delaySaved, keepsToPlan: true},
-	{name: "integrated", summary: "evicts and prefetches layers by their predicted chance of being missed", worth: lastLayerChance, offers: likelyLayers},
+	{
+		name:        "opt-soft",
+		summary:     "assigns layers each period by delay saved per byte",
+		worth:       byRecency,
+		offers:      delaySaved,
+		keepsToPlan: true,
+	},
+	{
+		name:    "integrated",
+		summary: "evicts and prefetches layers by their predicted chance of being missed",
+		worth:   lastLayerChance,
+		offers:  likelyLayers,
+	},
 }
 
 func find(name string) *policy {

@@ -43,7 +43,8 @@ func TestHeuristics(t *testing.T) {
 		cache := policies.NewCache(policies.Capacity{Limit: 4}, lru.New, nil, nil)
 		tracker := NewTracker(cache, 3, c.timed, c.logical)
 		for i, name := range "abcde" {
-			tracker.Put([]time.Duration{0, 0, 0, 1, c.now}[i], policies.Request{Key: keyOf(name), Size: 1}, objects[name][1], []int64{1, 2, 1, 0, 1}[i], name == 'd')
+			tracker.Put([]time.Duration{0, 0, 0, 1, c.now}[i], policies.Request{Key: keyOf(name), Size: 1},
+				objects[name][1], []int64{1, 2, 1, 0, 1}[i], name == 'd')
 		}
 		held := ""
 		for _, name := range "abcde" {

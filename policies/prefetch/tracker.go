@@ -81,7 +81,9 @@ func (t *Tracker) Put(now time.Duration, r policies.Request, variant int, reques
 		t.cache.Put(r)
 	}
 	if slot := t.cache.Store().Find(r.Key); slot != policies.None {
-		*t.usage.At(slot) = usage{key: r.Key, entered: now, requests: requests, variant: variant, prefetched: prefetched}
+		*t.usage.At(slot) = usage{
+			key: r.Key, entered: now, requests: requests, variant: variant, prefetched: prefetched,
+		}
 		if prefetched && t.timed != nil {
 			t.arrivals = append(t.arrivals, arrival{r.Key, now})
 		}

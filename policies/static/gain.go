@@ -11,7 +11,12 @@ type gains struct {
 }
 
 func newGains(variants int, costs Costs) *gains {
-	return &gains{costs: costs, source: make([]int, variants), cost: make([]time.Duration, variants), read: make([]time.Duration, variants)}
+	return &gains{
+		costs:  costs,
+		source: make([]int, variants),
+		cost:   make([]time.Duration, variants),
+		read:   make([]time.Duration, variants),
+	}
 }
 
 // rank offers variants in order of gain per byte, each given the ones before it,

@@ -99,7 +99,13 @@ func (p *Profile) candidates(selector Selector, costs Costs) []candidate {
 		p.expand(profiled, means, current)
 		first := len(candidates)
 		offer := func(variant int, priority float64) {
-			candidates = append(candidates, candidate{priority: priority, size: current.sizes[variant], photo: int32(i), order: uint8(len(candidates) - first), variant: uint8(variant)})
+			candidates = append(candidates, candidate{
+				priority: priority,
+				size:     current.sizes[variant],
+				photo:    int32(i),
+				order:    uint8(len(candidates) - first),
+				variant:  uint8(variant),
+			})
 		}
 		switch selector {
 		case LR, MR:

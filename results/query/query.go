@@ -159,7 +159,8 @@ func check(t reflect.Type, path []string) error {
 		return check(t.FieldByIndex(index).Type, path[1:])
 	case t.Kind() == reflect.Slice || t.Kind() == reflect.Map:
 		err := check(t.Elem(), path[1:])
-		if err != nil && len(path) > 2 && check(t.Elem(), path[2:]) == nil && !strings.Contains(err.Error(), "did you mean") {
+		if err != nil && len(path) > 2 && check(t.Elem(), path[2:]) == nil &&
+			!strings.Contains(err.Error(), "did you mean") {
 			return nil // a name with a dot
 		}
 		return err

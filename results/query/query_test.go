@@ -12,13 +12,22 @@ import (
 func TestConditions(t *testing.T) {
 	run := &results.Run{
 		Latency: results.Latency{P99: 400},
-		Tiers:   []results.Tier{{Name: "edge", Share: 0.25, Nodes: []results.Node{{Name: "edge/St. Louis", Site: "St. Louis", Fill: 0.5}, {Fill: 0.9}}}},
-		Flows:   []results.Flow{{From: "a", To: "b", Bytes: 1000}, {From: "a", To: "c", Bytes: 3000}},
+		Tiers: []results.Tier{
+			{
+				Name:  "edge",
+				Share: 0.25,
+				Nodes: []results.Node{{Name: "edge/St. Louis", Site: "St. Louis", Fill: 0.5}, {Fill: 0.9}},
+			},
+		},
+		Flows: []results.Flow{{From: "a", To: "b", Bytes: 1000}, {From: "a", To: "c", Bytes: 3000}},
 	}
 	for text, want := range map[string]results.Expectation{
-		"latency_ms.p99 < 400": {Value: 400}, "latency_ms.p99<=0.4s": {Value: 400, Holds: true}, "failed == 0": {Holds: true}, "failed != 0": {},
-		"tiers.edge.share > 20%": {Value: 0.25, Holds: true}, "tiers.0.nodes.St. Louis.fill >= 0.5": {Value: 0.5, Holds: true},
-		"tiers.edge.nodes.*.fill < 0.8": {Value: 0.9}, "flows.from=a,to=c.bytes > 2KB": {Value: 3000, Holds: true},
+		"latency_ms.p99 < 400": {Value: 400}, "latency_ms.p99<=0.4s": {Value: 400, Holds: true},
+		"failed == 0": {Holds: true}, "failed != 0": {},
+		"tiers.edge.share > 20%":              {Value: 0.25, Holds: true},
+		"tiers.0.nodes.St. Louis.fill >= 0.5": {Value: 0.5, Holds: true},
+		"tiers.edge.nodes.*.fill < 0.8":       {Value: 0.9},
+		"flows.from=a,to=c.bytes > 2KB":       {Value: 3000, Holds: true},
 	} {
 		got, err := Test(run, []string{text})
 		testkit.Must(t, err)
@@ -41,11 +50,17 @@ func FuzzCondition(f *testing.F) {
 
 func TestFailuresInConditions(t *testing.T) {
 	// One request in fifty failed, all of them in Miami.
-	some := results.Latency{Mean: 10, P50: 8, P99: 20, WithFailures: &results.WithFailures{FailedShare: 0.02, P50: new(9.0)}}
+	some := results.Latency{
+		Mean: 10, P50: 8, P99: 20, WithFailures: &results.WithFailures{FailedShare: 0.02, P50: new(9.0)},
+	}
 	run := &results.Run{
 		FailedShare: 0.02, Latency: some, Time: results.TimeSpent{Disk: 1},
-		Clients: []results.ClientSite{{Name: "Miami", Latency: some}, {Name: "Dallas", Latency: results.Latency{Mean: 5, P99: 7}}},
-		Series:  results.Series{P99Ms: []float64{20, 0}, WithFailures: &results.SeriesWithFailures{P99Ms: []*float64{new(20.0), nil}}},
+		Clients: []results.ClientSite{
+			{Name: "Miami", Latency: some}, {Name: "Dallas", Latency: results.Latency{Mean: 5, P99: 7}},
+		},
+		Series: results.Series{
+			P99Ms: []float64{20, 0}, WithFailures: &results.SeriesWithFailures{P99Ms: []*float64{new(20.0), nil}},
+		},
 	}
 	for conditions, want := range map[string]string{
 		"latency_ms.p99 < 50":                        "false 20 explained",

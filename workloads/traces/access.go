@@ -88,7 +88,9 @@ func hasRequest(line []byte) bool {
 }
 
 // messageForm is how servers and their containers mark what is not a request.
-var messageForm = regexp.MustCompile(`^.{0,80}\[(\w+:)?(debug|info|notice|warn|warning|error|crit|alert|emerg)\]|^\S*\.(env)?sh: |^AH\d{5}: |^time="[^"]+" level=`)
+var messageForm = regexp.MustCompile(
+	`^.{0,80}\[(\w+:)?(debug|info|notice|warn|warning|error|crit|alert|emerg)\]` +
+		`|^\S*\.(env)?sh: |^AH\d{5}: |^time="[^"]+" level=`)
 
 // isMessage reports whether a line that could not be read is one that a server writes among
 // its requests. Where files are known to be mixed, any line with no sign of a request is.
@@ -143,7 +145,8 @@ func (a *accessCutter) sheet(lines [][]byte) *sheet {
 			continue
 		}
 		text := match[0]
-		if c.filled() < s.rows || !c.atLeast(1, func(cell []byte) bool { return bytes.HasPrefix(cell, text) }) || c.index == a.before+2 && !a.quoted {
+		if c.filled() < s.rows || !c.atLeast(1, func(cell []byte) bool { return bytes.HasPrefix(cell, text) }) ||
+			c.index == a.before+2 && !a.quoted {
 			continue
 		}
 		c.rename(string(match[1]))
@@ -186,7 +189,8 @@ func (d *detector) accessLog(sample [][]byte) (*layout, error) {
 	v := d.vendorOf(requests)
 	mixed := v != nil || d.envelopes > 0
 	others := count(sample, func(line []byte) bool { return line[0] == '#' || isMessage(line, mixed) })
-	if 3*len(requests) < len(sample)-others || !d.allows("combined", "common", "access") && (v == nil || v.name != d.forced) {
+	if 3*len(requests) < len(sample)-others ||
+		!d.allows("combined", "common", "access") && (v == nil || v.name != d.forced) {
 		return nil, nil
 	}
 	s := a.sheet(requests)
@@ -219,9 +223,11 @@ func (d *detector) accessLog(sample [][]byte) (*layout, error) {
 }
 
 func (a *accessCutter) formatName(b *binding, v *vendor, requests [][]byte) string {
-	classic := slices.Contains(b.columns, boundColumn{fieldStatus, a.before + 1}) && slices.Contains(b.columns, boundColumn{fieldSize, a.before + 2})
+	classic := slices.Contains(b.columns, boundColumn{fieldStatus, a.before + 1}) &&
+		slices.Contains(b.columns, boundColumn{fieldSize, a.before + 2})
 	switch {
-	case classic && slices.ContainsFunc(requests, func(line []byte) bool { return bytes.Contains(line, []byte(`" "`)) }):
+	case classic &&
+		slices.ContainsFunc(requests, func(line []byte) bool { return bytes.Contains(line, []byte(`" "`)) }):
 		return "combined"
 	case classic:
 		return "common"

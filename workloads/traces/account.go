@@ -108,9 +108,11 @@ func (a *account) noteMalformed(name string, line int, cause error) error {
 }
 
 func (a *account) tooManyMalformed(name string, bad, lines int64) error {
-	return problem.Inputf("%s\n%s: %d of %d lines are malformed for the format %s, which is over %s; to skip them, raise --allow-malformed "+
+	return problem.Inputf("%s\n%s: %d of %d lines are malformed for the format %s, which is over %s; to skip them, "+
+		"raise --allow-malformed "+
 		"(in a scenario, allow_malformed), and if the file was misjudged, give --log-format or --columns",
-		strings.Join(a.malformed, "\n"), name, bad, lines, a.joined(", ", func(l *layout) string { return l.format }), human.Percent(a.allowed))
+		strings.Join(a.malformed, "\n"), name, bad, lines,
+		a.joined(", ", func(l *layout) string { return l.format }), human.Percent(a.allowed))
 }
 
 // leaveOut notes a file of a folder or an archive, and why it could not be read, if it was tried.
@@ -136,7 +138,8 @@ func (a *account) joined(separator string, say func(*layout) string) string {
 
 func (a *account) summarize(name string) (Summary, error) {
 	s := Summary{
-		Format: a.joined(", ", func(l *layout) string { return l.format }), Vendor: a.joined(", ", func(l *layout) string { return l.vendor }),
+		Format:   a.joined(", ", func(l *layout) string { return l.format }),
+		Vendor:   a.joined(", ", func(l *layout) string { return l.vendor }),
 		Requests: a.requests, Skipped: a.skipped, Fields: a.fields(),
 	}
 	lines := a.requests
@@ -235,13 +238,16 @@ func (a *account) smells(lines int64) (found []string) {
 		}
 	}
 	if !a.sized {
-		found = append(found, "the trace has no sizes, so every object counts as 1 byte; if a column has them, name it with --columns size=NAME")
+		found = append(found,
+			"the trace has no sizes, so every object counts as 1 byte; if a column has them, "+
+				"name it with --columns size=NAME")
 	}
 	const checkKey = "; check where the key was read from, and name another with --columns key=NAME"
 	if a.requests >= 5 && !a.keys.differs {
 		found = append(found, "every request has the same key"+checkKey)
 	} else if a.keys.neverRepeats() {
-		found = append(found, fmt.Sprintf("every key is unique, or nearly, in the first %s requests%s", human.Count(int64(a.keys.watched)), checkKey))
+		found = append(found, fmt.Sprintf("every key is unique, or nearly, in the first %s requests%s",
+			human.Count(int64(a.keys.watched)), checkKey))
 	}
 	if a.clients.neverRepeats() {
 		found = append(found, "there is a different client for every request, or nearly, so no browser cache can hit; "+
@@ -249,7 +255,8 @@ func (a *account) smells(lines int64) (found []string) {
 	}
 	lines -= a.skipped[reasonOtherTier]
 	if 2*a.requests < lines {
-		found = append(found, fmt.Sprintf("most lines were skipped: only %s of %s are requests", human.Count(a.requests), human.Count(lines)))
+		found = append(found, fmt.Sprintf("most lines were skipped: only %s of %s are requests",
+			human.Count(a.requests), human.Count(lines)))
 	}
 	return found
 }

@@ -83,7 +83,9 @@ func (b *binder) takeUsers() error {
 		}
 		b.settle(f, c)
 	}
-	for main, others := range map[field][]field{fieldSize: {fieldLength, fieldObjectSize}, fieldClient: {fieldForwarded}} {
+	for main, others := range map[field][]field{
+		fieldSize: {fieldLength, fieldObjectSize}, fieldClient: {fieldForwarded},
+	} {
 		for _, f := range others {
 			if b.settled[main] {
 				b.settle(f, nil)
@@ -138,7 +140,8 @@ func (b *binder) either(f field, rivals []*column) error {
 	for _, c := range rivals[:min(len(rivals), 4)] {
 		described = append(described, fmt.Sprintf("%s (%s)", c.label(), problem.Quote(shorten(c.example(), 40))))
 	}
-	return ambiguity{fmt.Errorf("the %s may be %s; settle it with --columns %[1]s=%[3]s or the like, or with --log-format (in a scenario, columns or log_format)",
+	return ambiguity{fmt.Errorf("the %s may be %s; settle it with --columns %[1]s=%[3]s or the like, "+
+		"or with --log-format (in a scenario, columns or log_format)",
 		fieldNames[f], strings.Join(described, " or "), strings.TrimPrefix(rivals[0].label(), "column "))}
 }
 
@@ -168,7 +171,8 @@ func prefer(columns []*column, test func(*column) bool) []*column {
 
 func (b *binder) isHTTP() bool {
 	key, method := b.chosen[fieldKey], b.chosen[fieldMethod]
-	return b.chosen[fieldStatus] != nil || key != nil && key.mostly(isTarget) || method != nil && method.mostly(isHTTPMethod)
+	return b.chosen[fieldStatus] != nil || key != nil && key.mostly(isTarget) ||
+		method != nil && method.mostly(isHTTPMethod)
 }
 
 // statusAt returns 200 where the file has no statuses, and 0 for a method other than GET.
@@ -192,7 +196,8 @@ func (b *binder) isWhole(row int) bool { return b.statusAt(row) == 200 }
 
 func (b *binder) chooseMethod() {
 	b.chooseByName(fieldMethod, func(c *column) bool {
-		return c.atLeast(0.5, isOperation) || !c.meaning.doubtful && c.any(isHTTPMethod) || simplify(c.name) == "csmethod"
+		return c.atLeast(0.5, isOperation) || !c.meaning.doubtful && c.any(isHTTPMethod) ||
+			simplify(c.name) == "csmethod"
 	})
 	if !b.isOpen(fieldMethod) {
 		return
@@ -201,8 +206,10 @@ func (b *binder) chooseMethod() {
 		b.chosen[fieldMethod] = found[0]
 		return
 	}
-	for _, c := range b.named(fieldMethod, func(c *column) bool { return c.variety() > 1 && strings.HasPrefix(simplify(c.name), "op") }) {
-		b.notes = append(b.notes, fmt.Sprintf("the operations in %s are not known ones, so every row counts as a read", c.label()))
+	isOperation := func(c *column) bool { return c.variety() > 1 && strings.HasPrefix(simplify(c.name), "op") }
+	for _, c := range b.named(fieldMethod, isOperation) {
+		b.notes = append(b.notes,
+			fmt.Sprintf("the operations in %s are not known ones, so every row counts as a read", c.label()))
 	}
 }
 
@@ -214,15 +221,21 @@ func (b *binder) chooseKey() error {
 		}
 		return nil
 	}
-	found := b.named(fieldKey, func(c *column) bool { return c.filled() > 0 && (!c.meaning.doubtful || !c.mostly(logFileForm.Match)) })
+	found := b.named(fieldKey, func(c *column) bool {
+		return c.filled() > 0 && (!c.meaning.doubtful || !c.mostly(logFileForm.Match))
+	})
 	found = prefer(found, func(c *column) bool { return c.variety() > 1 })
 	found = prefer(found, func(c *column) bool { return 2*c.filled() > b.rows })
-	found = prefer(found, func(c *column) bool { return !c.meaning.doubtful || c.mostly(isTarget) || c.variety() < c.filled() })
+	found = prefer(found, func(c *column) bool {
+		return !c.meaning.doubtful || c.mostly(isTarget) || c.variety() < c.filled()
+	})
 	if sizes := b.named(fieldSize, func(c *column) bool { return c.mostly(isAmount) }); len(sizes) > 0 {
 		found = prefer(found, func(c *column) bool { return !b.stability(c, sizes[0]).fails() })
 	}
 	if b.isHTTP() {
-		found = prefer(found, func(c *column) bool { return c.mostly(isTarget) || !c.meaning.doubtful && c.variety() < c.filled() })
+		found = prefer(found, func(c *column) bool {
+			return c.mostly(isTarget) || !c.meaning.doubtful && c.variety() < c.filled()
+		})
 	}
 	if len(found) > 0 && b.isCredibleKey(found[0]) {
 		if rival := b.rivalOf(found[0]); rival != nil {
@@ -234,7 +247,8 @@ func (b *binder) chooseKey() error {
 	if err := b.inferKey(); err == nil || len(found) == 0 {
 		return err
 	}
-	return ambiguity{fmt.Errorf("%s may not be the key, since it has %d values in %d rows; name the key with --columns key=NAME (in a scenario, columns); %s",
+	return ambiguity{fmt.Errorf("%s may not be the key, since it has %d values in %d rows; "+
+		"name the key with --columns key=NAME (in a scenario, columns); %s",
 		found[0].label(), found[0].variety(), b.rows, b.inventory())}
 }
 
@@ -319,7 +333,9 @@ func (b *binder) chooseTime() {
 	case len(dated) > 0 && (len(named) == 0 || isDuration(named[0])):
 		b.chosen[fieldTime] = dated[0]
 	case len(named) > 0 && isDuration(named[0]):
-		b.notes = append(b.notes, fmt.Sprintf("%s does not rise, so it was not taken for the time; if it is, say --columns time=%[1]s", named[0].label()))
+		b.notes = append(b.notes,
+			fmt.Sprintf("%s does not rise, so it was not taken for the time; if it is, say --columns time=%[1]s",
+				named[0].label()))
 	case len(named) > 0:
 		b.chosen[fieldTime] = named[0]
 	}
@@ -342,7 +358,9 @@ func (b *binder) chooseClient() {
 	if b.isOpen(fieldClient) && len(found) > 0 {
 		b.chosen[fieldClient] = found[0]
 	}
-	b.chooseByName(fieldForwarded, func(c *column) bool { return b.rows > 0 && b.standsBehind(c, b.chosen[fieldClient]) })
+	b.chooseByName(fieldForwarded, func(c *column) bool {
+		return b.rows > 0 && b.standsBehind(c, b.chosen[fieldClient])
+	})
 	if b.needsClient() && b.isHTTP() {
 		if addresses := b.addresses(); len(addresses) > 0 {
 			b.chosen[fieldClient] = addresses[0]
@@ -355,17 +373,21 @@ func (b *binder) standsBehind(c, proxy *column) bool {
 	if !c.mostly(isAddress) {
 		return false
 	}
-	return proxy == nil || !proxy.any(isPublicAddress) && c.any(isPublicAddress) || c.distinct(firstAddress) > proxy.distinct(firstAddress)
+	return proxy == nil || !proxy.any(isPublicAddress) && c.any(isPublicAddress) ||
+		c.distinct(firstAddress) > proxy.distinct(firstAddress)
 }
 
 func (b *binder) chooseRest() {
 	notURL := func(c *column) bool { return !c.mostly(isTarget) }
 	b.chooseByName(fieldQuery, func(c *column) bool {
-		return b.chosen[fieldKey].mostly(isTarget) && (!c.meaning.doubtful || c.filled() == 0 || c.atLeast(0.5, queryForm.Match)) || !c.meaning.doubtful
+		return b.chosen[fieldKey].mostly(isTarget) &&
+			(!c.meaning.doubtful || c.filled() == 0 || c.atLeast(0.5, queryForm.Match)) || !c.meaning.doubtful
 	})
 	b.chooseByName(fieldSite, notURL)
 	b.chooseByName(fieldVariant, notURL)
-	b.chooseByName(fieldUploaded, func(c *column) bool { return c.filled() == 0 || c.mostly(isDated) || c.mostly(isAmount) })
+	b.chooseByName(fieldUploaded, func(c *column) bool {
+		return c.filled() == 0 || c.mostly(isDated) || c.mostly(isAmount)
+	})
 	b.chooseByName(fieldRepeats, func(c *column) bool { return c.mostly(isAmount) })
 	b.chooseByName(fieldTier, notURL)
 	b.chooseByName(fieldNode, func(*column) bool { return b.chosen[fieldTier] != nil })
@@ -392,8 +414,10 @@ func (b *binder) binding() *binding {
 		out.units[fieldTime] = cmp.Or(b.vendor.timeUnit, out.units[fieldTime])
 	}
 	if unused := b.statuses(); b.isOpen(fieldStatus) && len(unused) > 0 {
-		out.notes = append(out.notes, fmt.Sprintf("%s looks like an HTTP status and is not used, so errors count as requests; "+
-			"if it is one, say --columns status=%s", unused[0].label(), strings.TrimPrefix(unused[0].label(), "column ")))
+		out.notes = append(out.notes,
+			fmt.Sprintf("%s looks like an HTTP status and is not used, so errors count as requests; "+
+				"if it is one, say --columns status=%s", unused[0].label(),
+				strings.TrimPrefix(unused[0].label(), "column ")))
 	}
 	out.requestLine = b.chosen[fieldKey].atLeast(0.3, isRequestLine)
 	return out

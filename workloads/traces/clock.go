@@ -169,9 +169,16 @@ func (c *clock) timeOfDay(text []byte) (Instant, bool) {
 var datedForm = regexp.MustCompile(`^\d{14}$|^\d{4}[-/.]\d\d?[-/.]\d|^(\w{3},? )?(\d\d?[ /-])?[A-Za-z]{3,9}[ /-]+\d`)
 
 var layouts = func() []string {
-	all := []string{"02/Jan/2006:15:04:05 -0700", time.RFC3339, "20060102150405", "02/Jan/2006:15:04:05", time.RFC1123Z, time.RFC1123, time.ANSIC}
-	all = append(all, time.UnixDate, time.Stamp, "2006-01-02 15:04:05 -0700 MST", "Jan 2, 2006 @ 15:04:05", "2006/01/02 - 15:04:05")
-	for _, date := range []string{"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2006.1.2 ", "2 Jan 2006 ", "2/Jan/2006 ", "2-Jan-2006 ", "2-Jan-06 ", "Jan 2, 2006 ", "January 2, 2006 ", "2 January 2006 "} {
+	all := []string{
+		"02/Jan/2006:15:04:05 -0700", time.RFC3339, "20060102150405",
+		"02/Jan/2006:15:04:05", time.RFC1123Z, time.RFC1123, time.ANSIC,
+	}
+	all = append(all, time.UnixDate, time.Stamp, "2006-01-02 15:04:05 -0700 MST",
+		"Jan 2, 2006 @ 15:04:05", "2006/01/02 - 15:04:05")
+	for _, date := range []string{
+		"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2006.1.2 ", "2 Jan 2006 ", "2/Jan/2006 ", "2-Jan-2006 ",
+		"2-Jan-06 ", "Jan 2, 2006 ", "January 2, 2006 ", "2 January 2006 ",
+	} {
 		all = append(all, date[:len(date)-1])
 		for _, clock := range []string{"15:04:05", "15:04", "3:04:05 PM", "3:04 PM"} {
 			for _, zone := range []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC", " GMT"} {
@@ -194,7 +201,10 @@ func (c *clock) date(text string) (time.Time, error) {
 		if m := numericDate.FindStringSubmatch(text); m != nil {
 			c.learnDateOrder([]byte(text))
 			if c.order == "" {
-				return time.Time{}, fatal{fmt.Errorf("the date %q may be day first or month first; settle it with --time-format dmy or --time-format mdy (in a scenario, time_format)", m[0])}
+				return time.Time{}, fatal{
+					fmt.Errorf("the date %q may be day first or month first; settle it with --time-format dmy or "+
+						"--time-format mdy (in a scenario, time_format)", m[0]),
+				}
 			}
 			day, month, year := m[1], m[3], m[4]
 			if c.order == "mdy" {

@@ -66,10 +66,46 @@ func cloudFrontParquet() string {
 	}
 	var out bytes.Buffer
 	_ = parquet.Write(&out, []entry{
-		{Date: "2024-03-04", Time: "00:00:01", Site: "FRA56", Bytes: 1900, Method: "GET", Path: "/a", Status: "200", Length: new(int64(1500))},
-		{Date: "2024-03-04", Time: "00:00:02", Site: "FRA56", Bytes: 20, Method: "GET", Path: "/b", Status: "200", Length: nil},
-		{Date: "2024-03-04", Time: "00:00:02", Site: "FRA56", Bytes: 400, Method: "GET", Path: "/c", Status: "403", Length: nil},
-		{Date: "2024-03-04", Time: "00:00:03", Site: "FRA56", Bytes: 700, Method: "GET", Path: "/a", Status: "200", Length: new(int64(1500))},
+		{
+			Date:   "2024-03-04",
+			Time:   "00:00:01",
+			Site:   "FRA56",
+			Bytes:  1900,
+			Method: "GET",
+			Path:   "/a",
+			Status: "200",
+			Length: new(int64(1500)),
+		},
+		{
+			Date:   "2024-03-04",
+			Time:   "00:00:02",
+			Site:   "FRA56",
+			Bytes:  20,
+			Method: "GET",
+			Path:   "/b",
+			Status: "200",
+			Length: nil,
+		},
+		{
+			Date:   "2024-03-04",
+			Time:   "00:00:02",
+			Site:   "FRA56",
+			Bytes:  400,
+			Method: "GET",
+			Path:   "/c",
+			Status: "403",
+			Length: nil,
+		},
+		{
+			Date:   "2024-03-04",
+			Time:   "00:00:03",
+			Site:   "FRA56",
+			Bytes:  700,
+			Method: "GET",
+			Path:   "/a",
+			Status: "200",
+			Length: new(int64(1500)),
+		},
 	}, parquet.MaxRowsPerRowGroup(3))
 	return out.String()
 }
@@ -129,7 +165,8 @@ func folder(t *testing.T, members ...member) string {
 
 func TestFolderNamesWhatItLeavesOut(t *testing.T) {
 	root := folder(t, earlyAndLate, member{"a/b/even.gz", between.content}, member{"empty.log", ""},
-		member{"notes.txt", "Ask about the gap\nin the March logs\n"}, member{"manifest", "odd.csv\neven.gz\n"}, member{".hidden/x.csv", cleanCSV})
+		member{"notes.txt", "Ask about the gap\nin the March logs\n"},
+		member{"manifest", "odd.csv\neven.gz\n"}, member{".hidden/x.csv", cleanCSV})
 	records, summary, err := readPaths(t.Context(), Options{}, root)
 	if got := shape(records); err != nil || got != cleanShape {
 		t.Fatalf("%s, %v", got, err)
@@ -146,7 +183,9 @@ func TestManyFilesMergeWithFewOpen(t *testing.T) {
 	var members []member
 	for i := range files {
 		// Every file overlaps every other, so none can be read to its end before the next starts.
-		members = append(members, member{fmt.Sprintf("%d/%d.csv", i%7, i), fmt.Sprintf("time,key,size\n%d,a,1\n%d,b,2\n", i, files+i)})
+		members = append(members, member{
+			fmt.Sprintf("%d/%d.csv", i%7, i), fmt.Sprintf("time,key,size\n%d,a,1\n%d,b,2\n", i, files+i),
+		})
 	}
 	source, err := NewSource([]string{folder(t, members...)}, Options{})
 	testkit.Must(t, err)

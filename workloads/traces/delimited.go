@@ -144,7 +144,8 @@ func (d *detector) headerScore(separator byte, names []string) (known int) {
 	for _, name := range names {
 		given := func(column string) bool { return !isInteger([]byte(column)) && simplify(column) == simplify(name) }
 		switch {
-		case meaningOf(name).rank > 0 || name != "" && slices.ContainsFunc(slices.Collect(maps.Values(d.Columns)), given):
+		case meaningOf(name).rank > 0 ||
+			name != "" && slices.ContainsFunc(slices.Collect(maps.Values(d.Columns)), given):
 			known++
 		case isValue([]byte(name)):
 			values++
@@ -198,7 +199,8 @@ func (d *detector) headed(sample [][]byte) (*layout, error) {
 	}
 	preamble, header := sample[:at+1], sample[at]
 	s, t := newSheet(names), &table{separator: separator}
-	t.fill(s, slices.DeleteFunc(slices.Clone(sample[at+1:]), func(line []byte) bool { return bytes.Equal(line, header) }))
+	t.fill(s,
+		slices.DeleteFunc(slices.Clone(sample[at+1:]), func(line []byte) bool { return bytes.Equal(line, header) }))
 	s.columns = s.columns[:len(names)]
 	if l, err := d.exported(s, t, preamble, sample); l != nil || err != nil {
 		return l, err
@@ -206,13 +208,18 @@ func (d *detector) headed(sample [][]byte) (*layout, error) {
 	d.numbered = true
 	b, err := d.bindNamed(s)
 	if errors.Is(err, errNoKey) {
-		err = fmt.Errorf("%w; name it with --columns key=NAME (in a scenario, columns); %s", err, d.newBinder(s).inventory())
+		err = fmt.Errorf("%w; name it with --columns key=NAME (in a scenario, columns); %s",
+			err, d.newBinder(s).inventory())
 	}
 	if err != nil {
 		return nil, err
 	}
 	b.separator = separator
-	l := &layout{format: tableFormat(separator), binding: b, open: func() splitter { return t.splitter(b, preamble, len(names)) }}
+	l := &layout{
+		format:  tableFormat(separator),
+		binding: b,
+		open:    func() splitter { return t.splitter(b, preamble, len(names)) },
+	}
 	if slices.Contains(names, "hashed_path_query") && slices.Contains(names, "image_type") {
 		l.format = "wikimedia"
 	}

@@ -57,7 +57,8 @@ func Formats(yield func(name, summary string) bool) {
 func formatNamed(name string) (string, error) {
 	var valid []string
 	for _, f := range allFormats() {
-		if strings.EqualFold(f.name, name) || slices.ContainsFunc(f.aliases, func(alias string) bool { return strings.EqualFold(alias, name) }) {
+		if strings.EqualFold(f.name, name) ||
+			slices.ContainsFunc(f.aliases, func(alias string) bool { return strings.EqualFold(alias, name) }) {
 			return f.name, nil
 		}
 		valid = append(valid, f.name)
@@ -86,8 +87,10 @@ type recogniser func(d *detector, sample [][]byte) (*layout, error)
 // detect tries the kinds from the one that says most about itself to the one that says least.
 func (d *detector) detect(sample [][]byte) (*layout, error) {
 	kinds := []recogniser{
-		(*detector).prefixed, (*detector).wrapped, (*detector).w3c, (*detector).json, (*detector).headed, (*detector).timestamped,
-		(*detector).resaved, (*detector).vendorTable, (*detector).pairs, (*detector).unheaded, (*detector).accessLog, (*detector).numberedTable, (*detector).keys,
+		(*detector).prefixed, (*detector).wrapped, (*detector).w3c, (*detector).json,
+		(*detector).headed, (*detector).timestamped,
+		(*detector).resaved, (*detector).vendorTable, (*detector).pairs, (*detector).unheaded,
+		(*detector).accessLog, (*detector).numberedTable, (*detector).keys,
 	}
 	if d.LogFormat != "" {
 		kinds = []recogniser{(*detector).prefixed, (*detector).wrapped, (*detector).logFormat}
@@ -107,8 +110,11 @@ func (d *detector) allows(names ...string) bool {
 	if d.forced == "" || slices.Contains(names, d.forced) {
 		return true
 	}
-	hasNames := slices.ContainsFunc(names, func(name string) bool { return slices.Contains([]string{"w3c", "jsonl", "csv"}, name) })
-	return hasNames && slices.ContainsFunc(vendors, func(v *vendor) bool { return v.name == d.forced && v.markers != "" })
+	hasNames := slices.ContainsFunc(names, func(name string) bool {
+		return slices.Contains([]string{"w3c", "jsonl", "csv"}, name)
+	})
+	return hasNames &&
+		slices.ContainsFunc(vendors, func(v *vendor) bool { return v.name == d.forced && v.markers != "" })
 }
 
 // hasNumbers reports whether the user has given the key by number.
@@ -133,9 +139,12 @@ func count(sample [][]byte, test func([]byte) bool) (passed int) {
 
 // keys takes a file for a list of keys unless it looks like prose, a table or binary data.
 func (d *detector) keys(sample [][]byte) (*layout, error) {
-	binary := count(sample, func(line []byte) bool { return bytes.ContainsFunc(line, func(r rune) bool { return r < '\t' }) })
+	binary := count(sample, func(line []byte) bool {
+		return bytes.ContainsFunc(line, func(r rune) bool { return r < '\t' })
+	})
 	doubtful := count(sample, func(line []byte) bool { return bytes.ContainsAny(line, " \t,;|<{") })
-	if d.forced != "keys" && (d.forced != "" || binary > 0 || doubtful*3 >= len(sample) || len(d.Columns) > 0 || d.envelopes > 0) {
+	if d.forced != "keys" &&
+		(d.forced != "" || binary > 0 || doubtful*3 >= len(sample) || len(d.Columns) > 0 || d.envelopes > 0) {
 		return nil, nil
 	}
 	b := &binding{columns: []boundColumn{{fieldKey, 0}}}
@@ -158,7 +167,8 @@ func (d *detector) whyUnreadable(sample [][]byte) string {
 	case d.forced != "":
 		return fmt.Sprintf("%s does not start a trace in the format %s", first, d.Format)
 	case separator != ' ' || count(sample, func(line []byte) bool { return isDigit(line[0]) })*2 > len(sample):
-		return fmt.Sprintf("no column of %s is named as the key, and the values do not show it; say which is which, by name or number, "+
+		return fmt.Sprintf("no column of %s is named as the key, and the values do not show it; say which is which, "+
+			"by name or number, "+
 			"as in --columns time=1,key=2,size=3 (in a scenario, columns)", first)
 	}
 	return fmt.Sprintf("%s does not start a trace in any known format; give the server's own with --log-format, "+

@@ -10,10 +10,14 @@ import (
 )
 
 var (
-	documentStart = regexp.MustCompile(`^\s*(\[\s*[{\]]|\{[ \t\r]*\n|\{\s*"log"\s*:\s*\{\s*"(version|entries|creator|pages|browser)")`)
-	listStart     = regexp.MustCompile(`^[^\n]*?"([Rr]ecords|entries|hits|logEvents)"\s*:\s*\[\s*\{`)
+	documentStart = regexp.MustCompile(
+		`^\s*(\[\s*[{\]]|\{[ \t\r]*\n|\{\s*"log"\s*:\s*\{\s*"(version|entries|creator|pages|browser)")`)
+	listStart = regexp.MustCompile(`^[^\n]*?"([Rr]ecords|entries|hits|logEvents)"\s*:\s*\[\s*\{`)
 	// listNames are where exports keep their records.
-	listNames = []string{"records", "Records", "entries", "hits", "logEvents", "events", "data", "items", "logs", "results", "value", "requests"}
+	listNames = []string{
+		"records", "Records", "entries", "hits", "logEvents", "events", "data",
+		"items", "logs", "results", "value", "requests",
+	}
 )
 
 // isJSONDocument reports whether a file is an array, is spread over lines, or keeps its
@@ -104,7 +108,8 @@ func (j *jsonRecords) enter(bracket byte) {
 		j.err = errors.New("the JSON is nested deeper than the limit of 1,000")
 	case bracket == '{' && !j.inRecord && j.depth == j.listDepth+1:
 		j.inRecord, j.tooLong, j.first, j.record = true, false, j.line, j.record[:0]
-	case bracket == '[' && j.listDepth == 0 && (j.depth == 1 || j.depth <= 3 && slices.Contains(listNames, string(j.name)) && j.holdsObjects()):
+	case bracket == '[' && j.listDepth == 0 &&
+		(j.depth == 1 || j.depth <= 3 && slices.Contains(listNames, string(j.name)) && j.holdsObjects()):
 		j.listDepth, j.inRecord = j.depth, false
 	}
 	j.keep(bracket)

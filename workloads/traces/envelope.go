@@ -88,13 +88,15 @@ const (
 
 // prefixForms capture the time, where there is one.
 var prefixForms = []*regexp.Regexp{
-	regexp.MustCompile(`^(?:\d+ )?<\d+>1 (\S+) \S+ \S+ \S+ \S+ (?:-|(?:\[[^\]]*\])+) `),           // syslog, RFC 5424
-	regexp.MustCompile(`^(?:<\d+>)?(` + bsdTime + `) (?:\S+ )?[^\s"]+: `),                         // syslog, RFC 3164, and the journal
+	regexp.MustCompile(`^(?:\d+ )?<\d+>1 (\S+) \S+ \S+ \S+ \S+ (?:-|(?:\[[^\]]*\])+) `), // syslog, RFC 5424
+	// syslog, RFC 3164, and the journal
+	regexp.MustCompile(`^(?:<\d+>)?(` + bsdTime + `) (?:\S+ )?[^\s"]+: `),
 	regexp.MustCompile(`^(?:<\d+>)?(` + isoTime + `) (?:\S+ )?[A-Za-z][\w./-]*(?:\[[\w.]+\])?: `), // rsyslog and Heroku
 	regexp.MustCompile(`^(?:<\d+>)?(` + bsdTime + `) [A-Za-z]\S* `),                               // with no tag
 	regexp.MustCompile(`^(` + isoTime + `) std(?:out|err) [FP] `),                                 // Kubernetes
-	regexp.MustCompile(`^()\[pod/[^\]]+\] `),                                                      // kubectl logs --prefix
-	regexp.MustCompile(`^()(?:\x1b\[\d+m)?[A-Za-z][\w.@-]* +\|(?:\x1b\[0m)? (?:\x1b\[0m)?`),       // Compose
+	// kubectl logs --prefix
+	regexp.MustCompile(`^()\[pod/[^\]]+\] `),
+	regexp.MustCompile(`^()(?:\x1b\[\d+m)?[A-Za-z][\w.@-]* +\|(?:\x1b\[0m)? (?:\x1b\[0m)?`), // Compose
 }
 
 var dockerTimestamp = regexp.MustCompile(`^(` + isoTime + `) `)
@@ -144,7 +146,8 @@ func jsonAfterPrefix(sample [][]byte) envelope {
 		return bytes.TrimSpace(line[:len(line)-len(rest)])
 	}
 	words := 3
-	for words > 0 && 2*count(sample, func(line []byte) bool { return isDated(firstWords(line, words)) }) <= len(sample) {
+	for words > 0 &&
+		2*count(sample, func(line []byte) bool { return isDated(firstWords(line, words)) }) <= len(sample) {
 		words--
 	}
 	return envelope{stampLabel: "the prefix", open: func(line []byte) (inner, stamp []byte, ok bool) {
@@ -178,9 +181,11 @@ func (d *detector) wrapped(sample [][]byte) (*layout, error) {
 	var refusal error
 	for _, c := range s.columns {
 		isLine := func(cell []byte) bool {
-			return bytes.Contains(cell, []byte(`{"`)) || bytes.Count(cell, []byte(" "))+bytes.Count(cell, []byte("\t")) >= 3
+			return bytes.Contains(cell, []byte(`{"`)) ||
+				bytes.Count(cell, []byte(" "))+bytes.Count(cell, []byte("\t")) >= 3
 		}
-		if !slices.ContainsFunc(endings(c.name), func(name string) bool { return slices.Contains(wrapperNames, name) }) || !c.any(isLine) {
+		isWrapper := func(name string) bool { return slices.Contains(wrapperNames, name) }
+		if !slices.ContainsFunc(endings(c.name), isWrapper) || !c.any(isLine) {
 			continue
 		}
 		l, err := d.within(d.wrapper(s, c), sample)
@@ -223,7 +228,8 @@ func (d *detector) wrapper(s *sheet, line *column) envelope {
 // exported recognises a table with a whole line of a log in one column, as search tools export it.
 func (d *detector) exported(s *sheet, t *table, preamble, sample [][]byte) (*layout, error) {
 	at := slices.IndexFunc(s.columns, func(c *column) bool {
-		return slices.Contains(wrapperNames, simplify(c.name)) && c.mostly(func(cell []byte) bool { return hasRequest(cell) && !isRequestLine(cell) })
+		return slices.Contains(wrapperNames, simplify(c.name)) &&
+			c.mostly(func(cell []byte) bool { return hasRequest(cell) && !isRequestLine(cell) })
 	})
 	if at < 0 || len(d.newBinder(s).targets()) > 0 || d.Columns["key"] != "" {
 		return nil, nil

@@ -40,7 +40,8 @@ const (
 )
 
 var fieldNames = [fieldCount]string{
-	"key", "time", "date", "size", "client", "site", "variant", "uploaded", "method", "status", "host", "query", "tier", "node",
+	"key", "time", "date", "size", "client", "site", "variant", "uploaded",
+	"method", "status", "host", "query", "tier", "node",
 	"length", "object_size", "forwarded", "count", "blocks", "volume", "subrequest", "from_client", "size_class",
 }
 
@@ -52,29 +53,38 @@ func fieldNamed(name string) (field, bool) {
 // synonyms lists the names of each field, best first, as [simplify] leaves them. Those
 // after a bar often mean something else, so their values have to bear them out.
 var synonyms = [fieldCount]string{
-	fieldKey: "key cachekey objectkey objectid objid photoid imageid videoid contentid url urlfull urloriginal httpurl requesturi requesturl " +
-		"uri csuristem csuri requestpath reqpath urlpath uripath requestline hashedpathquery hashedhostpathquery itemid blockid lbn lba " +
+	fieldKey: "key cachekey objectkey objectid objid photoid imageid videoid contentid url urlfull urloriginal " +
+		"httpurl requesturi requesturl " +
+		"uri csuristem csuri requestpath reqpath urlpath uripath requestline hashedpathquery hashedhostpathquery " +
+		"itemid blockid lbn lba " +
 		"| object photo path request req target image item page file filename resource block offset id",
-	fieldTime: "time timestamp ts datetime timeiso8601 timelocal requesttimestamp eventtime starttime timegenerated optime reqtime " +
+	fieldTime: "time timestamp ts datetime timeiso8601 timelocal requesttimestamp eventtime starttime timegenerated " +
+		"optime reqtime " +
 		"relativeunix unixtime epoch msec clocktime t",
 	fieldDate: "date datelocal day",
-	fieldSize: "size bodybytessent bodybytes responsebodysize responsebodybytes responsesize responsebytes respsize respbytes bytessent " +
+	fieldSize: "size bodybytessent bodybytes responsebodysize responsebodybytes responsesize responsebytes respsize " +
+		"respbytes bytessent " +
 		"sentbytes bytesout scbytes bytes valuesize iosize filesize contentsize contentlength length len",
-	fieldClient: "client clientid clientip remoteaddr remoteaddress remoteip remotehost cip ip ipaddress clientaddr clientaddress clienthost " +
+	fieldClient: "client clientid clientip remoteaddr remoteaddress remoteip remotehost cip ip ipaddress clientaddr " +
+		"clientaddress clienthost " +
 		"sourceip sourceaddress srcip user userid visitor",
-	fieldSite:       "site city location pop colo xedgelocation region",
-	fieldVariant:    "variant resolution rendition sizeclass",
-	fieldUploaded:   "uploaded uploadtime uploadedat upload created createdat",
-	fieldMethod:     "method requestmethod reqmethod csmethod httpmethod verb | op optype opname opcode operation command cmd type action",
-	fieldStatus:     "status statuscode scstatus httpstatus httpstatuscode responsestatus responsecode httpcode respstatus | response code cstatus result",
-	fieldHost:       "xhostheader cshost httphost requesthost reqhost vhost virtualhost authority urldomain urlhost servername | domain host",
+	fieldSite:     "site city location pop colo xedgelocation region",
+	fieldVariant:  "variant resolution rendition sizeclass",
+	fieldUploaded: "uploaded uploadtime uploadedat upload created createdat",
+	fieldMethod: "method requestmethod reqmethod csmethod httpmethod verb | op optype opname opcode operation " +
+		"command cmd type action",
+	fieldStatus: "status statuscode scstatus httpstatus httpstatuscode responsestatus responsecode httpcode " +
+		"respstatus | response code cstatus result",
+	fieldHost: "xhostheader cshost httphost requesthost reqhost vhost virtualhost authority urldomain urlhost " +
+		"servername | domain host",
 	fieldQuery:      "csuriquery querystring urlquery uriquery args | query",
 	fieldTier:       "tier",
 	fieldNode:       "node",
 	fieldLength:     "sccontentlen senthttpcontentlength responsecontentlength responseheaderscontentlength",
 	fieldObjectSize: "objectsize objsize senthttpcontentrange responseheaderscontentrange contentrange",
-	fieldForwarded:  "xforwardedfor httpxforwardedfor csxforwardedfor forwardedfor xff fwd httpxrealip xrealip httpcfconnectingip",
-	fieldRepeats:    "opcount repeats",
+	fieldForwarded: "xforwardedfor httpxforwardedfor csxforwardedfor forwardedfor xff fwd httpxrealip xrealip " +
+		"httpcfconnectingip",
+	fieldRepeats: "opcount repeats",
 }
 
 // A meaning is what a column's name says it holds.
@@ -86,7 +96,9 @@ type meaning struct {
 }
 
 var meanings = func() map[string]meaning {
-	sizes := map[string]float64{"b": 1, "byte": 1, "bytes": 1, "inbytes": 1, "kb": 1e3, "kib": 1 << 10, "mb": 1e6, "mib": 1 << 20}
+	sizes := map[string]float64{
+		"b": 1, "byte": 1, "bytes": 1, "inbytes": 1, "kb": 1e3, "kib": 1 << 10, "mb": 1e6, "mib": 1 << 20,
+	}
 	suffixes := map[field]map[string]float64{
 		fieldTime: {"s": 1e9, "sec": 1e9, "seconds": 1e9, "ms": 1e6, "millis": 1e6, "us": 1e3, "ns": 1, "utc": 0},
 		fieldSize: sizes, fieldObjectSize: sizes,
@@ -130,8 +142,10 @@ func endings(name string) (all []string) {
 
 // elsewhere are the parts of a dotted name under which a field is about something other
 // than the client's request and its answer.
-var elsewhere = strings.Fields("upstream origin backend destination server agent log file kubernetes k8s container docker resource labels " +
-	"geo geoip as tls process observer cloud host service trace span useragent referrer referer error cache metadata beat input timings")
+var elsewhere = strings.Fields(
+	"upstream origin backend destination server agent log file kubernetes k8s container docker resource labels " +
+		"geo geoip as tls process observer cloud host service trace span useragent referrer referer error cache " +
+		"metadata beat input timings")
 
 // meaningOf goes by the longest ending of a dotted name that is known.
 func meaningOf(name string) meaning {

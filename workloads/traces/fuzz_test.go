@@ -24,7 +24,8 @@ func checkReading(t *testing.T, o Options, content []byte) {
 	errEnough := errors.New("a few lines can stand for millions of requests")
 	err := p.pump(func(batch []Record) error {
 		for _, r := range batch {
-			if r.Size < 1 || r.Size > quantity.MaxObject || int(r.Variant) >= len(p.variants.list) || int(r.Site) >= len(p.sites.list) {
+			if r.Size < 1 || r.Size > quantity.MaxObject || int(r.Variant) >= len(p.variants.list) ||
+				int(r.Site) >= len(p.sites.list) {
 				t.Fatalf("%+v", r)
 			}
 		}
@@ -50,7 +51,8 @@ func fuzzFrom(f *testing.F, patterns string, texts ...string) {
 		for _, path := range paths {
 			content, err := os.ReadFile(path)
 			testkit.Must(f, err)
-			f.Add(bytes.Join(bytes.SplitN(content, []byte("\n"), 5)[:min(bytes.Count(content, []byte("\n"))+1, 4)], []byte("\n")))
+			f.Add(bytes.Join(bytes.SplitN(content, []byte("\n"), 5)[:min(bytes.Count(content, []byte("\n"))+1, 4)],
+				[]byte("\n")))
 		}
 	}
 	for _, text := range texts {
@@ -77,7 +79,8 @@ func FuzzFormats(f *testing.F) {
 }
 
 func FuzzTables(f *testing.F) {
-	fuzzFrom(f, "*.csv *.tsv *.lis *.trace bunny.log *w3c.log iis-*.log cloudfront-*.log", cleanCSV, "1\f2\f3", "1 2 0\f4")
+	fuzzFrom(f, "*.csv *.tsv *.lis *.trace bunny.log *w3c.log iis-*.log cloudfront-*.log",
+		cleanCSV, "1\f2\f3", "1 2 0\f4")
 }
 
 func FuzzAccessLogs(f *testing.F) {
@@ -90,7 +93,8 @@ func FuzzEnvelopesAndPairs(f *testing.F) {
 }
 
 func FuzzJSON(f *testing.F) {
-	har := `{"log":{"version":"1.2","entries":[{"startedDateTime":"2024-03-04T00:00:01Z","request":{"url":"http://a/"},"response":{"status":200}}]}}`
+	har := `{"log":{"version":"1.2","entries":[{"startedDateTime":"2024-03-04T00:00:01Z",` +
+		`"request":{"url":"http://a/"},"response":{"status":200}}]}}`
 	fuzzFrom(f, "*.jsonl", containers["array over lines"], containers["list within an object"], har)
 }
 
@@ -110,7 +114,10 @@ func FuzzLogFormat(f *testing.F) {
 }
 
 func FuzzTime(f *testing.F) {
-	for _, seed := range []string{"1709510401.5", "2024-03-04T01:00:00+01:00", "04/Mar/2024:00:00:00 +0000", "13/4/24 1:02 PM", "20240304000000", "1.7E+09"} {
+	for _, seed := range []string{
+		"1709510401.5", "2024-03-04T01:00:00+01:00", "04/Mar/2024:00:00:00 +0000",
+		"13/4/24 1:02 PM", "20240304000000", "1.7E+09",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

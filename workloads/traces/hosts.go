@@ -85,8 +85,10 @@ func (b *binder) takeHost(c *column, role hostRole) error {
 		b.chosen[fieldClient] = c
 	case unknownRole:
 		name := strings.TrimPrefix(c.label(), "column ")
-		return ambiguity{fmt.Errorf("%s, as in %q, may be the site that was asked, which is part of the key, or the machine that wrote the log; "+
-			"settle it with --columns host=%s or --columns host=none (in a scenario, columns)", c.label(), shorten(c.example(), 40), name)}
+		return ambiguity{fmt.Errorf("%s, as in %q, may be the site that was asked, which is part of the key, "+
+			"or the machine that wrote the log; "+
+			"settle it with --columns host=%s or --columns host=none (in a scenario, columns)",
+			c.label(), shorten(c.example(), 40), name)}
 	}
 	return nil
 }
@@ -107,7 +109,8 @@ func (b *binder) chooseHost() error {
 			continue
 		}
 		role := b.roleOf(c)
-		if role != clientRole && (!b.isOpen(fieldHost) || !b.chosen[fieldKey].mostly(isRelativeTarget) || b.isShippers(c)) {
+		if role != clientRole &&
+			(!b.isOpen(fieldHost) || !b.chosen[fieldKey].mostly(isRelativeTarget) || b.isShippers(c)) {
 			continue
 		}
 		if err := b.takeHost(c, role); err != nil {

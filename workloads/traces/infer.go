@@ -17,7 +17,9 @@ func (d *detector) bindUnnamed(s *sheet) (*binding, error) {
 	if err := b.takeUsers(); err != nil {
 		return nil, err
 	}
-	for _, step := range []func() error{b.inferKey, b.inferStatus, b.inferTime, b.inferSize, b.inferClient, b.inferHost} {
+	for _, step := range []func() error{
+		b.inferKey, b.inferStatus, b.inferTime, b.inferSize, b.inferClient, b.inferHost,
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -26,8 +28,10 @@ func (d *detector) bindUnnamed(s *sheet) (*binding, error) {
 }
 
 func (b *binder) lacking(f field) error {
-	return ambiguity{fmt.Errorf("this looks like an access log, but no column is clearly its %s; give the server's own format with --log-format, "+
-		"or say --columns %[1]s=NUMBER, or %[1]s=none if it has none (in a scenario, log_format or columns); %s", fieldNames[f], b.inventory())}
+	return ambiguity{fmt.Errorf("this looks like an access log, but no column is clearly its %s; "+
+		"give the server's own format with --log-format, "+
+		"or say --columns %[1]s=NUMBER, or %[1]s=none if it has none (in a scenario, log_format or columns); %s",
+		fieldNames[f], b.inventory())}
 }
 
 // next returns the column after another, or nil.
@@ -43,7 +47,8 @@ var otherURL = regexp.MustCompile(`refer|redirect|location|upstream|origin|backe
 // targets returns the columns that could be what was asked for.
 func (b *binder) targets() []*column {
 	return b.free(func(c *column) bool {
-		return c.mostly(isTarget) && 10*c.filled() >= 8*b.rows && !c.mostly(logFileForm.Match) && !otherURL.MatchString(simplify(c.name))
+		return c.mostly(isTarget) && 10*c.filled() >= 8*b.rows && !c.mostly(logFileForm.Match) &&
+			!otherURL.MatchString(simplify(c.name))
 	})
 }
 
@@ -122,7 +127,8 @@ func (b *binder) inferMissingStatus() {
 		return status%100 != 0
 	}
 	found := b.statuses()
-	if b.isOpen(fieldStatus) && b.isHTTP() && len(found) == 1 && (b.chosen[fieldMethod] != nil || found[0].any(telling)) {
+	if b.isOpen(fieldStatus) && b.isHTTP() && len(found) == 1 &&
+		(b.chosen[fieldMethod] != nil || found[0].any(telling)) {
 		b.chosen[fieldStatus] = found[0]
 	}
 }
@@ -217,7 +223,8 @@ func (b *binder) theSize(found []*column) *column {
 				gaps = append(gaps, numberIn(cell)-numberIn(least.cells[row]))
 			}
 		}
-		if len(gaps) < 3 || slices.Max(gaps) > headerBytes || slices.Min(gaps) < -headerBytes || slices.Min(gaps)*slices.Max(gaps) < 0 {
+		if len(gaps) < 3 || slices.Max(gaps) > headerBytes || slices.Min(gaps) < -headerBytes ||
+			slices.Min(gaps)*slices.Max(gaps) < 0 {
 			return nil
 		}
 		if slices.Max(gaps) < 0 {
@@ -250,7 +257,8 @@ func (b *binder) inferSize() error {
 		return nil
 	}
 	all, usual := b.integers(), b.next(b.chosen[fieldStatus])
-	if usual != nil && b.isFree(usual) && !slices.Contains(all, usual) && (usual.filled() == 0 || usual.atLeast(0.9, isInteger)) && len(all) == 0 {
+	if usual != nil && b.isFree(usual) && !slices.Contains(all, usual) &&
+		(usual.filled() == 0 || usual.atLeast(0.9, isInteger)) && len(all) == 0 {
 		all = append(all, usual)
 	}
 	if len(all) == 0 {
@@ -266,7 +274,8 @@ func (b *binder) inferSize() error {
 		classic && !slices.ContainsFunc(found, b.isProvedSize) && !b.doubts(usual, found):
 		b.chosen[fieldSize] = usual
 	default:
-		return b.either(fieldSize, slices.Concat(found, slices.DeleteFunc(all, func(c *column) bool { return slices.Contains(found, c) })))
+		return b.either(fieldSize,
+			slices.Concat(found, slices.DeleteFunc(all, func(c *column) bool { return slices.Contains(found, c) })))
 	}
 	return nil
 }
@@ -277,11 +286,13 @@ func (b *binder) doubts(usual *column, better []*column) bool {
 	own := b.sizeEvidence(usual)
 	return slices.ContainsFunc(better, func(c *column) bool {
 		isBeside := c.index-usual.index <= 2
-		return isBeside && b.sizeEvidence(c).likeObjects() || b.followsKey(c) && (isBeside && own.fails() || own.most < 1.2*own.least)
+		return isBeside && b.sizeEvidence(c).likeObjects() ||
+			b.followsKey(c) && (isBeside && own.fails() || own.most < 1.2*own.least)
 	})
 }
 
-var otherNumber = regexp.MustCompile(`id$|port|time|dur|latency|ms$|ttl|age|count|width|height|req|recv|received|in$|csbytes|code|status|asn|offset|line`)
+var otherNumber = regexp.MustCompile(`id$|port|time|dur|latency|ms$|ttl|age|count|width|height` +
+	`|req|recv|received|in$|csbytes|code|status|asn|offset|line`)
 
 // checkSize looks, in an HTTP log, for a column with an unknown name that has proved itself a
 // size. It takes the place of none, and puts one with a vague name in doubt if that behaves worse.
@@ -289,11 +300,16 @@ func (b *binder) checkSize() error {
 	if b.settled[fieldSize] || b.chosen[fieldLength] != nil || b.chosen[fieldObjectSize] != nil || !b.isHTTP() {
 		return nil
 	}
-	possible := slices.DeleteFunc(b.integers(), func(c *column) bool { return !b.followsKey(c) || otherNumber.MatchString(simplify(c.name)) })
+	possible := slices.DeleteFunc(b.integers(), func(c *column) bool {
+		return !b.followsKey(c) || otherNumber.MatchString(simplify(c.name))
+	})
 	found := slices.DeleteFunc(slices.Clone(possible), func(c *column) bool { return !b.isProvedSize(c) })
 	switch named := b.chosen[fieldSize]; {
 	case named == nil && len(found) == 0 && len(possible) > 0:
-		return ambiguity{fmt.Errorf("%s may be the size; settle it with --columns size=%[1]s or --columns size=none (in a scenario, columns)", possible[0].label())}
+		return ambiguity{
+			fmt.Errorf("%s may be the size; settle it with --columns size=%[1]s or --columns size=none (in a "+
+				"scenario, columns)", possible[0].label()),
+		}
 	case len(possible) == 0:
 		return nil
 	case named == nil:
@@ -301,7 +317,8 @@ func (b *binder) checkSize() error {
 		if b.chosen[fieldSize] == nil {
 			return b.either(fieldSize, found)
 		}
-	case vagueSize.MatchString(strings.ToLower(named.name)) && named.mostly(isInteger) && !b.isProvedSize(named) && (len(found) > 0 || !b.followsKey(named)):
+	case vagueSize.MatchString(strings.ToLower(named.name)) && named.mostly(isInteger) &&
+		!b.isProvedSize(named) && (len(found) > 0 || !b.followsKey(named)):
 		return b.either(fieldSize, append(possible, named))
 	}
 	return nil
@@ -321,7 +338,8 @@ func (b *binder) isProvedSize(c *column) bool {
 	return e.likeObjects() && e.holds()
 }
 
-var otherAddress = regexp.MustCompile(`server|upstream|origin|dest|dst|edge|backend|local|target|node|pod|host|^sip$|socket`)
+var otherAddress = regexp.MustCompile(
+	`server|upstream|origin|dest|dst|edge|backend|local|target|node|pod|host|^sip$|socket`)
 
 // addresses returns the free columns that could be clients'. A server's port is one of
 // a few low ones, and a client's is not.
@@ -357,7 +375,9 @@ func (b *binder) inferClient() error {
 		return (len(addresses) == 0 || anonymous && addresses[0].index > usual.index+3) && usual.mostly(isOneName)
 	}
 	switch {
-	case usual != nil && (usual.atLeast(0.1, isAddress) && (slices.Contains(addresses, usual) || len(addresses) == 0 || !usual.mostly(isAddress)) || isName()):
+	case usual != nil &&
+		(usual.atLeast(0.1, isAddress) &&
+			(slices.Contains(addresses, usual) || len(addresses) == 0 || !usual.mostly(isAddress)) || isName()):
 		b.chosen[fieldClient] = usual
 	case len(addresses) > 0:
 		b.chosen[fieldClient] = addresses[0]
@@ -385,13 +405,17 @@ func (b *binder) inferHost() error {
 	first := b.columns[0]
 	if b.isFree(first) && client != nil && client.index == 1 && b.before(1) != nil && first.mostly(isVirtualHost) {
 		s := b.spreadOver(first)
-		if s.crossed > 0 && !s.splitsObjects() && first.mostly(machineNameForm.Match) && !first.any(siteNameForm.Match) {
+		if s.crossed > 0 && !s.splitsObjects() && first.mostly(machineNameForm.Match) &&
+			!first.any(siteNameForm.Match) {
 			return b.takeHost(first, unknownRole)
 		}
 		return b.takeHost(first, siteRole) // as in Apache's vhost_combined
 	}
 	user := b.before(1)
-	for _, c := range b.free(func(c *column) bool { return c.name == "" && c.mostly(hostNameForm.Match) && 10*c.filled() >= 8*b.rows }) {
+	holdsHosts := func(c *column) bool {
+		return c.name == "" && c.mostly(hostNameForm.Match) && 10*c.filled() >= 8*b.rows
+	}
+	for _, c := range b.free(holdsHosts) {
 		if c == user && b.before(2) != nil {
 			continue
 		}

@@ -19,7 +19,8 @@ const (
 var errNotJSON = misshapen{errors.New("not a JSON object")}
 
 func parseObject(line []byte) (gjson.Result, bool) {
-	deep := len(line) > maxNesting && bytes.Count(line, []byte("["))+bytes.Count(line, []byte("{")) > maxNesting && nesting(line) > maxNesting
+	deep := len(line) > maxNesting && bytes.Count(line, []byte("["))+bytes.Count(line, []byte("{")) > maxNesting &&
+		nesting(line) > maxNesting
 	if len(line) == 0 || line[0] != '{' || deep || !gjson.ValidBytes(line) {
 		return gjson.Result{}, false
 	}
@@ -156,7 +157,9 @@ func (p *jsonPath) read(parent gjson.Result, fields *namedFields) {
 func (p *jsonPath) learn(name string, fields *namedFields) *jsonPath {
 	path := p.prefix + name
 	member := &jsonPath{prefix: path + ".", column: fields.columnFor(path)}
-	member.enter = slices.ContainsFunc(fields.labels[:], func(label string) bool { return strings.HasPrefix(label, member.prefix) })
+	member.enter = slices.ContainsFunc(fields.labels[:], func(label string) bool {
+		return strings.HasPrefix(label, member.prefix)
+	})
 	if p.members == nil {
 		p.members = map[string]*jsonPath{}
 	}

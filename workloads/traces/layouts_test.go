@@ -30,7 +30,14 @@ func traffic(r *rand.Rand, count int) (hits []hit) {
 	for range count {
 		at = at.Add(time.Duration(r.IntN(3)) * time.Second)
 		object := min(r.IntN(len(sizes)), r.IntN(len(sizes)))
-		h := hit{at: at, method: "GET", path: fmt.Sprintf("/img/%d.jpg", object), client: fmt.Sprintf("198.51.100.%d", 1+r.IntN(3+count/10)), status: 200, size: sizes[object]}
+		h := hit{
+			at:     at,
+			method: "GET",
+			path:   fmt.Sprintf("/img/%d.jpg", object),
+			client: fmt.Sprintf("198.51.100.%d", 1+r.IntN(3+count/10)),
+			status: 200,
+			size:   sizes[object],
+		}
 		switch r.IntN(12) {
 		case 0:
 			h.path, h.status, h.size = "/missing", 404, 153
@@ -71,7 +78,9 @@ func meaningfulFields(r *rand.Rand) []loggedField {
 		{"size bytes body_bytes_sent length sent out", func(h hit) string { return fmt.Sprint(h.size) }},
 	}
 	if r.IntN(2) == 0 {
-		return append(fields, loggedField{"request request_line req r", func(h hit) string { return h.method + " " + h.path + " HTTP/1.1" }})
+		return append(fields, loggedField{
+			"request request_line req r", func(h hit) string { return h.method + " " + h.path + " HTTP/1.1" },
+		})
 	}
 	return append(fields,
 		loggedField{"method verb request_method type m", func(h hit) string { return h.method }},
@@ -117,7 +126,9 @@ func randomLayout(r *rand.Rand) (header string, write func(hit) string) {
 		}
 		names = append(names, name)
 	}
-	r.Shuffle(len(fields), func(i, j int) { fields[i], fields[j], names[i], names[j] = fields[j], fields[i], names[j], names[i] })
+	r.Shuffle(len(fields), func(i, j int) {
+		fields[i], fields[j], names[i], names[j] = fields[j], fields[i], names[j], names[i]
+	})
 	joined := func(separator string, cell func(name, value string) string) func(hit) string {
 		return func(h hit) string {
 			var cells []string
@@ -143,7 +154,9 @@ func randomLayout(r *rand.Rand) (header string, write func(hit) string) {
 	case 2:
 		return "#Fields: " + strings.Join(names, " "), joined("\t", bare)
 	case 3:
-		write = joined(" ", func(name, value string) string { return strings.TrimPrefix(name, "@") + "=" + quoted(name, value) })
+		write = joined(" ", func(name, value string) string {
+			return strings.TrimPrefix(name, "@") + "=" + quoted(name, value)
+		})
 	case 4:
 		members := joined(",", func(name, value string) string { return fmt.Sprintf("%q:%q", name, value) })
 		form := pick(r, "{%s}", `{"level":"info","http":{%s}}`)

@@ -31,15 +31,20 @@ type variable struct {
 
 // templateFields lists the variables that hold each field, best first.
 var templateFields = map[field]string{
-	fieldKey: "request request_uri uri document_uri", fieldTime: "time_iso8601 msec time_local time", fieldMethod: "request_method",
-	fieldStatus: "status first_status", fieldSize: "body_bytes_sent bytes_sent", fieldLength: "sent_http_content_length",
-	fieldObjectSize: "sent_http_content_range", fieldHost: "host http_host server_name", fieldQuery: "args query_string",
+	fieldKey:  "request request_uri uri document_uri",
+	fieldTime: "time_iso8601 msec time_local time", fieldMethod: "request_method",
+	fieldStatus: "status first_status", fieldSize: "body_bytes_sent bytes_sent",
+	fieldLength:     "sent_http_content_length",
+	fieldObjectSize: "sent_http_content_range", fieldHost: "host http_host server_name",
+	fieldQuery:  "args query_string",
 	fieldClient: "remote_addr realip_remote_addr",
 }
 
 var apacheNames = map[string]string{
-	"h": "remote_addr", "a": "remote_addr", "r": "request", "U": "uri", "q": "args", "m": "request_method", ">s": "status", "s": "first_status",
-	"<s": "first_status", "b": "body_bytes_sent", "B": "body_bytes_sent", "O": "bytes_sent", "v": "server_name", "V": "host", "t": "time_local",
+	"h": "remote_addr", "a": "remote_addr", "r": "request", "U": "uri", "q": "args",
+	"m": "request_method", ">s": "status", "s": "first_status",
+	"<s": "first_status", "b": "body_bytes_sent", "B": "body_bytes_sent",
+	"O": "bytes_sent", "v": "server_name", "V": "host", "t": "time_local",
 }
 
 var (
@@ -88,7 +93,8 @@ func parseTemplate(written string) (*template, error) {
 	}
 	t.addText(strings.TrimRight(text, " "))
 	if len(t.variables) == 0 {
-		return nil, fmt.Errorf("the log format %s has no $variables as nginx's has, nor %%directives as Apache's has", problem.Quote(written))
+		return nil, fmt.Errorf("the log format %s has no $variables as nginx's has, nor %%directives as Apache's has",
+			problem.Quote(written))
 	}
 	return t, nil
 }
@@ -114,7 +120,8 @@ func (t *template) addVariable(v variable) {
 	}
 }
 
-var strftime = strings.NewReplacer("%Y", "2006", "%y", "06", "%m", "01", "%d", "02", "%e", "_2", "%b", "Jan", "%h", "Jan", "%B", "January",
+var strftime = strings.NewReplacer("%Y", "2006", "%y", "06", "%m", "01", "%d",
+	"02", "%e", "_2", "%b", "Jan", "%h", "Jan", "%B", "January",
 	"%a", "Mon", "%A", "Monday", "%H", "15", "%I", "03", "%M", "04", "%S", "05", "%p", "PM", "%z", "-0700", "%Z", "MST",
 	"%F", "2006-01-02", "%T", "15:04:05", "%R", "15:04", "%D", "01/02/06")
 
@@ -175,8 +182,10 @@ func (v *variable) end(text []byte) int {
 			return -1
 		}
 		i += from
-		inList := v.after[0] == ' ' && (continuesList(text, i) || bytes.HasPrefix(text[i:], []byte(" : ")) || i > 1 && string(text[i-2:i]) == " :")
-		inRequest := v.after[0] == ' ' && v.name == "request" && isRequestLine(text) && bytes.Count(text[:i], []byte(" ")) < 2
+		inList := v.after[0] == ' ' &&
+			(continuesList(text, i) || bytes.HasPrefix(text[i:], []byte(" : ")) || i > 1 && string(text[i-2:i]) == " :")
+		inRequest := v.after[0] == ' ' && v.name == "request" && isRequestLine(text) &&
+			bytes.Count(text[:i], []byte(" ")) < 2
 		if !inList && !inRequest && (v.after[0] != '"' || !isEscaped(text, i)) {
 			return i
 		}
@@ -200,13 +209,17 @@ func (d *detector) logFormat(sample [][]byte) (*layout, error) {
 			s.addRow(t.cells)
 		}
 	}
-	if 2*count(sample, dockerTimestamp.Match) > len(sample) && (s.rows == 0 || !s.columns[0].mostly(isDated) || !strings.HasPrefix(names[0], "time")) {
+	if 2*count(sample, dockerTimestamp.Match) > len(sample) &&
+		(s.rows == 0 || !s.columns[0].mostly(isDated) || !strings.HasPrefix(names[0], "time")) {
 		return d.within(prefixEnvelope(dockerTimestamp), sample)
 	}
 	mixed := d.envelopes > 0
 	others := count(sample, func(line []byte) bool { return isMessage(line, mixed) })
 	if s.rows == 0 || 3*s.rows < len(sample)-others {
-		return nil, ambiguity{fmt.Errorf("%s does not match --log-format (in a scenario, log_format)", problem.Quote(string(textfile.UTF8(sample[0]))))}
+		return nil, ambiguity{
+			fmt.Errorf("%s does not match --log-format (in a scenario, log_format)",
+				problem.Quote(string(textfile.UTF8(sample[0])))),
+		}
 	}
 	b, err := d.bindTemplate(s)
 	if err != nil {
@@ -240,10 +253,16 @@ func (d *detector) bindTemplate(s *sheet) (*binding, error) {
 		}
 	}
 	if b.chosen[fieldKey] == nil {
-		return nil, ambiguity{errors.New("the log format has no request or URI; name the variable that has the key with --columns key=NAME")}
+		return nil, ambiguity{
+			errors.New(
+				"the log format has no request or URI; name the variable that has the key with --columns key=NAME"),
+		}
 	}
 	if status := b.chosen[fieldStatus]; status != nil && !status.atLeast(0.5, isStatus) {
-		return nil, ambiguity{fmt.Errorf("by --log-format the status would be %s, so the format is not this file's", problem.Quote(shorten(status.example(), 40)))}
+		return nil, ambiguity{
+			fmt.Errorf("by --log-format the status would be %s, so the format is not this file's",
+				problem.Quote(shorten(status.example(), 40))),
+		}
 	}
 	b.chooseByName(fieldForwarded, func(c *column) bool { return b.standsBehind(c, b.chosen[fieldClient]) })
 	return b.binding(), nil

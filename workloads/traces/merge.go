@@ -95,7 +95,9 @@ const spilledRecord = 45 // bytes
 
 func newSpill() (*spill, error) {
 	file, remove, err := newTemporary()
-	return &spill{file: file, remove: remove, out: bufio.NewWriterSize(file, 1<<16), batch: make([]Record, BatchSize)}, err
+	return &spill{
+		file: file, remove: remove, out: bufio.NewWriterSize(file, 1<<16), batch: make([]Record, BatchSize),
+	}, err
 }
 
 // take decodes all of a file. It returns what reads the records back, and the first's time.

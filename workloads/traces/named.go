@@ -19,7 +19,8 @@ type namedFields struct {
 func (d *detector) bindPaths(s *sheet) (*namedFields, error) {
 	b, err := d.bindNamed(s.requestRows())
 	if errors.Is(err, errNoKey) {
-		err = fmt.Errorf("no field holds a key or URL; name it with --columns key=NAME, where a name may be a dotted path; %s", d.newBinder(s).inventory())
+		err = fmt.Errorf("no field holds a key or URL; name it with --columns key=NAME, "+
+			"where a name may be a dotted path; %s", d.newBinder(s).inventory())
 	}
 	if err != nil {
 		return nil, err
@@ -69,7 +70,8 @@ func (n *namedFields) columnFor(name string) int {
 	m := meaningOf(name)
 	if n.vendor != nil {
 		for f, names := range n.vendor.namedColumns {
-			if slices.ContainsFunc(names, func(known string) bool { return slices.Contains(endings(name), simplify(known)) }) {
+			endsIt := func(known string) bool { return slices.Contains(endings(name), simplify(known)) }
+			if slices.ContainsFunc(names, endsIt) {
 				m = meaning{field: f, rank: 1}
 			}
 		}

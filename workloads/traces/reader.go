@@ -142,7 +142,8 @@ func (p *pass) unpack(in *stream) (decoder, error) {
 	addMember := func(name string, content io.Reader) error {
 		member := newStream(in.name+": "+shorten([]byte(name), 200), content)
 		member.found, member.layers = true, in.layers+1
-		if slices.ContainsFunc(strings.Split(name, "/"), func(part string) bool { return strings.Trim(part, ".") != "" && isNoTrace(part) }) {
+		isClutter := func(part string) bool { return strings.Trim(part, ".") != "" && isNoTrace(part) }
+		if slices.ContainsFunc(strings.Split(name, "/"), isClutter) {
 			p.leaveOut(member.name, nil)
 			return nil
 		}
@@ -183,7 +184,8 @@ func (p *pass) newDecoder(in *stream) (decoder, error) {
 	l := *d.layout
 	if _, isParquet := lines.(*parquetRows); isParquet {
 		l.format = "parquet"
-	} else if forced, _ := formatNamed(p.Format); slices.Contains([]string{"common", "combined", "csv", "tsv"}, forced) {
+	} else if forced, _ := formatNamed(p.Format); slices.Contains([]string{"common", "combined", "csv", "tsv"},
+		forced) {
 		l.format = forced // each pair is read alike
 	}
 	return p.accept(in, d, &l)
@@ -199,7 +201,8 @@ func (p *pass) accept(in *stream, d decoder, l *layout) (decoder, error) {
 		p.noteLayout(l)
 		return d, nil
 	case timed:
-		return nil, fmt.Errorf("%s: it has times, and a file before it has none; name the files that make up the trace", in.name)
+		return nil, fmt.Errorf("%s: it has times, and a file before it has none; name the files that make up the trace",
+			in.name)
 	}
 	return nil, unreadable{fmt.Errorf("%s: it has no times, and the other files have", in.name)}
 }

@@ -24,7 +24,13 @@ type interpreter struct {
 }
 
 func newInterpreter(p *pass) interpreter {
-	return interpreter{pass: p, times: newClock(p.TimeFormat), uploads: newClock(p.TimeFormat), tier: p.Tier, operations: map[string]string{}}
+	return interpreter{
+		pass:       p,
+		times:      newClock(p.TimeFormat),
+		uploads:    newClock(p.TimeFormat),
+		tier:       p.Tier,
+		operations: map[string]string{},
+	}
 }
 
 // learn settles from the sample what one line may leave open.
@@ -50,7 +56,10 @@ func (in *interpreter) learn(sample [][]byte, l *layout) error {
 	}
 	in.uploads.order, in.dateOrder = in.times.order, in.times.order
 	if serial && example != "" {
-		return ambiguity{fmt.Errorf("times such as %s may be seconds or a spreadsheet's days; settle it with --time-format s or --time-format serial (in a scenario, time_format)", example)}
+		return ambiguity{
+			fmt.Errorf("times such as %s may be seconds or a spreadsheet's days; "+
+				"settle it with --time-format s or --time-format serial (in a scenario, time_format)", example),
+		}
 	}
 	return nil
 }
@@ -206,7 +215,8 @@ func (in *interpreter) readTimes(r *row, record *Record) (err error) {
 	text, date := r.fields[fieldTime], r.fields[fieldDate]
 	if text == nil {
 		text = date
-	} else if len(date) > 0 && len(text) <= len("12:00:00.000000000") && bytes.IndexByte(text[:min(len(text), 3)], ':') > 0 {
+	} else if len(date) > 0 && len(text) <= len("12:00:00.000000000") &&
+		bytes.IndexByte(text[:min(len(text), 3)], ':') > 0 {
 		in.scratch = append(append(append(in.scratch[:0], date...), ' '), text...)
 		text = in.scratch
 	}

@@ -100,7 +100,10 @@ func (in *interpreter) plainNumber(text string, separator byte, unit float64) (s
 		// Bytes are whole, so the mark groups thousands unless it is this file's likely decimal mark.
 		likely := map[byte]byte{',': '.', ';': ','}[separator]
 		if in.Decimal == "" && (likely == 0 || likely == text[last] && unit <= 1) {
-			return "", fatal{fmt.Errorf("the mark in the size %q may be decimal or group thousands; settle it with --decimal point or --decimal comma (in a scenario, decimal)", text)}
+			return "", fatal{
+				fmt.Errorf("the mark in the size %q may be decimal or group thousands; "+
+					"settle it with --decimal point or --decimal comma (in a scenario, decimal)", text),
+			}
 		}
 		if in.Decimal != "" {
 			likely = map[string]byte{"point": '.', "comma": ','}[strings.ToLower(in.Decimal)]

@@ -111,7 +111,9 @@ func (s *Source) addFolder(folder string) error {
 	return err
 }
 
-var noTraceForm = regexp.MustCompile(`(?i)^(\.|__MACOSX$|_SUCCESS$|(readme|licen[cs]e|notice|checksums?|\w+sums)(\.|$))|\.(md|md5|sha\d*|crc|sig|asc|pid)$`)
+var noTraceForm = regexp.MustCompile(
+	`(?i)^(\.|__MACOSX$|_SUCCESS$|(readme|licen[cs]e|notice|checksums?|\w+sums)(\.|$))` +
+		`|\.(md|md5|sha\d*|crc|sig|asc|pid)$`)
 
 // isNoTrace reports whether the name of a file in a folder or an archive says that it is something else.
 func isNoTrace(name string) bool { return noTraceForm.MatchString(name) }

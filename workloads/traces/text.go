@@ -56,7 +56,7 @@ func newTextDecoder(p *pass, name string, lines lineSource) (*textDecoder, error
 		}
 		if !isBlank(text) || len(sample) > 0 && size < sampleBytes/4 { // a blank line may be within a quoted cell
 			d.ahead = append(d.ahead, numberedLine{bytes.Clone(text), number})
-			size = size + len(text) + 1
+			size += len(text) + 1
 		}
 		if !isBlank(text) {
 			sample = append(sample, trimLine(d.ahead[len(d.ahead)-1].text))

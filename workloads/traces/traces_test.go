@@ -40,7 +40,8 @@ func shape(records []Record) string {
 		if !slices.Contains(keys, r.Photo) {
 			keys = append(keys, r.Photo)
 		}
-		parts = append(parts, fmt.Sprintf("%g:%d:%d", float64(r.Time-1709510400e9)/1e9, slices.Index(keys, r.Photo), r.Size))
+		parts = append(parts,
+			fmt.Sprintf("%g:%d:%d", float64(r.Time-1709510400e9)/1e9, slices.Index(keys, r.Photo), r.Size))
 	}
 	return strings.Join(parts, " ")
 }
@@ -81,33 +82,72 @@ var samples = []struct {
 	{"csv", utf16LE(cleanCSV), Options{}},
 	{"csv", gzipped(cleanCSV), Options{}},
 	{"csv", zstandard(cleanCSV), Options{}},
-	{"csv", "Requests by key, March\n\nTimeStamp ; Object ID;Bytes\n;;\n" + rows("170951040%d,0;\"%s\xe9\";%d,00\n\n"), Options{}},
-	{"csv", "time,key,size,note\n" + rows("2024-03-04T01:00:0%d+01:00,\"%s,\"\"x\"\"\",%d,\"two\nlines\"\n"), Options{}},
+	{
+		"csv", "Requests by key, March\n\nTimeStamp ; Object ID;Bytes\n;;\n" +
+			rows("170951040%d,0;\"%s\xe9\";%d,00\n\n"), Options{},
+	},
+	{
+		"csv", "time,key,size,note\n" + rows("2024-03-04T01:00:0%d+01:00,\"%s,\"\"x\"\"\",%d,\"two\nlines\"\n"),
+		Options{},
+	},
 	{"csv", "size,url,ts\n" + rows("%[3]d,%[2]s,170951040%[1]d000000000\n"), Options{}},
 	{"csv", "date,time,path,bytes\n" + rows("04.03.2024,00:00:0%d,%s,%d\n"), Options{}},
 	{"csv", "time,key,size\n" + rows("3/4/2024 12:00:0%d AM,%s,%d\n"), Options{TimeFormat: "mdy"}},
 	{"csv", "time,key,size\n1709510401000,a,\"1,500\"\n1709510402000,b,20\n1709510403000,a,1.5 KB", Options{}},
 	{"csv", "time,key,size_kb\n1709510401,a,1.500\n1709510402,b,0.02\n1709510403,a,1.5", Options{}},
-	{"csv", rows("%[2]s|%[3]d|170951040%[1]d\n"), Options{Columns: map[string]string{"key": "1", "size": "2", "time": "3"}}},
-	{"csv", "when,what,id,size\n" + rows("170951040%d,%s,%[1]d,%[3]d\n"), Options{Columns: map[string]string{"key": "What", "time": "when"}}},
-	{"csv", "time,key,size\n45355.00001157,a,1500\n45355.00002315,b,20\n45355.00003472,a,1500\n", Options{TimeFormat: "serial"}},
+	{
+		"csv", rows("%[2]s|%[3]d|170951040%[1]d\n"),
+		Options{Columns: map[string]string{"key": "1", "size": "2", "time": "3"}},
+	},
+	{
+		"csv", "when,what,id,size\n" + rows("170951040%d,%s,%[1]d,%[3]d\n"),
+		Options{Columns: map[string]string{"key": "What", "time": "when"}},
+	},
+	{
+		"csv", "time,key,size\n45355.00001157,a,1500\n45355.00002315,b,20\n45355.00003472,a,1500\n",
+		Options{TimeFormat: "serial"},
+	},
 	{"tsv", "time\tkey\tsize\n" + rows("170951040%d000000\t%s b\t%d\n"), Options{}},
 	{"common", rows("h - - [03/Mar/2024:19:00:0%d -0500] \"GET /%s \"x\" y\" 200 %d\n"), Options{}},
-	{"combined", rows("h - - [04/Mar/2024:00:00:0%d +0000] \"GET http://x/%s HTTP/1.1\" 200 %d \"-\" \"cut\n"), Options{}},
-	{"combined", rows("%[2]s.example:80 h - - [04/Mar/2024:00:00:0%[1]d +0000] \"GET / HTTP/1.1\" 200 %[3]d \"-\" \"-\"\n"), Options{}},
+	{
+		"combined", rows("h - - [04/Mar/2024:00:00:0%d +0000] \"GET http://x/%s HTTP/1.1\" 200 %d \"-\" \"cut\n"),
+		Options{},
+	},
+	{
+		"combined",
+		rows("%[2]s.example:80 h - - [04/Mar/2024:00:00:0%[1]d +0000] \"GET / HTTP/1.1\" 200 %[3]d \"-\" \"-\"\n"),
+		Options{},
+	},
 	{"squid", rows("170951040%d.000    5 h TCP_HIT/200 %[3]d GET http://x/%[2]s - NONE/- image/png\n"), Options{}},
-	{"w3c", "#Version: 1.0\n#Fields: date time cs-method cs-uri-stem cs-uri-query sc-status sc-bytes\n" + rows("2024-03-04\t00:00:0%d\tGET\t/\tq=%s\t200\t%d\n"), Options{}},
-	{"jsonl", rows(`{"EdgeStartTimestamp":170951040%d000000000,"ClientRequestHost":"%s","ClientRequestURI":"/","ClientRequestMethod":"GET","EdgeResponseStatus":200,"EdgeResponseBytes":%d}` + "\n"), Options{}},
-	{"jsonl", rows(`{"ts":170951040%d.0,"id":%[1]d,"request":{"method":"GET","uri":"/%[2]s"},"size":%[3]d,"status":200}` + "\n"), Options{}},
+	{
+		"w3c", "#Version: 1.0\n#Fields: date time cs-method cs-uri-stem cs-uri-query sc-status sc-bytes\n" +
+			rows("2024-03-04\t00:00:0%d\tGET\t/\tq=%s\t200\t%d\n"), Options{},
+	},
+	{
+		"jsonl", rows(`{"EdgeStartTimestamp":170951040%d000000000,"ClientRequestHost":"%s","ClientRequestURI":"/",` +
+			`"ClientRequestMethod":"GET","EdgeResponseStatus":200,"EdgeResponseBytes":%d}` + "\n"), Options{},
+	},
+	{
+		"jsonl", rows(`{"ts":170951040%d.0,"id":%[1]d,"request":{"method":"GET","uri":"/%[2]s"},` +
+			`"size":%[3]d,"status":200}` + "\n"), Options{},
+	},
 	{"webcachesim", rows("170951040%d %s %d 0\n"), Options{}},
-	{"wikimedia", "relative_unix\thashed_path_query\timage_type\tresponse_size\ttime_firstbyte\n" + rows("170951040%d\t-%x\tjpeg\t%d\t0.1\n"), Options{}},
+	{
+		"wikimedia",
+		"relative_unix\thashed_path_query\timage_type\tresponse_size\ttime_firstbyte\n" +
+			rows("170951040%d\t-%x\tjpeg\t%d\t0.1\n"), Options{},
+	},
 	{"twitter", rows("170951040%d,%s,x,9,%d,7,get,0\n"), Options{}},
 	{"twitter", rows("170951040%d\t\"%s\"\t9\t%d\t7\tget\t0\t\n"), Options{}},
 	{"csv", "time,key,size,status,op_count\n" + rows("170951040%d,%s,%d,2.00E+02,1.0\n"), Options{}},
 	{"logfmt", rows("at=info ts=170951040%d path=\"/%s\" status=200 bytes=%d\n"), Options{}},
 	{"logfmt", rows("time:170951040%d\turi:/%s\tsize:%d\n"), Options{}},
 	{"tencent", rows("2024030400000%d 085abb02a06850729bb0147%s 5 m %d 1 PHONE 1\n"), Options{}},
-	{"oracleGeneral", string(AppendOracle(AppendOracle(AppendOracle(nil, 1709510401, 1<<63+1, 1500, 3), 1709510402, 1<<63, 20, -1), 1709510403, 1<<63+1, 1500, -1)), Options{}},
+	{
+		"oracleGeneral",
+		string(AppendOracle(AppendOracle(AppendOracle(nil, 1709510401, 1<<63+1, 1500, 3), 1709510402, 1<<63, 20, -1),
+			1709510403, 1<<63+1, 1500, -1)), Options{},
+	},
 }
 
 func TestEveryFormGivesTheSameRequests(t *testing.T) {
@@ -122,7 +162,10 @@ func TestEveryFormGivesTheSameRequests(t *testing.T) {
 
 func TestHTTPRules(t *testing.T) {
 	var log string
-	for _, line := range []string{`GET /a" 304 -`, `GET /a" 200 900`, `GET /a" 206 10`, `GET /a" 200 0`, `GET /a?x" 206 10`, `HEAD /a" 200 5`, `GET /a" 404 5`, `-" 400 0`} {
+	for _, line := range []string{
+		`GET /a" 304 -`, `GET /a" 200 900`, `GET /a" 206 10`, `GET /a" 200 0`,
+		`GET /a?x" 206 10`, `HEAD /a" 200 5`, `GET /a" 404 5`, `-" 400 0`,
+	} {
 		log += `h - - [04/Mar/2024:00:00:00 +0000] "` + line + "\n"
 	}
 	records, summary, err := read(t, Options{}, log)
@@ -135,7 +178,9 @@ func TestHTTPRules(t *testing.T) {
 
 func TestLargeValues(t *testing.T) {
 	long := strings.Repeat("k", maxLine-len("1709510400,,0"))
-	records, _, err := read(t, Options{}, "time,key,size\n1709510400,18446744073709551615,5000000000\n1709510400,18446744073709551614,1\n1709510400,"+long+",0\n")
+	records, _, err := read(t, Options{},
+		"time,key,size\n1709510400,18446744073709551615,5000000000\n1709510400,18446744073709551614,1\n1709510400,"+
+			long+",0\n")
 	if got := shape(records); err != nil || got != "0:0:5000000000 0:1:1 0:2:1" {
 		t.Errorf("%s, %v", got, err)
 	}
@@ -143,7 +188,8 @@ func TestLargeValues(t *testing.T) {
 
 func TestKeysAlone(t *testing.T) {
 	records, summary, err := read(t, Options{}, "7\n007\n/a.jpg\n7\n")
-	if err != nil || summary.Format != "keys" || len(records) != 4 || records[0].Photo != records[3].Photo || records[0].Photo == records[1].Photo || len(summary.Warnings) != 1 {
+	if err != nil || summary.Format != "keys" || len(records) != 4 || records[0].Photo != records[3].Photo ||
+		records[0].Photo == records[1].Photo || len(summary.Warnings) != 1 {
 		t.Errorf("%v, %+v, %v", records, summary, err)
 	}
 }

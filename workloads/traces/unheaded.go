@@ -27,7 +27,8 @@ func (d *detector) vendorTable(sample [][]byte) (*layout, error) {
 		for _, line := range matching {
 			s.addRow(v.cut(t, line))
 		}
-		if v.fits != nil && d.forced == "" && (d.hasNumbers() || len(s.columns) < len(strings.Fields(v.columns)) || !v.fits(s)) {
+		if v.fits != nil && d.forced == "" &&
+			(d.hasNumbers() || len(s.columns) < len(strings.Fields(v.columns)) || !v.fits(s)) {
 			continue
 		}
 		b, err := d.bindVendor(s, v, 0)
@@ -106,7 +107,8 @@ func (d *detector) unheaded(sample [][]byte) (*layout, error) {
 	}
 	s, t := newSheet(nil), &table{separator: separator}
 	t.fill(s, sample)
-	if len(s.columns) < fewestColumns || len(d.newBinder(s).targets()) == 0 || len(d.newBinder(s).statuses()) == 0 && d.Columns["status"] == "" {
+	if len(s.columns) < fewestColumns || len(d.newBinder(s).targets()) == 0 ||
+		len(d.newBinder(s).statuses()) == 0 && d.Columns["status"] == "" {
 		return nil, nil
 	}
 	for _, c := range s.columns {

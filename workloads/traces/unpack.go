@@ -64,7 +64,8 @@ func (s *stream) isZip() bool { return s.startsWith("PK\x03\x04", "PK\x05\x06") 
 func (s *stream) isTar() bool {
 	const magicAt = 257
 	head, _ := s.Peek(magicAt + 6)
-	return len(head) == magicAt+6 && (string(head[magicAt:]) == "ustar\x00" || string(head[magicAt:]) == "ustar ") && bytes.IndexByte(head, 0) >= 0
+	return len(head) == magicAt+6 && (string(head[magicAt:]) == "ustar\x00" || string(head[magicAt:]) == "ustar ") &&
+		bytes.IndexByte(head, 0) >= 0
 }
 
 // decompress takes off every compression that the stream is within.
@@ -165,7 +166,8 @@ func (s *stream) eachInZip(visit memberVisitor) error {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return fmt.Errorf("%s: the zip file is damaged or cut short", s.name)
 	}
-	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "[Content_Types].xml" || f.Name == "content.xml" }) {
+	marksOffice := func(f *zip.File) bool { return f.Name == "[Content_Types].xml" || f.Name == "content.xml" }
+	if slices.ContainsFunc(archive.File, marksOffice) {
 		return unreadable{fmt.Errorf("%s: a spreadsheet cannot be read; save it as CSV", s.name)}
 	}
 	for _, member := range archive.File {

@@ -22,7 +22,8 @@ func isInteger(text []byte) bool {
 	return ok
 }
 
-var amountForm = regexp.MustCompile(`^[-+]?\d[\d.,'’ \x{a0}\x{202f}]*([eE][-+]?\d+)?\s*([kKMGT]i?)?B?$|^bytes [\d*-]+/\d+$`)
+var amountForm = regexp.MustCompile(
+	`^[-+]?\d[\d.,'’ \x{a0}\x{202f}]*([eE][-+]?\d+)?\s*([kKMGT]i?)?B?$|^bytes [\d*-]+/\d+$`)
 
 func isAmount(text []byte) bool {
 	const longest = 64
@@ -58,7 +59,9 @@ func parseStatus(text []byte) (status uint64, ok bool) {
 // isStatus accepts the registered codes, and those that servers use for a lost client.
 func isStatus(text []byte) bool {
 	status, ok := parseStatus(text)
-	return ok && (http.StatusText(int(status)) != "" || slices.Contains([]uint64{0, 444, 460, 499}, status) || status >= 520 && status <= 530)
+	return ok &&
+		(http.StatusText(int(status)) != "" || slices.Contains([]uint64{0, 444, 460, 499}, status) ||
+			status >= 520 && status <= 530)
 }
 
 var httpMethods = []string{
@@ -72,8 +75,9 @@ func isHTTPMethod(text []byte) bool { return slices.Contains(httpMethods, string
 // SCSI's, in hexadecimal.
 var (
 	readOperation  = regexp.MustCompile(`^(get|gets|get_lease|getchunk\w*(\.\w+)?|rest\.get\.object|read|r|28|88|a8)$`)
-	otherOperation = regexp.MustCompile(`^(set|set_lease|add|replace|cas|append|prepend|delete|del|incr|decr|touch|update|insert|` +
-		`putchunk\w*(\.\w+)?|rest\.\w+\.\w+|write|w|trim|flush|2a|8a|aa)$`)
+	otherOperation = regexp.MustCompile(
+		`^(set|set_lease|add|replace|cas|append|prepend|delete|del|incr|decr|touch|update|insert|` +
+			`putchunk\w*(\.\w+)?|rest\.\w+\.\w+|write|w|trim|flush|2a|8a|aa)$`)
 )
 
 func isOperation(text []byte) bool {
@@ -103,7 +107,9 @@ var (
 	logFileForm  = regexp.MustCompile(`^/var/log/|[._-]log(\.\d+)?$`)
 	hostNameForm = regexp.MustCompile(`^([A-Za-z0-9_-]+\.)+[A-Za-z][A-Za-z0-9-]+\.?(:\d+)?$`)
 	// siteNameForm is how sites tend to be named, and machineNameForm the machines behind them.
-	siteNameForm    = regexp.MustCompile(`(?i)^(www|cdn|img|images?|static|media|assets?|api|shop|blog|app|video|files?|m)[\d-]*\.|^[a-z-]+\.[a-z]+(:\d+)?$`)
+	siteNameForm = regexp.MustCompile(
+		`(?i)^(www|cdn|img|images?|static|media|assets?|api|shop|blog|app|video|files?|m)[\d-]*\.` +
+			`|^[a-z-]+\.[a-z]+(:\d+)?$`)
 	machineNameForm = regexp.MustCompile(`^[^.]*\d[^.]*(\.|$)|\.(internal|local|lan)$`)
 	userAgentForm   = regexp.MustCompile(`^[A-Za-z][\w .-]*/\d+\.\d`)
 	queryForm       = regexp.MustCompile(`^\??[\w.%\[\]-]+=[^ ;]*$`)
@@ -115,7 +121,8 @@ func isOneName(text []byte) bool { return !bytes.ContainsAny(text, "/ ") }
 // isVirtualHost takes a name without a domain too, if it has a port or is a server's default.
 func isVirtualHost(text []byte) bool {
 	name, port, _ := cutAt(text, ':')
-	return hostNameForm.Match(text) || isInteger(port) && !isAddress(text) || slices.Contains([]string{"localhost", "_", "default"}, string(name))
+	return hostNameForm.Match(text) || isInteger(port) && !isAddress(text) ||
+		slices.Contains([]string{"localhost", "_", "default"}, string(name))
 }
 
 // firstAddress returns the first of a list of addresses, without its port.

@@ -37,14 +37,18 @@ const (
 
 var vendors = []*vendor{
 	{
-		name: "cloudfront", summary: "CloudFront's standard logs: text, and version 2 as JSON or Parquet", markers: "x-edge-location x-edge-result-type",
+		name: "cloudfront", summary: "CloudFront's standard logs: text, and version 2 as JSON or Parquet",
+		markers: "x-edge-location x-edge-result-type",
 		columns: "key=cs-uri-stem query=cs-uri-query host=x-host-header,cs-host method=cs-method,x-event " +
 			"client=c-ip status=sc-status size=sc-bytes length=sc-content-len",
 	},
 	{
-		name: "cloudflare", summary: "Cloudflare Logpush, HTTP requests", markers: "EdgeStartTimestamp ClientRequestURI ClientRequestPath",
-		columns: "time=EdgeStartTimestamp,EdgeEndTimestamp key=ClientRequestURI,ClientRequestPath host=ClientRequestHost method=ClientRequestMethod " +
-			"client=ClientIP status=EdgeResponseStatus size=EdgeResponseBodyBytes,EdgeResponseBytes site=EdgeColoCode " +
+		name: "cloudflare", summary: "Cloudflare Logpush, HTTP requests",
+		markers: "EdgeStartTimestamp ClientRequestURI ClientRequestPath",
+		columns: "time=EdgeStartTimestamp,EdgeEndTimestamp key=ClientRequestURI,ClientRequestPath " +
+			"host=ClientRequestHost method=ClientRequestMethod " +
+			"client=ClientIP status=EdgeResponseStatus size=EdgeResponseBodyBytes,EdgeResponseBytes " +
+			"site=EdgeColoCode " +
 			"subrequest=WorkerSubrequest from_client=ClientRequestSource,ParentRayID",
 	},
 	{
@@ -53,49 +57,62 @@ var vendors = []*vendor{
 	},
 	{
 		name: "akamai", summary: "Akamai DataStream 2, as JSON or structured text", markers: "cliIP reqTimeSec",
-		columns: "time=reqTimeSec key=reqPath query=queryStr host=reqHost method=reqMethod client=cliIP status=statusCode " +
+		columns: "time=reqTimeSec key=reqPath query=queryStr host=reqHost method=reqMethod client=cliIP " +
+			"status=statusCode " +
 			"size=bytes,totalBytes length=rspContentLen object_size=objSize",
 	},
 	{
-		name: "google-cloud", summary: "Google Cloud load balancers and Cloud CDN", aliases: []string{"gcp"}, markers: "httpRequest.requestUrl",
-		columns: "time=timestamp key=httpRequest.requestUrl method=httpRequest.requestMethod client=httpRequest.remoteIp " +
+		name: "google-cloud", summary: "Google Cloud load balancers and Cloud CDN",
+		aliases: []string{"gcp"}, markers: "httpRequest.requestUrl",
+		columns: "time=timestamp key=httpRequest.requestUrl method=httpRequest.requestMethod " +
+			"client=httpRequest.remoteIp " +
 			"status=httpRequest.status size=httpRequest.responseSize",
 	},
 	{
-		name: "azure", summary: "Azure Front Door's access log", markers: "httpStatusDetails trackingReference trackingReference_s",
-		columns: "key=requestUri,requestUri_s method=httpMethod,httpMethod_s client=clientIp,clientIp_s status=httpStatusCode,httpStatusCode_s " +
+		name: "azure", summary: "Azure Front Door's access log",
+		markers: "httpStatusDetails trackingReference trackingReference_s",
+		columns: "key=requestUri,requestUri_s method=httpMethod,httpMethod_s client=clientIp,clientIp_s " +
+			"status=httpStatusCode,httpStatusCode_s " +
 			"size=responseBytes,responseBytes_s site=pop,pop_s from_client=isReceivedFromClient,isReceivedFromClient_b",
 	},
 	{
-		name: "caddy", summary: "Caddy's access log, as JSON or for the console", markers: "request.remote_ip request.client_ip request.remote_addr",
+		name: "caddy", summary: "Caddy's access log, as JSON or for the console",
+		markers: "request.remote_ip request.client_ip request.remote_addr",
 		columns: "key=request.uri host=request.host client=request.client_ip,request.remote_ip,request.remote_addr " +
 			"length=resp_headers.Content-Length object_size=resp_headers.Content-Range",
 	},
 	{
 		name: "traefik", summary: "Traefik's JSON access log", markers: "DownstreamStatus",
-		columns: "time=StartUTC,StartLocal,time key=RequestPath host=RequestHost method=RequestMethod client=ClientHost,ClientAddr " +
+		columns: "time=StartUTC,StartLocal,time key=RequestPath host=RequestHost method=RequestMethod " +
+			"client=ClientHost,ClientAddr " +
 			"status=DownstreamStatus size=DownstreamContentSize length=downstream_Content-Length",
 	},
 	{
 		name: "envoy", summary: "Envoy's and Istio's access logs, as text or JSON", markers: "response_flags",
-		columns: "time=start_time key=path host=authority status=response_code size=bytes_sent client=downstream_remote_address forwarded=x_forwarded_for",
+		columns: "time=start_time key=path host=authority status=response_code size=bytes_sent " +
+			"client=downstream_remote_address forwarded=x_forwarded_for",
 	},
 	{
 		name: "ecs", summary: "Elastic Common Schema", markers: "http.response.status_code",
-		columns: "time=@timestamp key=url.full,url.original,url.path query=url.query host=url.domain,destination.domain method=http.request.method " +
-			"client=client.ip,client.address,source.ip,source.address status=http.response.status_code size=http.response.body.bytes,http.response.bytes",
+		columns: "time=@timestamp key=url.full,url.original,url.path query=url.query " +
+			"host=url.domain,destination.domain method=http.request.method " +
+			"client=client.ip,client.address,source.ip,source.address status=http.response.status_code " +
+			"size=http.response.body.bytes,http.response.bytes",
 	},
 	{
 		name: "har", summary: "a browser's HTTP Archive", markers: "startedDateTime",
-		columns: "time=startedDateTime key=request.url method=request.method status=response.status length=response.bodySize size=response.content.size " +
+		columns: "time=startedDateTime key=request.url method=request.method status=response.status " +
+			"length=response.bodySize size=response.content.size " +
 			"client=none query=none object_size=none",
 	},
 	{
-		name: "iis", summary: "IIS, with standard or advanced logging", markers: "sc-win32-status s-sitename date-local",
+		name: "iis", summary: "IIS, with standard or advanced logging",
+		markers: "sc-win32-status s-sitename date-local",
 		columns: "key=cs-uri-stem query=cs-uri-query",
 	},
 	{
-		name: "cachelib", summary: "Meta's CacheLib traces: key-value, CDN and block storage", aliases: []string{"meta"}, markers: "op_count responseHeaderSize",
+		name: "cachelib", summary: "Meta's CacheLib traces: key-value, CDN and block storage",
+		aliases: []string{"meta"}, markers: "op_count responseHeaderSize",
 		columns: "key=key,cacheKey,block_id query=io_offset client=none",
 	},
 	{
@@ -104,8 +121,9 @@ var vendors = []*vendor{
 	},
 
 	{
-		name: "s3", summary: "Amazon S3's server access log", signature: regexp.MustCompile(`\] \S+ \S+ \S+ (REST|WEBSITE|SOAP)\.[\w.]+ \S+ "`),
-		columns: "host time client - - - - key status - size object_size",
+		name: "s3", summary: "Amazon S3's server access log",
+		signature: regexp.MustCompile(`\] \S+ \S+ \S+ (REST|WEBSITE|SOAP)\.[\w.]+ \S+ "`),
+		columns:   "host time client - - - - key status - size object_size",
 	},
 	{
 		name: "alb", summary: "AWS Application and Classic Load Balancers", aliases: []string{"elb"},
@@ -113,24 +131,30 @@ var vendors = []*vendor{
 		columns:   "time - client - - - - status - - size key",
 	},
 	{
-		name: "haproxy", summary: "HAProxy's HTTP log", signature: regexp.MustCompile(`\] \S+ \S+/\S+ (-?\d+/){4}\+?-?\d+ -?\d+ \+?\d+ \S+ \S+ \S{4} [\d/+]+ \d+/\d+ `),
-		columns: "client time - - - status size - - - - - key",
+		name: "haproxy", summary: "HAProxy's HTTP log",
+		signature: regexp.MustCompile(`\] \S+ \S+/\S+ (-?\d+/){4}\+?-?\d+ -?\d+ \+?\d+ \S+ \S+ \S{4} [\d/+]+ \d+/\d+ `),
+		columns:   "client time - - - status size - - - - - key",
 	},
 	{
-		name: "envoy", signature: regexp.MustCompile(`^\[[^\]]+\] "[^"]*" \d+ [-A-Z,]+ \d+ \d+ \d+ (\d+|-) "[^"]*" ".*" "[^"]*" "[^"]*" "[^"]*"$`),
+		name: "envoy",
+		signature: regexp.MustCompile(
+			`^\[[^\]]+\] "[^"]*" \d+ [-A-Z,]+ \d+ \d+ \d+ (\d+|-) "[^"]*" ".*" "[^"]*" "[^"]*" "[^"]*"$`),
 		columns: "time key status - - size - - client - - host",
 	},
 	{
-		name: "envoy", signature: regexp.MustCompile(`^\[[^\]]+\] "[^"]*" \d+ [-A-Z,]+ \S+ \S+ "[^"]*" \d+ \d+ \d+ (\d+|-) "`),
-		columns: "time key status - - - - - size - - forwarded - - host - - - - client",
+		name:      "envoy",
+		signature: regexp.MustCompile(`^\[[^\]]+\] "[^"]*" \d+ [-A-Z,]+ \S+ \S+ "[^"]*" \d+ \d+ \d+ (\d+|-) "`),
+		columns:   "time key status - - - - - size - - forwarded - - host - - - - client",
 	},
 	{
-		name: "ingress-nginx", summary: "the Kubernetes ingress-nginx controller", signature: regexp.MustCompile(`" \d{3} \d+ ".*" ".*" \d+ [\d.]+ \[[^\]]*\] \[`),
-		columns: "client - - time key status size",
+		name: "ingress-nginx", summary: "the Kubernetes ingress-nginx controller",
+		signature: regexp.MustCompile(`" \d{3} \d+ ".*" ".*" \d+ [\d.]+ \[[^\]]*\] \[`),
+		columns:   "client - - time key status size",
 	},
 	{
-		name: "nginx-proxy-manager", summary: "Nginx Proxy Manager", signature: regexp.MustCompile(`\d{3} - [A-Z]+ https? \S+ ".*" \[Client \S+\] \[Length `),
-		columns: "status - method - host key client size",
+		name: "nginx-proxy-manager", summary: "Nginx Proxy Manager",
+		signature: regexp.MustCompile(`\d{3} - [A-Z]+ https? \S+ ".*" \[Client \S+\] \[Length `),
+		columns:   "status - method - host key client size",
 	},
 	{
 		name: "akamai", signature: regexp.MustCompile(` \d+ [\d.:a-f]+ \d{3} HTTPS?\S* \S+ [A-Z]+ [^/ ]`),
@@ -138,31 +162,43 @@ var vendors = []*vendor{
 	},
 
 	{
-		name: "cloudfront-realtime", summary: "CloudFront's real-time logs", separator: '\t', signature: regexp.MustCompile(cloudFront + `([^\t]*\t){29}`),
-		columns: realTimeStart + " - host - - - - - - query - - - - - - - - length",
+		name: "cloudfront-realtime", summary: "CloudFront's real-time logs", separator: '\t',
+		signature: regexp.MustCompile(cloudFront + `([^\t]*\t){29}`),
+		columns:   realTimeStart + " - host - - - - - - query - - - - - - - - length",
 	},
 	{name: "cloudfront-realtime", separator: '\t', signature: regexp.MustCompile(cloudFront), columns: realTimeStart},
 	{
-		name: "bunny", summary: "bunny.net's access log", separator: '|', signature: regexp.MustCompile(`^[A-Z-]+\|\d{3}\|\d{13}\|\d+\|\d+\|[^|]+\|[^|]*\|http`),
-		columns: "- status time size - client - key",
+		name: "bunny", summary: "bunny.net's access log", separator: '|',
+		signature: regexp.MustCompile(`^[A-Z-]+\|\d{3}\|\d{13}\|\d+\|\d+\|[^|]+\|[^|]*\|http`),
+		columns:   "- status time size - client - key",
 	},
 	{
-		name: "squid", summary: "Squid's native log", separator: ' ', signature: regexp.MustCompile(`^[\d.]+\s+\S+\s+\S+\s+\S*/\d+\s+\S+\s+\S+\s+\S`),
-		columns: "time - client status size method key",
+		name: "squid", summary: "Squid's native log", separator: ' ',
+		signature: regexp.MustCompile(`^[\d.]+\s+\S+\s+\S+\s+\S*/\d+\s+\S+\s+\S+\s+\S`),
+		columns:   "time - client status size method key",
 	},
 	{
-		name: "wikimedia", summary: "Wikimedia's upload cache trace", separator: ' ', signature: regexp.MustCompile(`^[\d.]+\s+-?\d+\s+[A-Za-z]\S*\s+\d+\s+\S+$`),
-		columns: "time key - size", fits: sizeFollowsKey(1, 3),
+		name: "wikimedia", summary: "Wikimedia's upload cache trace", separator: ' ',
+		signature: regexp.MustCompile(`^[\d.]+\s+-?\d+\s+[A-Za-z]\S*\s+\d+\s+\S+$`),
+		columns:   "time key - size", fits: sizeFollowsKey(1, 3),
 	},
 	{
 		name: "tencent", summary: "Tencent's QQPhoto trace", aliases: []string{"tencent-photo"}, separator: ' ',
-		signature: regexp.MustCompile(`^\d{14}\s+\S{20,}\s+\S+\s+\S+\s+\d+(\s+\S+){3}$`), columns: "time key variant size_class size",
+		signature: regexp.MustCompile(`^\d{14}\s+\S{20,}\s+\S+\s+\S+\s+\d+(\s+\S+){3}$`),
+		columns:   "time key variant size_class size",
 	},
 	{
 		name: "twitter", summary: "Twitter's in-memory cache traces", separator: ',', width: 7, timeUnit: 1e9,
-		signature: regexp.MustCompile(`^\d+,.+,\d+,\d+,\d+,(gets?|set|add|replace|cas|append|prepend|delete|incr|decr),\d+$`), columns: "time key - size client method -",
+		signature: regexp.MustCompile(`^\d+,.+,\d+,\d+,\d+,` +
+			`(gets?|set|add|replace|cas|append|prepend|delete|incr|decr),\d+$`),
+		columns: "time key - size client method -",
 	},
-	{name: "msr", separator: ',', signature: regexp.MustCompile(`^\d{17,18},[\w-]+,\d+,(Read|Write),\d+,\d+,\d+$`), columns: "time host volume method key size"},
+	{
+		name:      "msr",
+		separator: ',',
+		signature: regexp.MustCompile(`^\d{17,18},[\w-]+,\d+,(Read|Write),\d+,\d+,\d+$`),
+		columns:   "time host volume method key size",
+	},
 	{
 		name: "spc", summary: "Storage Performance Council block traces, as at UMass", separator: ',', timeUnit: 1e9,
 		signature: regexp.MustCompile(`^\d{1,3},\d+,\d+,[rRwW],\d+\.\d+(,|$)`), columns: "volume key size method time",
@@ -172,8 +208,10 @@ var vendors = []*vendor{
 		signature: regexp.MustCompile(`^\d+\s+\d+\s+\d+\s+\d+$`), columns: "key blocks - -", fits: numbersItsRequests,
 	},
 	{
-		name: "webcachesim", summary: "time, id and size, separated by spaces, as for LRB", aliases: []string{"lrb"}, separator: ' ',
-		signature: regexp.MustCompile(`^[\d.]+\s+\S+\s+[\d.]+(\s|$)`), columns: "time key size", fits: sizeFollowsKey(1, 2),
+		name: "webcachesim", summary: "time, id and size, separated by spaces, as for LRB",
+		aliases: []string{"lrb"}, separator: ' ',
+		signature: regexp.MustCompile(`^[\d.]+\s+\S+\s+[\d.]+(\s|$)`),
+		columns:   "time key size", fits: sizeFollowsKey(1, 2),
 	},
 }
 
@@ -191,7 +229,8 @@ func sizeFollowsKey(key, size int) func(*sheet) bool {
 		if sizes.isNumbering() && !keys.isNumbering() && keys.mostly(isInteger) && keys.variety() <= sizes.variety() {
 			return false // the two are the other way round
 		}
-		return progresses(s.columns[0].numbers()) && (keys.variety() > 1 || s.rows < 3 || sizes.variety() == 1 && len(s.columns) == size+1) &&
+		return progresses(s.columns[0].numbers()) &&
+			(keys.variety() > 1 || s.rows < 3 || sizes.variety() == 1 && len(s.columns) == size+1) &&
 			sizes.atLeast(0.5, positive) && !b.stability(keys, sizes).fails() && !statuses && !keys.mostly(isAddress)
 	}
 }
@@ -205,13 +244,16 @@ func (s *sheet) hasMethods() bool {
 // numbersItsRequests checks that the third column is unused, and the last counts the lines.
 func numbersItsRequests(s *sheet) bool {
 	numbers := s.columns[3].numbers()
-	return s.columns[2].variety() == 1 && slices.IsSorted(numbers) && 2*s.columns[3].variety() > s.rows && numberIn(s.columns[2].example()) == 0
+	return s.columns[2].variety() == 1 && slices.IsSorted(numbers) &&
+		2*s.columns[3].variety() > s.rows && numberIn(s.columns[2].example()) == 0
 }
 
 // takeNamedVendor applies the first vendor that has a marker among the columns.
 func (b *binder) takeNamedVendor() {
 	for _, v := range vendors {
-		marked := slices.ContainsFunc(strings.Fields(v.markers), func(marker string) bool { return b.find(marker) != nil })
+		marked := slices.ContainsFunc(strings.Fields(v.markers), func(marker string) bool {
+			return b.find(marker) != nil
+		})
 		if !marked {
 			continue
 		}

@@ -50,7 +50,8 @@ func TestLogsAsProductsWriteThem(t *testing.T) {
 			objects, bytes, clients := tally(records)
 			for i, got := range []int{len(records), objects, int(bytes), clients} {
 				if want[i] != "" && fmt.Sprint(got) != want[i] {
-					t.Errorf("%s: %d, want %s; read as %+v", []string{"requests", "objects", "bytes", "clients"}[i], got, want[i], summary)
+					t.Errorf("%s: %d, want %s; read as %+v",
+						[]string{"requests", "objects", "bytes", "clients"}[i], got, want[i], summary)
 				}
 			}
 			lasts := float64(records[len(records)-1].Time-records[0].Time) / 1e9

@@ -71,7 +71,8 @@ func nextRequest(text []byte) (word, rest []byte) {
 	first := closingQuote(text, 1)
 	for end := first; end < len(text); end = closingQuote(text, end) {
 		after := skipBlanks(text[end:])
-		beforeStatus := len(after) >= 3 && isDigit(after[0]) && isDigit(after[1]) && isDigit(after[2]) && (len(after) == 3 || after[3] == ' ')
+		beforeStatus := len(after) >= 3 && isDigit(after[0]) && isDigit(after[1]) &&
+			isDigit(after[2]) && (len(after) == 3 || after[3] == ' ')
 		if beforeStatus || bytes.Contains(text[max(end-len(` HTTP/1.1"`), 0):end], []byte(" HTTP/")) {
 			return text[:end], after
 		}

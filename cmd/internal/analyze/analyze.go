@@ -104,7 +104,9 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 	out.ObjectBytes = int64(math.Round(min(sizes.Mean()*n, 9e18)))
 	out.Clients = int64(clients.Len())
 	at := func(q float64) int64 { return int64(sizes.Quantile(q)) }
-	out.Size = Sizes{Mean: sizes.Mean(), P10: at(0.1), P50: at(0.5), P90: at(0.9), P99: at(0.99), Max: int64(sizes.Max())}
+	out.Size = Sizes{
+		Mean: sizes.Mean(), P10: at(0.1), P50: at(0.5), P90: at(0.9), P99: at(0.99), Max: int64(sizes.Max()),
+	}
 	out.logMean, out.logDeviation = logs/n, math.Sqrt(max(logs2/n-logs*logs/n/n, 0))
 	for _, count := range counts {
 		if count == 1 {

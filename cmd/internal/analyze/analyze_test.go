@@ -24,7 +24,8 @@ func analyzeText(t *testing.T, text string) (*Result, *traces.Source) {
 
 func TestCounts(t *testing.T) {
 	r, _ := analyzeText(t, "time,key,size,client\n0,a,10,x\n1,b,30,y\n1,a,10,x\n4,c,50,x\n")
-	got := fmt.Sprint(r.Requests, r.Bytes, r.Objects, r.ObjectBytes, r.OneHitObjects, r.Clients, r.Size.P50, r.Rate.Series)
+	got := fmt.Sprint(r.Requests, r.Bytes, r.Objects, r.ObjectBytes,
+		r.OneHitObjects, r.Clients, r.Size.P50, r.Rate.Series)
 	if got != "4 100 3 90 2 2 30 [1 2 0 0 1]" {
 		t.Error(got)
 	}

@@ -71,7 +71,7 @@ func newLRUCaches(limit int64) *lruCaches {
 	for i, capacity := range capacities {
 		if capacity <= limit {
 			l.caches = append(l.caches, lruCache{room: capacity})
-			l.all = l.all | 1<<i
+			l.all |= 1<<i
 		}
 	}
 	return l
@@ -192,7 +192,9 @@ func (l *lruCaches) points(requests int64, bytes float64) []CurvePoint {
 			}
 		}
 		if hits.requests > 0 || len(points) > 0 {
-			points = append(points, CurvePoint{capacities[i], 1 - quantity.Ratio(hits.requests, requests), 1 - hits.bytes/bytes})
+			points = append(points, CurvePoint{
+				capacities[i], 1 - quantity.Ratio(hits.requests, requests), 1 - hits.bytes/bytes,
+			})
 		}
 		if hits != before {
 			last = len(points)

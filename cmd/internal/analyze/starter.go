@@ -51,7 +51,8 @@ tiers:
   - name: backend
     at: Chicago
     disk: {type: hdd, count: %d}
-`, r.catalogueSize(), r.Objects, plain(min(r.ZipfAlpha, 100)), size(math.Exp(r.logMean)), plain(min(r.logDeviation, 5)), plain(rate), r.Requests,
+`, r.catalogueSize(), r.Objects, plain(min(r.ZipfAlpha, 100)), size(math.Exp(r.logMean)),
+		plain(min(r.logDeviation, 5)), plain(rate), r.Requests,
 		max(r.Clients/3, 1), size(float64(r.ObjectBytes)/10), min(int(rate/50)+1, 100_000))
 }
 

@@ -36,7 +36,8 @@ func (t *timeline) add(at traces.Instant) {
 	if t.counts == nil {
 		t.origin, t.first, t.last, t.counts = at, at, at, map[int64]int64{}
 	}
-	for t.first, t.last = min(t.first, at), max(t.last, at); t.interval(t.last)-t.interval(t.first) >= maxIntervals; t.doublings++ {
+	for t.first, t.last = min(t.first, at), max(t.last,
+		at); t.interval(t.last)-t.interval(t.first) >= maxIntervals; t.doublings++ {
 		halved := map[int64]int64{}
 		for i, count := range maps.All(t.counts) {
 			halved[i>>1] += count

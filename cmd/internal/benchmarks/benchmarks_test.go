@@ -80,7 +80,8 @@ func writeTrace(b *testing.B, program string, requests, objects int) string {
 	b.Helper()
 	path := filepath.Join(b.TempDir(), "zipf.oracleGeneral")
 	execute(b, program, "generate", "hello", "--out", path, "--set",
-		fmt.Sprintf("workload={type: zipf, objects: %d, alpha: 0.9, size: {lognormal: {median: 13KB, sigma: 1}}, rate: 2000/s, requests: %d}", objects, requests))
+		fmt.Sprintf("workload={type: zipf, objects: %d, alpha: 0.9, size: {lognormal: {median: 13KB, sigma: 1}}, "+
+			"rate: 2000/s, requests: %d}", objects, requests))
 	return path
 }
 
@@ -93,7 +94,8 @@ func BenchmarkReplay(b *testing.B) {
 				ours := execute(b, program, "replay", trace, "--policy", policy, "--capacity", "2GiB")
 				figures := map[string]float64{"M/s": 10 / ours.seconds, "MB": ours.megabytes}
 				if *cachesim != "" {
-					theirs := execute(b, *cachesim, trace, "oracleGeneral", strings.Replace(policy, "s4", "s", 1), "2GB", "-v", "0")
+					theirs := execute(b, *cachesim, trace, "oracleGeneral",
+						strings.Replace(policy, "s4", "s", 1), "2GB", "-v", "0")
 					figures["peer-M/s"] = 10 / theirs.seconds
 					figures["peer-MB"] = theirs.megabytes
 					figures["x-peer"] = theirs.seconds / ours.seconds
@@ -109,16 +111,24 @@ func tenfold(b *testing.B, small, large func() cost) {
 	b.Helper()
 	medians(b, func() map[string]float64 {
 		one, ten := small(), large()
-		return map[string]float64{"x-time": ten.seconds / one.seconds, "x-memory": ten.megabytes / one.megabytes, "s": ten.seconds, "MB": ten.megabytes}
+		return map[string]float64{
+			"x-time":   ten.seconds / one.seconds,
+			"x-memory": ten.megabytes / one.megabytes,
+			"s":        ten.seconds,
+			"MB":       ten.megabytes,
+		}
 	})
 }
 
 func BenchmarkTenfoldReplay(b *testing.B) {
 	program := build(b)
 	short, long := writeTrace(b, program, 3e6, 200e3), writeTrace(b, program, 30e6, 200e3)
-	for _, policy := range strings.Fields("fifo lru lfu s4lru clock sieve s3fifo arc 2q mq lirs gdsf wtinylfu random lru+nth=2") {
+	for _, policy := range strings.Fields(
+		"fifo lru lfu s4lru clock sieve s3fifo arc 2q mq lirs gdsf wtinylfu random lru+nth=2") {
 		replay := func(trace string) func() cost {
-			return func() cost { return execute(b, program, "replay", trace, "--policy", policy, "--capacity", "400MB") }
+			return func() cost {
+				return execute(b, program, "replay", trace, "--policy", policy, "--capacity", "400MB")
+			}
 		}
 		b.Run(policy, func(b *testing.B) { tenfold(b, replay(short), replay(long)) })
 	}
@@ -140,7 +150,9 @@ func BenchmarkRun(b *testing.B) {
 		b.Run(filepath.Base(c.scenario), func(b *testing.B) {
 			medians(b, func() map[string]float64 {
 				ours := execute(b, program, "run", c.scenario)
-				return against(b, *icarus, c.requests/ours.seconds, map[string]float64{"M/s": c.requests / ours.seconds / 1e6, "MB": ours.megabytes})
+				return against(b, *icarus, c.requests/ours.seconds, map[string]float64{
+					"M/s": c.requests / ours.seconds / 1e6, "MB": ours.megabytes,
+				})
 			})
 		})
 	}
@@ -162,7 +174,8 @@ func tree(nodes int) string {
 	}
 	return fmt.Sprintf(`{sites: {root: {}, %s}, clients: {at: [%s]}, network: {default: none, links: [%s]},
 workload: {type: zipf, objects: 1000, size: 10KB, rate: 1000/s, requests: 20000},
-tiers: [{name: leaf, at: [%[2]s], cache: {capacity: 1MB}}, {name: middle, at: [%[4]s], cache: {capacity: 1MB}}, {name: backend, at: root}]}`,
+tiers: [{name: leaf, at: [%[2]s], cache: {capacity: 1MB}},
+{name: middle, at: [%[4]s], cache: {capacity: 1MB}}, {name: backend, at: root}]}`,
 		strings.Join(sites, ", "), strings.Join(leaves, ", "), strings.Join(links, ", "), strings.Join(middles, ", "))
 }
 
@@ -172,12 +185,15 @@ func BenchmarkTenfoldRun(b *testing.B) {
 		return func() cost { return execute(b, program, append([]string{"run"}, args...)...) }
 	}
 	b.Run("requests", func(b *testing.B) {
-		tenfold(b, run(treeLoaded(b), "--set=workload.requests=2e6"), run(treeLoaded(b), "--set=workload.requests=20e6"))
+		tenfold(b, run(treeLoaded(b), "--set=workload.requests=2e6"),
+			run(treeLoaded(b), "--set=workload.requests=20e6"))
 	})
 	b.Run("nodes", func(b *testing.B) {
 		tenfold(b, run(testkit.File(b, "100.yaml", tree(100))), run(testkit.File(b, "1000.yaml", tree(1000))))
 	})
-	b.Run("facebook", func(b *testing.B) { tenfold(b, run("facebook", "--set=scale=0.1"), run("facebook", "--set=scale=1")) })
+	b.Run("facebook", func(b *testing.B) {
+		tenfold(b, run("facebook", "--set=scale=0.1"), run("facebook", "--set=scale=1"))
+	})
 }
 
 type timer struct {

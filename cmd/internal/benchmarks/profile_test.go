@@ -27,7 +27,9 @@ func BenchmarkProfile(b *testing.B) {
 		source, err := traces.NewSource([]string{writeTrace(b, build(b), 10e6, 1e6)}, traces.Options{})
 		testkit.Must(b, err)
 		for b.Loop() {
-			_, err := replay.Run(b.Context(), source, replay.Options{Policies: []string{"fifo", "lru", "s4lru", "sieve", "arc", "s3fifo"}, Capacities: []string{"2GiB"}})
+			_, err := replay.Run(b.Context(), source, replay.Options{
+				Policies: []string{"fifo", "lru", "s4lru", "sieve", "arc", "s3fifo"}, Capacities: []string{"2GiB"},
+			})
 			testkit.Must(b, err)
 		}
 	})

@@ -129,7 +129,8 @@ func newDial(s *scenarios.Scenario, path, first, second string) (d dial, low, hi
 	if err != nil {
 		return d, 0, 0, err
 	}
-	d.whole = d.whole || strings.HasPrefix(strings.ToLower(d.unit), "object") || d.unit == "" && strings.HasSuffix(path, "seed")
+	d.whole = d.whole || strings.HasPrefix(strings.ToLower(d.unit), "object") ||
+		d.unit == "" && strings.HasSuffix(path, "seed")
 	high, err = quantity.Convert(second, d.unit)
 	return d, low, high, err
 }

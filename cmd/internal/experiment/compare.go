@@ -91,7 +91,8 @@ func Compare(ctx context.Context, a, b *scenarios.Scenario, seeds int, extra []s
 		}
 	}
 	if !slices.Equal(left.UnmeasuredEvents, right.UnmeasuredEvents) && sameEvents(a, b) {
-		c.Warnings = append(c.Warnings, "an event lies outside the measurement on one side only, so the two did not meet the same trouble")
+		c.Warnings = append(c.Warnings,
+			"an event lies outside the measurement on one side only, so the two did not meet the same trouble")
 	}
 	return c, nil
 }

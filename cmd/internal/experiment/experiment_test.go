@@ -26,7 +26,8 @@ func TestIntervalMatchesTheTables(t *testing.T) {
 // At half load, M/D/1 with a service of 10 ms has a mean of 15 ms.
 func TestIntervalsCoverTheTrueMean(t *testing.T) {
 	const intervals, seeds = 400, 5
-	sweep, err := NewSweep(t.Context(), diskQueue(t, "workload.rate=50/s", "workload.requests=4000", "warmup=200"), nil, intervals*seeds, nil)
+	sweep, err := NewSweep(t.Context(), diskQueue(t, "workload.rate=50/s", "workload.requests=4000", "warmup=200"),
+		nil, intervals*seeds, nil)
 	testkit.Must(t, err)
 	summary, err := sweep.Run(t.Context(), "", Pool{})
 	testkit.Must(t, err)
@@ -56,7 +57,8 @@ func TestAxes(t *testing.T) {
 func TestCompareTellsSignalFromNoise(t *testing.T) {
 	a := diskQueue(t, "workload.requests=20000")
 	for change, want := range map[string]string{
-		"name=b": "identical", "tiers.0.disk.seek=4.9ms": "lower", "tiers.0.disk.seek={uniform: {min: 4.99ms, max: 5.01ms}}": "within noise",
+		"name=b": "identical", "tiers.0.disk.seek=4.9ms": "lower",
+		"tiers.0.disk.seek={uniform: {min: 4.99ms, max: 5.01ms}}": "within noise",
 	} {
 		b, err := a.With(change)
 		testkit.Must(t, err)
@@ -70,7 +72,9 @@ func TestCompareTellsSignalFromNoise(t *testing.T) {
 
 // M/D/1 with a service of 10 ms reaches a mean of 30 ms at 80 requests a second.
 func TestPlanFindsTheKnownRate(t *testing.T) {
-	p, err := Search(t.Context(), diskQueue(t, "workload.requests=300000"), Goal{Path: "workload.rate", Maximize: true, Seeds: 2, Expect: []string{"latency_ms.mean < 30"}}, Pool{})
+	p, err := Search(t.Context(), diskQueue(t, "workload.requests=300000"), Goal{
+		Path: "workload.rate", Maximize: true, Seeds: 2, Expect: []string{"latency_ms.mean < 30"},
+	}, Pool{})
 	testkit.Must(t, err)
 	rate, err := quantity.Convert(*p.Answer, "/s")
 	testkit.Near(t, "the highest rate", rate, 80, 80*0.03)
@@ -86,7 +90,8 @@ func TestPlanSaysWhenThereIsNoCleanAnswer(t *testing.T) {
 		"3 true false": {busy + " < 0.3"}, "3 false false": {busy + " < 0.3", busy + " > 0.15"},
 		"1 true true": {busy + " < 0.9"}, "none true false": {"latency_ms.mean < 9"},
 	} {
-		p, err := Search(t.Context(), diskQueue(t, "workload.requests=3000", "tiers.0.disk.count=8"), Goal{Path: "tiers.0.disk.count", Seeds: 1, Expect: conditions}, Pool{})
+		p, err := Search(t.Context(), diskQueue(t, "workload.requests=3000", "tiers.0.disk.count=8"),
+			Goal{Path: "tiers.0.disk.count", Seeds: 1, Expect: conditions}, Pool{})
 		testkit.Must(t, err)
 		if p.Answer == nil {
 			p.Answer = new("none")
@@ -100,7 +105,8 @@ func TestPlanSaysWhenThereIsNoCleanAnswer(t *testing.T) {
 func TestSavedRunsAreReusedOnlyForTheSameTrace(t *testing.T) {
 	path, folder := testkit.File(t, "t.csv", "time,key,size\n0,a,100000\n"), t.TempDir()
 	sweepOnce := func() (*Sweep, float64) {
-		sweep, err := NewSweep(t.Context(), diskQueue(t, fmt.Sprintf("workload={type: trace, path: %q}", path)), nil, 1, nil)
+		sweep, err := NewSweep(t.Context(),
+			diskQueue(t, fmt.Sprintf("workload={type: trace, path: %q}", path)), nil, 1, nil)
 		testkit.Must(t, err)
 		summary, err := sweep.Run(t.Context(), folder, Pool{})
 		testkit.Must(t, err)
@@ -118,7 +124,8 @@ func TestSavedRunsAreReusedOnlyForTheSameTrace(t *testing.T) {
 }
 
 func TestOneFailedRunLeavesTheOthers(t *testing.T) {
-	sweep, err := NewSweep(t.Context(), diskQueue(t, "workload.requests=100"), []Axis{{"warmup", []string{"1d", "none"}}}, 1, nil)
+	sweep, err := NewSweep(t.Context(), diskQueue(t, "workload.requests=100"),
+		[]Axis{{"warmup", []string{"1d", "none"}}}, 1, nil)
 	testkit.Must(t, err)
 	s, err := sweep.Run(t.Context(), "", Pool{})
 	testkit.Must(t, err)

@@ -126,7 +126,8 @@ func (s *search) prepare() (start float64, err error) {
 	if s.Between == "" {
 		first, _, err = setting(s.base, s.Path)
 		if err == nil && first == "" {
-			return 0, problem.Inputf("%s has no single value in the scenario to start from; give a range with --between LOW..HIGH", s.Path)
+			return 0, problem.Inputf(
+				"%s has no single value in the scenario to start from; give a range with --between LOW..HIGH", s.Path)
 		}
 		second = first
 	}
@@ -173,7 +174,8 @@ func (s *search) holdEventsInPlace() (err error) {
 			return err
 		}
 		if len(changes) > 0 {
-			s.notes = append(s.notes, "so that events keep their place at every rate, the runs have "+strings.Join(changes, " and "))
+			s.notes = append(s.notes,
+				"so that events keep their place at every rate, the runs have "+strings.Join(changes, " and "))
 		}
 	}
 	if r, err := cachescape.Run(s.ctx, s.base); err == nil { // if it cannot run, no event is excused
@@ -231,7 +233,9 @@ func (s *search) steps(from, factor float64) iter.Seq[float64] {
 // probeAround looks for a better answer between the steps of the scan, and for values
 // on the safe side that fail.
 func (s *search) probeAround(answer float64) {
-	for _, probe := range []struct{ steps, slack float64 }{{-2, 0.35}, {-1, 0.35}, {0.25, 0.08}, {0.5, 0.08}, {0.75, 0.08}} {
+	for _, probe := range []struct{ steps, slack float64 }{
+		{-2, 0.35}, {-1, 0.35}, {0.25, 0.08}, {0.5, 0.08}, {0.75, 0.08},
+	} {
 		value := s.clamp(answer * math.Pow(s.bolder, probe.steps))
 		near := func(t Trial) bool { return math.Abs(math.Log(t.number/value)) < probe.slack }
 		if !slices.ContainsFunc(s.trials, near) {
@@ -308,13 +312,18 @@ func (s *search) nearest() (nearest *Trial) {
 func (s *search) caveats(best int) (found []string) {
 	deciding := s.trials[max(best-1, 0) : best+1]
 	if next := deciding[0]; next.Error != "" && !next.swamped {
-		found = append(found, fmt.Sprintf("the answer is where runs stop being possible, not where the conditions fail: at %s, %s", next.Value, next.Error))
+		found = append(found,
+			fmt.Sprintf("the answer is where runs stop being possible, not where the conditions fail: at %s, %s",
+				next.Value, next.Error))
 	}
 	distorted := func(t Trial) bool {
-		return slices.ContainsFunc(t.warnings, func(warning string) bool { return strings.Contains(WarningKind(warning), "this scale") })
+		return slices.ContainsFunc(t.warnings, func(warning string) bool {
+			return strings.Contains(WarningKind(warning), "this scale")
+		})
 	}
 	if slices.ContainsFunc(deciding, distorted) {
-		found = append(found, "the answer may not carry over to scale 1, since its figures do not: check it with --set scale=1")
+		found = append(found,
+			"the answer may not carry over to scale 1, since its figures do not: check it with --set scale=1")
 	}
 	return found
 }

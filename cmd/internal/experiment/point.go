@@ -145,7 +145,8 @@ func (p *Point) add(o outcome) {
 		p.Errors = append(p.Errors, o.failure)
 	}
 	for _, warning := range o.warnings {
-		if !slices.ContainsFunc(p.Warnings, func(known string) bool { return WarningKind(known) == WarningKind(warning) }) {
+		isAlike := func(known string) bool { return WarningKind(known) == WarningKind(warning) }
+		if !slices.ContainsFunc(p.Warnings, isAlike) {
 			p.Warnings = append(p.Warnings, warning)
 		}
 	}

@@ -92,7 +92,8 @@ func readReceipt(path string) (*receipt, error) {
 }
 
 func (r *receipt) sameSweep(other *receipt) bool {
-	return r.Shard.Count == other.Shard.Count && slices.Equal(r.Sweep.Runs, other.Sweep.Runs) && reflect.DeepEqual(r.Sweep.Figures, other.Sweep.Figures)
+	return r.Shard.Count == other.Shard.Count && slices.Equal(r.Sweep.Runs, other.Sweep.Runs) &&
+		reflect.DeepEqual(r.Sweep.Figures, other.Sweep.Figures)
 }
 
 // Merge sums up the shards found in one or more folders.
@@ -128,7 +129,8 @@ func Merge(folders []string) (*Summary, error) {
 		}
 		run, ok := loadRun(filepath.Dir(r.path), hash)
 		if !ok {
-			return nil, problem.Inputf("%s: missing or damaged; run shard %d/%d again", runPath(filepath.Dir(r.path), hash), r.Shard.Index, r.Shard.Count)
+			return nil, problem.Inputf("%s: missing or damaged; run shard %d/%d again",
+				runPath(filepath.Dir(r.path), hash), r.Shard.Index, r.Shard.Count)
 		}
 		outcomes[i], err = outcomeOf(run, sweep.Figures)
 		if err != nil {
@@ -156,7 +158,9 @@ func completeSet(receipts []*receipt) ([]*receipt, error) {
 		if main.sameSweep(r) {
 			byIndex[r.Shard.Index-1] = r
 		} else {
-			faults = append(faults, fmt.Sprintf("%s: a foreign shard: its scenario, grid, trace, shard count or program differs from that of %s", r.path, main.path))
+			faults = append(faults,
+				fmt.Sprintf("%s: a foreign shard: its scenario, grid, trace, "+
+					"shard count or program differs from that of %s", r.path, main.path))
 		}
 	}
 	for i, r := range byIndex {

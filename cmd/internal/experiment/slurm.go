@@ -77,7 +77,8 @@ func (a *Array) Run(ctx context.Context) (*Summary, error) {
 	case job.id != "":
 		return nil, fmt.Errorf("job %s did not finish; see %s: %s", job.id, a.logs(), err.Error())
 	case tooManyTasks.MatchString(failure):
-		return nil, fmt.Errorf("sbatch did not take the job: %s\nthe array has %d tasks, which may be past the cluster's MaxArraySize or its limit on jobs; "+
+		return nil, fmt.Errorf("sbatch did not take the job: %s\nthe array has %d tasks, "+
+			"which may be past the cluster's MaxArraySize or its limit on jobs; "+
 			"ask for fewer with --shards", failure, a.Shards)
 	}
 	return nil, fmt.Errorf("sbatch did not take the job: %s", cmp.Or(failure, "it gave no job id and no reason"))
@@ -100,7 +101,9 @@ var quietOption = regexp.MustCompile(`^(-Q|--qu(i|ie|iet)?)$`)
 // submit runs sbatch until the array ends. It returns what sbatch complained of, and an
 // error only if it could not be started.
 func (a *Array) submit(ctx context.Context, script string) (job slurmJob, failure string, err error) {
-	options := []string{"--parsable", "--wait", "--job-name=cachescape", "--output=/dev/null", fmt.Sprintf("--array=1-%d", a.Shards)}
+	options := []string{
+		"--parsable", "--wait", "--job-name=cachescape", "--output=/dev/null", fmt.Sprintf("--array=1-%d", a.Shards),
+	}
 	options = append(options, slices.DeleteFunc(slices.Clone(a.Options), quietOption.MatchString)...)
 	sbatch := exec.CommandContext(ctx, "sbatch", options...)
 	var complaints strings.Builder
@@ -136,7 +139,8 @@ func (j slurmJob) cancel(ctx context.Context) error {
 		arguments = []string{"--clusters=" + j.cluster, j.id}
 	}
 	if output, err := exec.CommandContext(ctx, "scancel", arguments...).CombinedOutput(); err != nil {
-		return fmt.Errorf("%w: scancel %s failed (%w): %s", ErrStillRunning, strings.Join(arguments, " "), err, bytes.TrimSpace(output))
+		return fmt.Errorf("%w: scancel %s failed (%w): %s",
+			ErrStillRunning, strings.Join(arguments, " "), err, bytes.TrimSpace(output))
 	}
 	return nil
 }

@@ -29,10 +29,16 @@ func fakeSlurm(t *testing.T, body string) (cancelled string) {
 
 // By its manual, sbatch --parsable prints the id, then a semicolon and any cluster, and --quiet hides both.
 func TestInterruptCancelsTheJobOnItsCluster(t *testing.T) {
-	for option, want := range map[string]string{"--clusters=far": "--clusters=far 41\n", "--quiet": "41\n", "-Q": "41\n"} {
-		cancelled := fakeSlurm(t, `echo Welcome; case "$*" in *--quiet*|*-Q*) exit;; *--clusters=far*) echo '41;far';; *) echo 41;; esac; exec sleep 60`)
+	for option, want := range map[string]string{
+		"--clusters=far": "--clusters=far 41\n", "--quiet": "41\n", "-Q": "41\n",
+	} {
+		cancelled := fakeSlurm(t,
+			`echo Welcome; case "$*" in *--quiet*|*-Q*) exit;; *--clusters=far*) echo '41;far';; *) echo 41;; esac; `+
+				`exec sleep 60`)
 		ctx, interrupt := context.WithCancel(t.Context())
-		_, err := (&Array{Shards: 2, Folder: t.TempDir(), Options: []string{option}, Submitted: func(string) { interrupt() }}).Run(ctx)
+		_, err := (&Array{
+			Shards: 2, Folder: t.TempDir(), Options: []string{option}, Submitted: func(string) { interrupt() },
+		}).Run(ctx)
 		if got, _ := os.ReadFile(cancelled); !errors.Is(err, context.Canceled) || string(got) != want {
 			t.Errorf("with %s, scancel got %q, and the error is %v", option, got, err)
 		}
@@ -42,8 +48,8 @@ func TestInterruptCancelsTheJobOnItsCluster(t *testing.T) {
 
 func TestRefusedArraysSayWhy(t *testing.T) {
 	for body, want := range map[string]string{
-		"echo 'sbatch: error: Batch job submission failed: Invalid job array specification' >&2; exit 1": "fewer with --shards",
-		"echo 'sbatch: error: invalid partition specified: x' >&2; exit 1":                               "invalid partition",
+		"echo 'sbatch: error: Invalid job array specification' >&2; exit 1": "fewer with --shards",
+		"echo 'sbatch: error: invalid partition specified: x' >&2; exit 1":  "invalid partition",
 		"exit 3": "exit status 3",
 		"exit 0": "no job id and no reason",
 	} {

@@ -75,7 +75,8 @@ func NewSweep(ctx context.Context, base *scenarios.Scenario, axes []Axis, seeds 
 	}
 	runs := float64(seeds)
 	for i, axis := range axes {
-		if slices.ContainsFunc(axes[:i], func(a Axis) bool { return strings.EqualFold(a.Path, axis.Path) }) || len(axis.Values) == 0 {
+		if slices.ContainsFunc(axes[:i], func(a Axis) bool { return strings.EqualFold(a.Path, axis.Path) }) ||
+			len(axis.Values) == 0 {
 			return nil, problem.Inputf("--vary %s: give each path once, with at least one value", axis.Path)
 		}
 		runs *= float64(len(axis.Values))
@@ -86,7 +87,8 @@ func NewSweep(ctx context.Context, base *scenarios.Scenario, axes []Axis, seeds 
 	if runs > maxRuns {
 		return nil, problem.Inputf("the sweep has %.0f runs, which is over the limit of %d", runs, maxRuns)
 	}
-	s := &Sweep{manifest{Scenario: base.Name, Source: base.YAML(), Axes: append([]Axis{}, axes...), Seeds: nil, Figures: extra, Runs: nil}, base}
+	s := &Sweep{base: base}
+	s.manifest = manifest{Scenario: base.Name, Source: base.YAML(), Axes: append([]Axis{}, axes...), Figures: extra}
 	for i := range seeds {
 		s.Seeds = append(s.Seeds, base.Seed+uint64(i))
 	}
@@ -123,16 +125,17 @@ func (s *Sweep) Run(ctx context.Context, folder string, pool Pool) (*Summary, er
 // runShard leaves the other shards' outcomes zero.
 func (s *Sweep) runShard(ctx context.Context, shard Shard, folder string, pool Pool) ([]outcome, error) {
 	outcomes := make([]outcome, len(s.Runs))
-	return outcomes, pool.Each(ctx, (len(s.Runs)+shard.Count-shard.Index)/shard.Count, func(ctx context.Context, n int) error {
+	runs := (len(s.Runs) + shard.Count - shard.Index) / shard.Count
+	return outcomes, pool.Each(ctx, runs, func(ctx context.Context, n int) error {
 		i := n*shard.Count + shard.Index - 1
 		r, saved := loadRun(folder, s.Runs[i])
 		var failure error
 		if !saved {
 			r, failure = s.simulate(ctx, i)
-			if failure == nil && folder != "" {
-				if err := saveRun(folder, s.Runs[i], r); err != nil {
-					return err
-				}
+		}
+		if !saved && failure == nil && folder != "" {
+			if err := saveRun(folder, s.Runs[i], r); err != nil {
+				return err
 			}
 		}
 		if failure == nil {
@@ -146,7 +149,9 @@ func (s *Sweep) runShard(ctx context.Context, shard Shard, folder string, pool P
 }
 
 func (s *Sweep) simulate(ctx context.Context, i int) (*results.Run, error) {
-	scenario, err := s.base.With(append(changes(s.Axes, s.values(i/len(s.Seeds))), fmt.Sprint("seed=", s.Seeds[i%len(s.Seeds)]))...)
+	point := changes(s.Axes, s.values(i/len(s.Seeds)))
+	seed := fmt.Sprint("seed=", s.Seeds[i%len(s.Seeds)])
+	scenario, err := s.base.With(append(point, seed)...)
 	if err != nil {
 		return nil, err
 	}

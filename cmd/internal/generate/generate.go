@@ -23,7 +23,9 @@ import (
 
 // Write writes every request, warm-up included, as csv or oracleGeneral. A view of
 // a layered image is one request for all of it. The callback, if any, sees the workload first.
-func Write(ctx context.Context, s *scenarios.Scenario, format string, out io.Writer, opened func(*workloads.Workload)) error {
+func Write(
+	ctx context.Context, s *scenarios.Scenario, format string, out io.Writer, opened func(*workloads.Workload),
+) error {
 	choice, err := problem.Find("format", format, []string{"csv", "oracleGeneral"})
 	if err != nil {
 		return problem.Input(err)
@@ -68,7 +70,8 @@ func writeCSV(ctx context.Context, s *scenarios.Scenario, w *workloads.Workload,
 		}
 	}
 	writer := csv.NewWriter(out)
-	_ = writer.Write([]string{"time", "key", "size", "client", "site", "variant", "uploaded"}) // the writer keeps its first error
+	// the writer keeps its first error
+	_ = writer.Write([]string{"time", "key", "size", "client", "site", "variant", "uploaded"})
 	err := each(ctx, w, func(r *workloads.Request) error {
 		uploaded := ""
 		if r.Uploaded != workloads.NeverUploaded {
@@ -76,7 +79,8 @@ func writeCSV(ctx context.Context, s *scenarios.Scenario, w *workloads.Workload,
 		}
 		return writer.Write([]string{
 			seconds(r.Time), strconv.FormatUint(r.Photo, 10), strconv.FormatInt(int64(r.Size), 10),
-			strconv.FormatUint(uint64(r.Client), 10), sites[r.Home], textfile.Cell(w.Variants[r.Variant].Name), uploaded,
+			strconv.FormatUint(uint64(r.Client), 10), sites[r.Home],
+			textfile.Cell(w.Variants[r.Variant].Name), uploaded,
 		})
 	})
 	writer.Flush()
@@ -90,7 +94,8 @@ func writeOracle(ctx context.Context, w *workloads.Workload, out io.Writer) erro
 	keyOf := func(r *workloads.Request) uint64 { return uint64(policies.KeyOf(r.Photo, int(r.Variant))) }
 	err := each(ctx, w, func(r *workloads.Request) error {
 		if r.Size > math.MaxUint32 {
-			return problem.Inputf("oracleGeneral cannot hold an object of %v, as its sizes stop at %v; use --format csv", r.Size, units.Bytes(math.MaxUint32))
+			return problem.Inputf("oracleGeneral cannot hold an object of %v, as its sizes stop at %v; "+
+				"use --format csv", r.Size, units.Bytes(math.MaxUint32))
 		}
 		position, seen := last.At(keyOf(r))
 		if seen {

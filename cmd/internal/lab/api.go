@@ -86,7 +86,8 @@ func (s *server) run(w http.ResponseWriter, r *http.Request) {
 	case s.slots <- struct{}{}:
 		defer func() { <-s.slots }()
 	case <-time.After(2 * time.Second): // long enough for a run that was just abandoned to stop
-		refuse(w, http.StatusTooManyRequests, fmt.Errorf("the lab is busy with its limit of %d runs; try again", maxRuns))
+		refuse(w, http.StatusTooManyRequests,
+			fmt.Errorf("the lab is busy with its limit of %d runs; try again", maxRuns))
 		return
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), maxRunTime)
@@ -103,7 +104,8 @@ func (s *server) run(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *server) allowFile(path string) error {
-	if s.Start == nil || !slices.ContainsFunc(s.Start.Files(), func(known string) bool { return filepath.Clean(known) == filepath.Clean(path) }) {
+	isSameFile := func(known string) bool { return filepath.Clean(known) == filepath.Clean(path) }
+	if s.Start == nil || !slices.ContainsFunc(s.Start.Files(), isSameFile) {
 		return errors.New("the lab reads only the files named when it was started")
 	}
 	return nil
@@ -114,7 +116,8 @@ func (s *server) simulate(ctx context.Context, request runRequest) (*runReply, e
 		return nil, fmt.Errorf("the lab takes up to %d changes at once", maxChanges)
 	}
 	name := filepath.Join(filepath.Dir(s.StartPath), "scenario.yaml")
-	scenario, err := scenarios.Parse(name, []byte(request.YAML), scenarios.Options{Set: request.Set, AllowFile: s.allowFile})
+	scenario, err := scenarios.Parse(name, []byte(request.YAML),
+		scenarios.Options{Set: request.Set, AllowFile: s.allowFile})
 	if err == nil {
 		err = checkSize(scenario)
 	}
@@ -160,8 +163,10 @@ func checkSize(s *scenarios.Scenario) error {
 		}
 	}
 	if requests > maxRequests || clients > maxClients || nodes > maxNodes {
-		return fmt.Errorf("the lab runs up to %s requests, %s clients and %s servers and client sites; this has %s, %s and %s, so use cachescape run or lower the scale",
-			human.Count(maxRequests), human.Count(maxClients), human.Count(maxNodes), human.Number(min(requests, 1e18)), human.Number(clients), human.Count(int64(nodes)))
+		return fmt.Errorf("the lab runs up to %s requests, %s clients and %s servers and client sites; this has %s, "+
+			"%s and %s, so use cachescape run or lower the scale",
+			human.Count(maxRequests), human.Count(maxClients), human.Count(maxNodes),
+			human.Number(min(requests, 1e18)), human.Number(clients), human.Count(int64(nodes)))
 	}
 	return nil
 }
@@ -182,17 +187,32 @@ func controls(s *scenarios.Scenario) []control {
 			routers = append(routers, name)
 		}
 	}
-	all := []control{{Group: "Load", Label: "Speed", Path: "workload.speed", Value: fmt.Sprint(cmp.Or(s.Workload.Speed, 1)), Options: nil}}
+	all := []control{
+		{
+			Group: "Load",
+			Label: "Speed",
+			Path:  "workload.speed",
+			Value: fmt.Sprint(cmp.Or(s.Workload.Speed, 1)),
+		},
+	}
 	if rate := s.Workload.Rate; rate > 0 {
-		all = append(all, control{Group: "Load", Label: "Rate", Path: "workload.rate", Value: fmt.Sprint(quantity.Round(float64(rate), 4), "/s"), Options: nil})
+		all = append(all, control{
+			Group: "Load",
+			Label: "Rate",
+			Path:  "workload.rate",
+			Value: fmt.Sprint(quantity.Round(float64(rate), 4), "/s"),
+		})
 	}
 	for i, t := range s.Nodes.Tiers {
 		add := func(label, key, value string, options []string) {
-			all = append(all, control{Group: t.Name, Label: label, Path: fmt.Sprintf("tiers.%d.%s", i, key), Value: value, Options: options})
+			all = append(all, control{
+				Group: t.Name, Label: label, Path: fmt.Sprintf("tiers.%d.%s", i, key), Value: value, Options: options,
+			})
 		}
 		if c := t.Cache; c != nil {
 			if c.Static != nil {
-				add("Selector", "cache.static.selector", c.Static.Selector.Choices()[c.Static.Selector], c.Static.Selector.Choices())
+				add("Selector", "cache.static.selector", c.Static.Selector.Choices()[c.Static.Selector],
+					c.Static.Selector.Choices())
 			} else {
 				add("Policy", "cache.policy", cmp.Or(c.Policy, "lru"), policies)
 			}

@@ -43,8 +43,10 @@ func open(t *testing.T, address string) tab {
 	if program == "" {
 		t.Skip("no Chromium on the PATH or in CACHESCAPE_CHROMIUM")
 	}
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.WindowSize(1366, 768),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program),
+		chromedp.DisableGPU, chromedp.WindowSize(1366, 768),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	ctx, stop := context.WithTimeout(context.WithoutCancel(t.Context()), 3*time.Minute)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
@@ -96,9 +98,11 @@ func (p tab) text(expression string) string {
 
 func (p tab) await(condition string) {
 	p.Helper()
-	for deadline := time.Now().Add(time.Minute); p.text("Boolean("+condition+")") != "true"; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().
+		Add(time.Minute); p.text("Boolean("+condition+")") != "true"; time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			p.Fatalf("never true: %s; the status is %s", condition, p.text("document.querySelector('#status')?.textContent"))
+			p.Fatalf("never true: %s; the status is %s",
+				condition, p.text("document.querySelector('#status')?.textContent"))
 		}
 	}
 }
@@ -107,7 +111,12 @@ const oddName = "</svg><script>x()</script>"
 
 func outage(t *testing.T) *scenarios.Scenario {
 	t.Helper()
-	s, err := scenarios.Load("pop-outage", scenarios.Options{Set: []string{"scale=0.05", "events=null", "name=" + oddName, "sites={'" + oddName + "': {lat: 40, lon: -100}}", "clients.0.at.0=" + oddName}})
+	s, err := scenarios.Load("pop-outage", scenarios.Options{
+		Set: []string{
+			"scale=0.05", "events=null", "name=" + oddName,
+			"sites={'" + oddName + "': {lat: 40, lon: -100}}", "clients.0.at.0=" + oddName,
+		},
+	})
 	testkit.Must(t, err)
 	return s
 }
@@ -118,7 +127,8 @@ func TestReportOpensOffline(t *testing.T) {
 	files, err := report.OfRun(&r).Files(nil)
 	testkit.Must(t, err)
 	p := open(t, "file://"+filepath.ToSlash(testkit.File(t, "report.html", string(files["report.html"]))))
-	p.await(`document.querySelector("#map svg").getBoundingClientRect().width > 500 && document.querySelectorAll("svg").length >= 10 && document.scripts.length === 0`)
+	p.await(`document.querySelector("#map svg").getBoundingClientRect().width > 500 && ` +
+		`document.querySelectorAll("svg").length >= 10 && document.scripts.length === 0`)
 	title, finding := p.text(`document.querySelector("h1").textContent`), p.text(`findings.textContent`)
 	if title != oddName || !strings.Contains(finding, present.Ms(r.Latency.P99)) {
 		t.Errorf("the title is %q and the findings %q", title, finding)
@@ -164,13 +174,17 @@ func TestLab(t *testing.T) {
 
 	// With the backend gone, the hits that are left must not pass for a faster system.
 	p.do(chromedp.Click(chromedp.CSS(`[data-name="backend/Ashburn"] .shell`)))
-	p.await(idle + `/^Failed.*%\)$/.test(figures.rows[1].textContent) && ` + meanRow + `[2].textContent === "too many failed"`)
-	p.await(`figures.rows[4].cells[2].textContent === "failed" && findings.firstChild.textContent.includes("requests failed")`)
+	p.await(idle + `/^Failed.*%\)$/.test(figures.rows[1].textContent) && ` +
+		meanRow + `[2].textContent === "too many failed"`)
+	p.await(`figures.rows[4].cells[2].textContent === "failed" && ` +
+		`findings.firstChild.textContent.includes("requests failed")`)
 
 	p.do(chromedp.Click(chromedp.CSS("#edit")))
 	p.text(`yaml.value = "version: 1\nsead: 2\n" + yaml.value.split("version: 1")[1]`)
 	p.do(chromedp.Click(chromedp.CSS("#run")))
-	p.await(idle + `faults.textContent.includes('did you mean "seed"') && document.querySelector("#gutter .bad").textContent === "2"`)
+	p.await(idle +
+		`faults.textContent.includes('did you mean "seed"') && document.querySelector("#gutter ` +
+		`.bad").textContent === "2"`)
 
 	p.text(`(scenario.value = "lesson-herd", scenario.dispatchEvent(new Event("change")))`)
 	p.await(idle + `faults.hidden && !lesson.hidden`)

@@ -72,7 +72,8 @@ func (s *server) handler() http.Handler {
 	mux.HandleFunc("GET /api/start", s.start)
 	mux.HandleFunc("POST /api/run", s.run)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Content-Security-Policy", "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'")
+		w.Header().Set("Content-Security-Policy",
+			"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'")
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		if err := s.checkSender(r); err != nil {
 			refuse(w, http.StatusForbidden, err)
@@ -87,7 +88,8 @@ func (s *server) handler() http.Handler {
 func (s *server) checkSender(r *http.Request) error {
 	host := (&url.URL{Host: r.Host}).Hostname()
 	_, notAddress := netip.ParseAddr(host)
-	if notAddress != nil && !slices.ContainsFunc(append([]string{"localhost"}, s.Hosts...), func(name string) bool { return strings.EqualFold(name, host) }) {
+	isHost := func(name string) bool { return strings.EqualFold(name, host) }
+	if notAddress != nil && !slices.ContainsFunc(append([]string{"localhost"}, s.Hosts...), isHost) {
 		return fmt.Errorf("the lab does not answer to the name %q; start it with --host to allow one", host)
 	}
 	if origin := r.Header.Get("Origin"); origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host {

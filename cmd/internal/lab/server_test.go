@@ -21,7 +21,8 @@ tiers: {name: backend, at: Boston}
 
 func post(ctx context.Context, s *server, body runRequest, adjust func(*http.Request)) (int, string) {
 	encoded, _ := json.Marshal(body)
-	r := httptest.NewRequestWithContext(ctx, http.MethodPost, "http://localhost:8080/api/run", strings.NewReader(string(encoded)))
+	r := httptest.NewRequestWithContext(ctx, http.MethodPost,
+		"http://localhost:8080/api/run", strings.NewReader(string(encoded)))
 	r.Header.Set("Content-Type", "application/json")
 	if adjust != nil {
 		adjust(r)

@@ -35,13 +35,15 @@ func TestLessonsSayWhatHappens(t *testing.T) {
 	checks := map[string]func(*testing.T, []testkit.Figures){
 		"lesson-tiers": func(t *testing.T, o []testkit.Figures) {
 			under(t, "regional hits", o[0].At("tiers.regional.hit_ratio"), o[0].At(edge)/5)
-			under(t, "a flatter stream", o[0].At("breakdowns.tiers.regional.alpha"), o[0].At("breakdowns.tiers.edge.alpha"))
+			under(t, "a flatter stream", o[0].At("breakdowns.tiers.regional.alpha"),
+				o[0].At("breakdowns.tiers.edge.alpha"))
 			o[1].Want("tiers.regional.hit_ratio", o[0].At(edge), 0.005)
 		},
 		"lesson-policies": func(t *testing.T, o []testkit.Figures) {
 			o[1].Want(edge, o[0].At(edge)+0.04, 0.01)
 			o[2].Want(edge, o[1].At(edge)+0.09, 0.01)
-			under(t, "FIFO against half an S4LRU", o[0].At(edge), run(t, "lesson-policies", "tiers.edge.cache={policy: s4lru, capacity: 10MB}").At(edge))
+			under(t, "FIFO against half an S4LRU", o[0].At(edge),
+				run(t, "lesson-policies", "tiers.edge.cache={policy: s4lru, capacity: 10MB}").At(edge))
 		},
 		"lesson-miami": func(t *testing.T, o []testkit.Figures) {
 			under(t, "most goes west", 0.5, o[0].At("flows.from=Miami,to=San Jose.share"))

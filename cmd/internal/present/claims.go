@@ -13,7 +13,10 @@ import (
 func ClaimsTable(r *reproduce.Result, paper string) *Table {
 	t := newTable("<"+paper, "<kind", "published", "simulated", "within", "<holds")
 	for _, row := range r.Rows {
-		cells := []string{row.Claim, row.Kind, human.Number(row.Published), human.Number(row.Simulated), human.Number(row.Tolerance), yesNo(row.Holds, "yes", "MISS")}
+		cells := []string{
+			row.Claim, row.Kind, human.Number(row.Published), human.Number(row.Simulated),
+			human.Number(row.Tolerance), yesNo(row.Holds, "yes", "MISS"),
+		}
 		if row.Ordering {
 			cells[2], cells[3], cells[4] = "true", yesNo(row.Holds, "true", "false"), ""
 		}
@@ -54,7 +57,8 @@ func ClaimsFindings(r *reproduce.Result) (found []string) {
 		papers = append(papers, "all")
 	}
 	for _, paper := range papers {
-		found = append(found, fmt.Sprintf("%s: %s and %s rows hold.", paper, count(paper, "fitted"), count(paper, "predicted")))
+		found = append(found,
+			fmt.Sprintf("%s: %s and %s rows hold.", paper, count(paper, "fitted"), count(paper, "predicted")))
 	}
 	return append(found, "A fitted row was tuned to, and shows only that the workload resembles the paper's.")
 }

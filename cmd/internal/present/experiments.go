@@ -14,7 +14,9 @@ import (
 
 // IsShare reports whether the figure at a path is a fraction, to be shown as a percentage.
 func IsShare(path string) bool {
-	return slices.ContainsFunc([]string{"share", "ratio", "utilization"}, func(end string) bool { return strings.HasSuffix(path, end) })
+	return slices.ContainsFunc([]string{"share", "ratio", "utilization"}, func(end string) bool {
+		return strings.HasSuffix(path, end)
+	})
 }
 
 // Value prints a figure in the unit that its path implies.
@@ -46,7 +48,8 @@ func ComparisonTable(c *experiment.Comparison) *Table {
 		if f.Note != "" && verdict != experiment.NotComparable {
 			verdict += ", counting failures"
 		}
-		t.add(f.Name, Value(f.Name, f.A), Value(f.Name, f.B), change(f.Name, d.Mean), "± "+strings.TrimPrefix(change(f.Name, *d.High-d.Mean), "+"), verdict)
+		t.add(f.Name, Value(f.Name, f.A), Value(f.Name, f.B), change(f.Name, d.Mean),
+			"± "+strings.TrimPrefix(change(f.Name, *d.High-d.Mean), "+"), verdict)
 		last := len(t.Rows) - 1
 		if failed != nil && f.Name == failed.Name {
 			t.Rows = slices.Concat(t.Rows[last:], t.Rows[:last])
@@ -68,12 +71,18 @@ func failures(c *experiment.Comparison) *experiment.Difference {
 // ComparisonFindings says how the failures and the latencies differ.
 func ComparisonFindings(c *experiment.Comparison) (found []string) {
 	if f := failures(c); f != nil {
-		how := map[string]string{"higher": "More requests fail in B than in A", "lower": "Fewer requests fail in B than in A"}[f.Verdict]
+		how := map[string]string{
+			"higher": "More requests fail in B than in A", "lower": "Fewer requests fail in B than in A",
+		}[f.Verdict]
 		how = cmp.Or(how, "About as many requests fail in B as in A")
 		found = append(found, fmt.Sprintf("%s: %s against %s.", how, human.Share(f.B), human.Share(f.A)))
 	}
 	for _, f := range c.Figures {
-		name := map[string]string{"latency_ms.mean": "mean latency", "latency_ms.p99": "99th-percentile latency", "cost.monthly": "monthly cost"}[f.Name]
+		name := map[string]string{
+			"latency_ms.mean": "mean latency",
+			"latency_ms.p99":  "99th-percentile latency",
+			"cost.monthly":    "monthly cost",
+		}[f.Name]
 		switch {
 		case name == "":
 		case f.Verdict == experiment.NotComparable:
@@ -81,7 +90,8 @@ func ComparisonFindings(c *experiment.Comparison) (found []string) {
 		case f.Verdict == "identical":
 			found = append(found, fmt.Sprintf("The %s is identical.", name))
 		case f.Verdict == "within noise":
-			found = append(found, fmt.Sprintf("The difference in %s is within noise: %d seeds cannot tell A from B.", name, len(c.Seeds)))
+			found = append(found,
+				fmt.Sprintf("The difference in %s is within noise: %d seeds cannot tell A from B.", name, len(c.Seeds)))
 		default:
 			figures := cmp.Or(f.Note, Value(f.Name, f.B)+" against "+Value(f.Name, f.A))
 			found = append(found, fmt.Sprintf("B's %s is %s than A's: %s.", name, f.Verdict, figures))
@@ -93,7 +103,8 @@ func ComparisonFindings(c *experiment.Comparison) (found []string) {
 // Comparison is the terminal's view of a comparison.
 func Comparison(c *experiment.Comparison) string {
 	return fmt.Sprintf("A  %s\nB  %s\n%d seeds, the same on both sides\n%s\n%s\n%s\n",
-		Plain(c.A.Name), Plain(c.B.Name), len(c.Seeds), Readings(c.A.Trace, c.B.Trace), ComparisonTable(c), strings.Join(ComparisonFindings(c), "\n"))
+		Plain(c.A.Name), Plain(c.B.Name), len(c.Seeds), Readings(c.A.Trace, c.B.Trace),
+		ComparisonTable(c), strings.Join(ComparisonFindings(c), "\n"))
 }
 
 // SweepFigures returns the figures worth a column or a chart: any failures, two
@@ -106,7 +117,8 @@ func SweepFigures(s *experiment.Summary) (names []string) {
 		extra := false
 		for _, f := range p.Figures {
 			wanted := extra || f.Name == "latency_ms.mean" || f.Name == "latency_ms.p99" ||
-				strings.HasSuffix(f.Name, ".hit_ratio") && f.Name != "tiers.browser.hit_ratio" || f.Name == "busiest.utilization"
+				strings.HasSuffix(f.Name, ".hit_ratio") && f.Name != "tiers.browser.hit_ratio" ||
+				f.Name == "busiest.utilization"
 			extra = extra || f.Name == "busiest.utilization"
 			if wanted && !slices.Contains(names, f.Name) {
 				names = append(names, f.Name)
@@ -118,7 +130,8 @@ func SweepFigures(s *experiment.Summary) (names []string) {
 
 // ShortPath drops the parts of a path that say least.
 func ShortPath(path string) string {
-	return strings.NewReplacer("tiers.", "", "workload.", "", "latency_ms.", "", "cache.", "", ".utilization", "", "_", " ").Replace(path)
+	return strings.NewReplacer("tiers.", "", "workload.", "", "latency_ms.", "",
+		"cache.", "", ".utilization", "", "_", " ").Replace(path)
 }
 
 // SweepTable has a row for each point, with the half-widths of the 95% intervals.
@@ -136,7 +149,8 @@ func SweepTable(s *experiment.Summary) *Table {
 		for _, name := range names {
 			cell := ""
 			if f := p.Figure(name); f != nil && f.High != nil {
-				cell = Value(name, f.Mean) + " ±" + strings.TrimRight(Value(name, quantity.Round(*f.High-f.Mean, 2)), "% ms")
+				cell = Value(name, f.Mean) + " ±" +
+					strings.TrimRight(Value(name, quantity.Round(*f.High-f.Mean, 2)), "% ms")
 			} else if f != nil {
 				cell = Value(name, f.Mean)
 			}
@@ -187,7 +201,9 @@ func sweepFailures(s *experiment.Summary) string {
 	if len(failing) == 0 {
 		return ""
 	}
-	worst := slices.MaxFunc(failing, func(a, b experiment.Point) int { return cmp.Compare(a.FailedShare(), b.FailedShare()) })
+	worst := slices.MaxFunc(failing, func(a, b experiment.Point) int {
+		return cmp.Compare(a.FailedShare(), b.FailedShare())
+	})
 	if len(s.Points) == 1 {
 		return fmt.Sprintf("%s of the requests failed, and latencies leave them out.", human.Share(worst.FailedShare()))
 	}
@@ -202,13 +218,18 @@ func SweepFindings(s *experiment.Summary) (found []string) {
 		found = append(found, failures)
 	}
 	found = append(found, fmt.Sprintf("The sweep has %d points, each run with %d seeds.", len(s.Points), len(s.Seeds)))
-	points := slices.DeleteFunc(slices.Clone(s.Points), func(p experiment.Point) bool { return p.Figure(mean) == nil || !s.Ranks(&p) })
+	points := slices.DeleteFunc(slices.Clone(s.Points), func(p experiment.Point) bool {
+		return p.Figure(mean) == nil || !s.Ranks(&p)
+	})
 	if left := len(s.Points) - len(points); left > 0 {
 		found = append(found, fmt.Sprintf("%d of them cannot be ranked by latency; the table says why.", left))
 	}
-	slices.SortStableFunc(points, func(a, b experiment.Point) int { return cmp.Compare(a.Figure(mean).Mean, b.Figure(mean).Mean) })
+	slices.SortStableFunc(points, func(a, b experiment.Point) int {
+		return cmp.Compare(a.Figure(mean).Mean, b.Figure(mean).Mean)
+	})
 	describe := func(extreme string, p *experiment.Point) {
-		found = append(found, fmt.Sprintf("Mean latency is %s, at %s, with %s.", extreme, Ms(p.Figure(mean).Mean), s.Label(p)))
+		found = append(found,
+			fmt.Sprintf("Mean latency is %s, at %s, with %s.", extreme, Ms(p.Figure(mean).Mean), s.Label(p)))
 	}
 	if len(points) > 0 && len(s.Points) > 1 {
 		describe("lowest", &points[0])
@@ -225,7 +246,9 @@ func SweepWarnings(s *experiment.Summary) (warnings []string) {
 	for _, p := range s.Points {
 		own := slices.Clone(p.Warnings)
 		for _, event := range s.MovedEvents(&p) {
-			own = append(own, fmt.Sprintf("events.%d falls outside the measurement here, but not at other points: give the workload and the warm-up as times", event))
+			own = append(own,
+				fmt.Sprintf("events.%d falls outside the measurement here, but not at other points: "+
+					"give the workload and the warm-up as times", event))
 		}
 		for _, warning := range own {
 			if kind := experiment.WarningKind(warning); !seen[kind] {

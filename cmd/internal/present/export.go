@@ -24,7 +24,9 @@ func JSON[T any](value *T) ([]byte, error) {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	err := encoder.Encode(value)
-	return numberList.ReplaceAllFunc(out.Bytes(), func(list []byte) []byte { return bytes.Join(bytes.Fields(list), nil) }), err
+	return numberList.ReplaceAllFunc(out.Bytes(), func(list []byte) []byte {
+		return bytes.Join(bytes.Fields(list), nil)
+	}), err
 }
 
 func encodeCSV(rows [][]string) []byte {
@@ -80,7 +82,9 @@ func RunCSVs(r *results.Run) map[string][]byte {
 	}
 	for i, end := range r.Series.EndS {
 		s := &r.Series
-		row := []string{number(end), fmt.Sprint(s.Requests[i]), fmt.Sprint(s.Failed[i]), number(s.P50Ms[i]), number(s.P99Ms[i])}
+		row := []string{
+			number(end), fmt.Sprint(s.Requests[i]), fmt.Sprint(s.Failed[i]), number(s.P50Ms[i]), number(s.P99Ms[i]),
+		}
 		for _, t := range s.Tiers {
 			row = append(row, number(t.Share[i]), number(t.HitRatio[i]))
 		}
@@ -108,7 +112,8 @@ func SweepCSV(s *experiment.Summary) []byte {
 	rows[0] = append(rows[0], "figure", "runs", "mean", "low", "high")
 	for _, p := range s.Points {
 		for _, f := range p.Figures {
-			rows = append(rows, append(append(append([]string{}, p.Values...), f.Name, strconv.Itoa(len(f.Values))), interval(f.Estimate)...))
+			rows = append(rows, append(append(append([]string{}, p.Values...), f.Name, strconv.Itoa(len(f.Values))),
+				interval(f.Estimate)...))
 		}
 	}
 	return encodeCSV(rows)

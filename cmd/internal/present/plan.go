@@ -13,12 +13,15 @@ import (
 
 // Plan is the terminal's view of a search.
 func Plan(p *experiment.Plan) string {
-	out := fmt.Sprintf("%s: the worst of %d seeds at each value\n%s\n%s\n", Plain(p.Scenario), p.Seeds, Readings(p.Trace), trialTable(p))
+	out := fmt.Sprintf("%s: the worst of %d seeds at each value\n%s\n%s\n",
+		Plain(p.Scenario), p.Seeds, Readings(p.Trace), trialTable(p))
 	if p.Answer == nil {
-		out += fmt.Sprintf("No answer: the conditions fail at every value tried, from %s to %s.\n", p.Trials[0].Value, p.Trials[len(p.Trials)-1].Value)
+		out += fmt.Sprintf("No answer: the conditions fail at every value tried, from %s to %s.\n",
+			p.Trials[0].Value, p.Trials[len(p.Trials)-1].Value)
 		return out + nearestMiss(p)
 	}
-	out += fmt.Sprintf("The %s %s that meets the conditions is %s.\n", yesNo(p.Goal == "maximize", "greatest", "least"), Plain(p.Path), *p.Answer)
+	out += fmt.Sprintf("The %s %s that meets the conditions is %s.\n",
+		yesNo(p.Goal == "maximize", "greatest", "least"), Plain(p.Path), *p.Answer)
 	if p.AtLimit {
 		out += "That is the end of the range searched; --between gives another.\n"
 	}
@@ -81,7 +84,8 @@ func nearestMiss(p *experiment.Plan) string {
 		out += fmt.Sprintf("\nIts mean latency of %s goes on: %s.", Ms(n.MeanMs), strings.Join(parts, ", "))
 	}
 	if n.Busiest.Name != "" {
-		out += fmt.Sprintf("\nIts busiest resource is the %s, %s busy.", Plain(n.Busiest.Name), human.Percent(n.Busiest.Utilization))
+		out += fmt.Sprintf("\nIts busiest resource is the %s, %s busy.",
+			Plain(n.Busiest.Name), human.Percent(n.Busiest.Utilization))
 	}
 	return out + "\n"
 }

@@ -18,7 +18,9 @@ func Trace(t *results.Trace) string {
 		format += " (" + t.Vendor + ")"
 	}
 	out := wrap("trace", []string{human.Count(t.Requests) + " requests", "format " + format}, ", ") + Readings(t)
-	reasons := slices.SortedFunc(maps.Keys(t.Skipped), func(a, b string) int { return cmp.Or(cmp.Compare(t.Skipped[b], t.Skipped[a]), cmp.Compare(a, b)) })
+	reasons := slices.SortedFunc(maps.Keys(t.Skipped), func(a, b string) int {
+		return cmp.Or(cmp.Compare(t.Skipped[b], t.Skipped[a]), cmp.Compare(a, b))
+	})
 	for i, reason := range reasons {
 		reasons[i] = reason + ": " + human.Count(t.Skipped[reason])
 	}
@@ -59,8 +61,10 @@ func reading(fields map[string]string) string {
 	for _, meaning := range []string{"time", "key", "size", "client", "status"} {
 		switch source := fields[meaning]; {
 		case meaning == "key":
-			sources := slices.DeleteFunc([]string{fields["host"], fields["volume"], source, fields["query"]}, func(s string) bool { return s == "" })
-			parts = append(parts, fmt.Sprintf("key from %s (as in %s)", strings.Join(sources, " + "), fields["example"]))
+			sources := slices.DeleteFunc([]string{fields["host"], fields["volume"], source, fields["query"]},
+				func(s string) bool { return s == "" })
+			parts = append(parts,
+				fmt.Sprintf("key from %s (as in %s)", strings.Join(sources, " + "), fields["example"]))
 		case source == "":
 			parts = append(parts, "no "+meaning)
 		default:

@@ -48,7 +48,8 @@ func Tiers(r *results.Run) *Table {
 
 // Run is the terminal's summary of a run. It fits one screen.
 func Run(r *results.Run) string {
-	out := fmt.Sprintf("%s, seed %d: %s requests over %s", Plain(r.Scenario), r.Seed, human.Count(r.Requests), human.Seconds(r.DurationS))
+	out := fmt.Sprintf("%s, seed %d: %s requests over %s",
+		Plain(r.Scenario), r.Seed, human.Count(r.Requests), human.Seconds(r.DurationS))
 	if r.WarmupS >= r.DurationS/100 {
 		out += ", after " + human.Seconds(r.WarmupS) + " of warm-up"
 	}
@@ -69,7 +70,8 @@ func Run(r *results.Run) string {
 	}
 	if c := r.Cost; c != nil {
 		out += wrap("cost", []string{human.Number(c.Monthly) + " a month: storage " + human.Number(c.Storage),
-			"transfer " + human.Number(c.Transfer), "cores " + human.Number(c.Cores), "drives " + human.Number(c.Drives)}, ", ")
+			"transfer " + human.Number(c.Transfer), "cores " + human.Number(c.Cores),
+			"drives " + human.Number(c.Drives)}, ", ")
 	}
 	if r.Trace != nil {
 		out += Trace(r.Trace)
@@ -81,7 +83,8 @@ func Run(r *results.Run) string {
 }
 
 func failureFinding(r *results.Run) string {
-	return fmt.Sprintf("%s of %s requests failed (%s), and latencies leave them out.", human.Count(r.Failed), human.Count(r.Requests), human.Share(r.FailedShare))
+	return fmt.Sprintf("%s of %s requests failed (%s), and latencies leave them out.",
+		human.Count(r.Failed), human.Count(r.Requests), human.Share(r.FailedShare))
 }
 
 // because gives the grounds for a condition's outcome.
@@ -98,11 +101,13 @@ func latencyLines(r *results.Run) string {
 	}
 	l := r.Latency
 	out := wrap("latency", []string{
-		"mean " + Ms(l.Mean), "p50 " + Ms(l.P50), "p90 " + Ms(l.P90), "p99 " + Ms(l.P99), "p99.9 " + Ms(l.P999), "max " + Ms(l.Max),
+		"mean " + Ms(l.Mean), "p50 " + Ms(l.P50), "p90 " + Ms(l.P90),
+		"p99 " + Ms(l.P99), "p99.9 " + Ms(l.P999), "max " + Ms(l.Max),
 	}, ", ")
 	if all := l.WithFailures; all != nil {
 		out += wrap("", []string{
-			"with failures: p50 " + msOrFailed(all.P50), "p90 " + msOrFailed(all.P90), "p99 " + msOrFailed(all.P99), "p99.9 " + msOrFailed(all.P999),
+			"with failures: p50 " + msOrFailed(all.P50), "p90 " + msOrFailed(all.P90),
+			"p99 " + msOrFailed(all.P99), "p99.9 " + msOrFailed(all.P999),
 		}, ", ")
 	}
 	return out
@@ -134,7 +139,8 @@ func tierNotes(t *results.Tier) string {
 	count(t.Timeouts, "timeouts")
 	count(t.Retries, "retries")
 	if p := t.Prefetch; p != nil && p.Objects > 0 {
-		notes = append(notes, fmt.Sprintf("%v prefetched", units.Bytes(p.Bytes)), human.Percent(p.UnusedShare)+" of prefetches unused")
+		notes = append(notes, fmt.Sprintf("%v prefetched", units.Bytes(p.Bytes)),
+			human.Percent(p.UnusedShare)+" of prefetches unused")
 	}
 	if len(notes) == 0 {
 		return ""
@@ -175,7 +181,8 @@ func Waterfall(j *results.Journey) string {
 	if j.ServedBy == "" {
 		ending = "failed"
 	}
-	return Plain(fmt.Sprintf("request %d, from %s at %s, for %v: %s after %s", j.Request, j.Site, human.Seconds(j.AtS), units.Bytes(j.Bytes), ending, Ms(j.LatencyMs))) + "\n" + t.String()
+	return Plain(fmt.Sprintf("request %d, from %s at %s, for %v: %s after %s",
+		j.Request, j.Site, human.Seconds(j.AtS), units.Bytes(j.Bytes), ending, Ms(j.LatencyMs))) + "\n" + t.String()
 }
 
 // Findings says in plain words what a run showed.
@@ -187,29 +194,36 @@ func Findings(r *results.Run) (found []string) {
 	for _, t := range r.Tiers {
 		shares = append(shares, t.Name+" "+human.Percent(t.Share))
 	}
-	found = append(found, fmt.Sprintf("Of %s requests, the share answered by each tier was: %s.", human.Count(r.Requests), strings.Join(shares, ", ")))
+	found = append(found, fmt.Sprintf("Of %s requests, the share answered by each tier was: %s.",
+		human.Count(r.Requests), strings.Join(shares, ", ")))
 	if r.Completed > 0 {
 		median := yesNo(r.Latency.P50 == 0, "were answered at once", "took "+Ms(r.Latency.P50)+" or less")
-		found = append(found, fmt.Sprintf("Half of the completed requests %s, and one in a hundred took over %s.", median, Ms(r.Latency.P99)))
+		found = append(found, fmt.Sprintf("Half of the completed requests %s, and one in a hundred took over %s.",
+			median, Ms(r.Latency.P99)))
 	}
 	most := slices.MaxFunc(Activities(r.Time), func(a, b Activity) int { return cmp.Compare(a.Ms, b.Ms) })
 	if most.Ms > 0 {
-		found = append(found, fmt.Sprintf("The largest part of the mean latency of %s was %s, at %s; queues for links, disks and cores took %s.",
-			Ms(r.Latency.Mean), most.Name, human.Percent(most.Ms/r.Latency.Mean), human.Percent((r.Time.LinkWait+r.Time.DiskWait+r.Time.ResizeWait)/r.Latency.Mean)))
+		queued := r.Time.LinkWait + r.Time.DiskWait + r.Time.ResizeWait
+		found = append(found, fmt.Sprintf("The largest part of the mean latency of %s was %s, at %s; "+
+			"queues for links, disks and cores took %s.",
+			Ms(r.Latency.Mean), most.Name, human.Percent(most.Ms/r.Latency.Mean), human.Percent(queued/r.Latency.Mean)))
 	}
 	if r.Busiest.Name != "" {
-		found = append(found, fmt.Sprintf("The busiest resource was the %s, working %s of the time.", r.Busiest.Name, human.Percent(r.Busiest.Utilization)))
+		found = append(found, fmt.Sprintf("The busiest resource was the %s, working %s of the time.",
+			r.Busiest.Name, human.Percent(r.Busiest.Utilization)))
 	}
 	if len(r.Saturated) > 0 {
 		worst := r.Saturated[0]
-		found = append(found, fmt.Sprintf("The %s could not keep up for %s, from %s.", worst.Name, human.Seconds(worst.ToS-worst.FromS), human.Seconds(worst.FromS)))
+		found = append(found, fmt.Sprintf("The %s could not keep up for %s, from %s.",
+			worst.Name, human.Seconds(worst.ToS-worst.FromS), human.Seconds(worst.FromS)))
 	}
 	found = append(found, clientFindings(r.Clients)...)
 	if r.Cost != nil {
 		found = append(found, "At the scenario's prices this costs "+human.Number(r.Cost.Monthly)+" a month.")
 	}
 	for _, e := range r.Expectations {
-		found = append(found, fmt.Sprintf("The condition %s %s%s.", e.Condition, yesNo(e.Holds, "holds", "fails"), because(e, ",")))
+		found = append(found,
+			fmt.Sprintf("The condition %s %s%s.", e.Condition, yesNo(e.Holds, "holds", "fails"), because(e, ",")))
 	}
 	return append(found, ReadingFindings(r.Trace)...)
 }
@@ -221,11 +235,16 @@ func clientFindings(sites []results.ClientSite) (found []string) {
 		return nil
 	}
 	failedShare := func(c results.ClientSite) float64 { return quantity.Ratio(c.Failed, c.Requests) }
-	ranked := slices.DeleteFunc(slices.Clone(sites), func(c results.ClientSite) bool { return failedShare(c) >= query.MaxFailedShare })
+	ranked := slices.DeleteFunc(slices.Clone(sites), func(c results.ClientSite) bool {
+		return failedShare(c) >= query.MaxFailedShare
+	})
 	subject := "Clients"
 	if len(ranked) < len(sites) {
-		worst := slices.MaxFunc(sites, func(a, b results.ClientSite) int { return cmp.Compare(failedShare(a), failedShare(b)) })
-		found = append(found, fmt.Sprintf("Clients fared worst in %s, where %s of the requests failed.", worst.Name, human.Share(failedShare(worst))))
+		worst := slices.MaxFunc(sites, func(a, b results.ClientSite) int {
+			return cmp.Compare(failedShare(a), failedShare(b))
+		})
+		found = append(found, fmt.Sprintf("Clients fared worst in %s, where %s of the requests failed.",
+			worst.Name, human.Share(failedShare(worst))))
 		subject = "Where under 1% failed, clients"
 	}
 	if len(ranked) > 1 {

@@ -35,26 +35,32 @@ func ReplayTable(r *replay.Result) *Table {
 func ReplayFindings(r *replay.Result) (found []string) {
 	var done []string
 	for _, first := range r.Results {
-		same := slices.DeleteFunc(slices.Clone(r.Results), func(row replay.Row) bool { return row.Capacity != first.Capacity || !row.Deployable() })
+		same := slices.DeleteFunc(slices.Clone(r.Results), func(row replay.Row) bool {
+			return row.Capacity != first.Capacity || !row.Deployable()
+		})
 		if len(same) < 2 || slices.Contains(done, first.Capacity) {
 			continue
 		}
 		done = append(done, first.Capacity)
 		best := slices.MaxFunc(same, func(a, b replay.Row) int { return cmp.Compare(a.Hits, b.Hits) })
-		finding := fmt.Sprintf("At %s, %s hits most often of those that can be deployed: %s.", best.Capacity, best.Policy, human.Percent(best.HitRatio))
+		finding := fmt.Sprintf("At %s, %s hits most often of those that can be deployed: %s.",
+			best.Capacity, best.Policy, human.Percent(best.HitRatio))
 		if i := slices.IndexFunc(r.Bound, func(b replay.Bound) bool { return b.Capacity == best.Capacity }); i >= 0 {
 			finding += fmt.Sprintf(" No policy can pass %s.", human.Percent(r.Bound[i].HitRatio))
 		}
 		found = append(found, finding)
 	}
-	return append(found, fmt.Sprintf("%s of the %s counted requests are an object's first, which no cache can hit.", human.Count(r.Infinite.Misses), human.Count(r.Infinite.Requests)))
+	return append(found, fmt.Sprintf("%s of the %s counted requests are an object's first, which no cache can hit.",
+		human.Count(r.Infinite.Misses), human.Count(r.Infinite.Requests)))
 }
 
 // Replay is the terminal's view of a replay.
 func Replay(r *replay.Result) string {
 	out := Trace(&r.Trace)
 	if r.Sample < 1 {
-		out += wrap("sample", []string{human.Number(100*r.Sample) + "% of the photos", "with capacities scaled to match"}, ", ")
+		out += wrap("sample", []string{
+			human.Number(100*r.Sample) + "% of the photos", "with capacities scaled to match",
+		}, ", ")
 	}
 	return out + "\n" + ReplayTable(r).String() + "\n" + strings.Join(ReplayFindings(r), "\n") + "\n"
 }
@@ -63,8 +69,14 @@ func Replay(r *replay.Result) string {
 func Analysis(r *analyze.Result) string {
 	size := func(label string, bytes int64) string { return fmt.Sprint(label, units.Bytes(bytes)) }
 	out := Trace(&r.Trace) +
-		wrap("objects", []string{human.Count(r.Objects), size("", r.ObjectBytes) + " in all", human.Percent(quantity.Ratio(r.OneHitObjects, r.Objects)) + " requested only once"}, ", ") +
-		wrap("sizes", []string{size("p10 ", r.Size.P10), size("p50 ", r.Size.P50), size("p90 ", r.Size.P90), size("p99 ", r.Size.P99), size("max ", r.Size.Max)}, ", ") +
+		wrap("objects", []string{
+			human.Count(r.Objects), size("", r.ObjectBytes) + " in all",
+			human.Percent(quantity.Ratio(r.OneHitObjects, r.Objects)) + " requested only once",
+		}, ", ") +
+		wrap("sizes", []string{
+			size("p10 ", r.Size.P10), size("p50 ", r.Size.P50), size("p90 ", r.Size.P90),
+			size("p99 ", r.Size.P99), size("max ", r.Size.Max),
+		}, ", ") +
 		wrap("traffic", []string{size("", r.Bytes), fmt.Sprintf("Zipf exponent %.2f", r.ZipfAlpha)}, ", ")
 	if r.Clients > 0 {
 		out += wrap("clients", []string{human.Count(r.Clients)}, "")
@@ -75,7 +87,8 @@ func Analysis(r *analyze.Result) string {
 			line += string([]rune("▁▂▃▄▅▆▇█")[int(value/rate.Peak*7+0.5)])
 		}
 		out += wrap("rate", []string{human.Number(rate.Mean) + "/s over " + human.Seconds(rate.DurationS),
-			human.Number(rate.Peak) + "/s in the busiest " + human.Seconds(rate.IntervalS)}, ", ") + wrap("", []string{line}, "")
+			human.Number(rate.Peak) + "/s in the busiest " + human.Seconds(rate.IntervalS)}, ", ") +
+			wrap("", []string{line}, "")
 	}
 	t := newTable("LRU capacity", "miss ratio", "by bytes", "<")
 	for _, p := range r.LRUByBytes[max(len(r.LRUByBytes)-12, 0):] {

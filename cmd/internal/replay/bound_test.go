@@ -55,7 +55,9 @@ func TestBoundIsThatOfThePaper(t *testing.T) {
 		keys = append(keys, random.IntN(1+random.IntN(2000)))
 		fmt.Fprintf(rows, "k%d,%d\n", keys[i], size(keys[i]))
 	}
-	r := replayRows(t, rows.String(), Options{Policies: []string{"lru"}, Capacities: []string{"100KB", "5MB", "1GB", "100objects"}})
+	r := replayRows(t, rows.String(), Options{
+		Policies: []string{"lru"}, Capacities: []string{"100KB", "5MB", "1GB", "100objects"},
+	})
 	for _, b := range r.Bound {
 		weight := size
 		if b.Unit == "objects" {
@@ -78,7 +80,12 @@ func TestNoPolicyBeatsTheBound(t *testing.T) {
 			key := random.IntN(1 + random.IntN(60))
 			fmt.Fprintf(rows, "k%d,%d\n", key, (1+random.IntN(1+key%3*50))<<(key%22))
 		}
-		o := Options{Policies: names, Capacities: []string{"1KB", "1%", "30%", "5objects"}, Warmup: units.Portion{Requests: int64(seed * 100)}, Seed: seed}
+		o := Options{
+			Policies:   names,
+			Capacities: []string{"1KB", "1%", "30%", "5objects"},
+			Warmup:     units.Portion{Requests: int64(seed * 100)},
+			Seed:       seed,
+		}
 		if seed%4 == 0 {
 			o.Sample = 0.5
 		}
@@ -92,7 +99,9 @@ func TestNoPolicyBeatsTheBound(t *testing.T) {
 }
 
 func TestOnlyRealPoliciesAreDeployable(t *testing.T) {
-	for policy, want := range map[string]bool{"lru": true, "GDSF+nth=2": true, "Belady": false, "belady+under=1MB": false, "infinite": false} {
+	for policy, want := range map[string]bool{
+		"lru": true, "GDSF+nth=2": true, "Belady": false, "belady+under=1MB": false, "infinite": false,
+	} {
 		if got := (Row{Policy: policy}).Deployable(); got != want {
 			t.Errorf("%s gives %v", policy, got)
 		}

@@ -111,7 +111,8 @@ func Run(ctx context.Context, source *traces.Source, o Options) (*Result, error)
 	}
 	out := &Result{
 		Schema: results.Schema, Trace: summary.Result(),
-		Sample: float64(r.scale()), Infinite: r.row(lanes[0], Row{Policy: "infinite"}), Warnings: append([]string{}, summary.Warnings...),
+		Sample: float64(r.scale()), Infinite: r.row(lanes[0], Row{Policy: "infinite"}),
+		Warnings: append([]string{}, summary.Warnings...),
 	}
 	out.Bound = r.bounds(seen, specs)
 	for _, s := range specs {
@@ -258,7 +259,9 @@ func (r *replay) fill(b *batch, records []traces.Record) error {
 func (r *replay) convert(into []policies.Request, records []traces.Record) (_ []policies.Request, bytes units.Bytes) {
 	for i := range records {
 		if record := &records[i]; r.Sample == 0 || r.inSample(record.Photo) {
-			into = append(into, policies.Request{Key: policies.KeyOf(record.Photo, int(record.Variant)), Size: record.Size})
+			into = append(into, policies.Request{
+				Key: policies.KeyOf(record.Photo, int(record.Variant)), Size: record.Size,
+			})
 			bytes += record.Size
 		}
 	}

@@ -23,7 +23,8 @@ func TestEveryPolicyHitsAlikeInRunAndReplay(t *testing.T) {
 		cache := fmt.Sprintf("cache: {policy: %s, capacity: 100KB}", kind.Name)
 		s, err := scenarios.Parse("chain", fmt.Appendf(nil, `{sites: {x: {}}, clients: [{at: x, %s}],
 workload: {type: zipf, objects: 2000, size: {exponential: {mean: 3KB}}, rate: 1/s, requests: 8000},
-tiers: [{name: edge, at: x, %[1]s}, {name: origin, at: x, %[1]s}, {name: backend, at: x}]}`, cache), scenarios.Options{})
+tiers: [{name: edge, at: x, %[1]s}, {name: origin, at: x, %[1]s}, {name: backend, at: x}]}`, cache),
+			scenarios.Options{})
 		testkit.Must(t, err)
 		var log strings.Builder
 		o, err := cachescape.Run(t.Context(), s, cachescape.WithRequestLog(&log))
@@ -32,10 +33,13 @@ tiers: [{name: edge, at: x, %[1]s}, {name: origin, at: x, %[1]s}, {name: backend
 		for i, tier := range []string{"", "edge", "origin/x"} {
 			source, err := traces.NewSource([]string{path}, traces.Options{Tier: tier})
 			testkit.Must(t, err)
-			r, err := replay.Run(t.Context(), source, replay.Options{Policies: []string{kind.Name}, Capacities: []string{"100KB"}})
+			r, err := replay.Run(t.Context(), source, replay.Options{
+				Policies: []string{kind.Name}, Capacities: []string{"100KB"},
+			})
 			testkit.Must(t, err)
 			if got, want := o.Tiers[i], r.Results[0]; got.Requests != want.Requests || got.Hits != want.Hits {
-				t.Errorf("%s at %s: %d hits of %d, but replay has %d of %d", kind.Name, got.Name, got.Hits, got.Requests, want.Hits, want.Requests)
+				t.Errorf("%s at %s: %d hits of %d, but replay has %d of %d",
+					kind.Name, got.Name, got.Hits, got.Requests, want.Hits, want.Requests)
 			}
 		}
 	}

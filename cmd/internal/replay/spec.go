@@ -27,7 +27,8 @@ type spec struct {
 
 func parseSpecs(o Options) (specs []*spec, err error) {
 	if n := len(o.Policies) * len(o.Capacities); n == 0 || n > maxCaches {
-		return nil, problem.Inputf("%d policies at %d capacities: replay takes 1 to %d caches", len(o.Policies), len(o.Capacities), maxCaches)
+		return nil, problem.Inputf("%d policies at %d capacities: replay takes 1 to %d caches",
+			len(o.Policies), len(o.Capacities), maxCaches)
 	}
 	for _, policy := range o.Policies {
 		var s spec
@@ -55,7 +56,8 @@ func (s *spec) parsePolicy(text string) (err error) {
 	d := config.Empty("", "the policy")
 	for _, condition := range parts[1:] {
 		if !strings.Contains(condition, "=") {
-			return fmt.Errorf("%s is not a condition such as nth=2, under=1MB or probability=0.5", problem.Quote(condition))
+			return fmt.Errorf("%s is not a condition such as nth=2, under=1MB or probability=0.5",
+				problem.Quote(condition))
 		}
 		config.Set[admission.Settings](d, condition, text)
 	}
@@ -75,7 +77,9 @@ func needs(specs []*spec) (future, sizes bool) {
 }
 
 func (s *spec) newLane(r *replay) *lane {
-	capacity := policies.Capacity{Limit: s.capacity.Resolve(r.scale(), r.catalogue), Objects: s.capacity.Measure == units.InObjects}
+	capacity := policies.Capacity{
+		Limit: s.capacity.Resolve(r.scale(), r.catalogue), Objects: s.capacity.Measure == units.InObjects,
+	}
 	s.row.Limit, s.row.Unit = s.limit(r)
 	if s.kind.Unbounded {
 		capacity = policies.Unlimited

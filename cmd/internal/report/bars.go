@@ -72,7 +72,9 @@ func (b *barChart) chart() *Chart {
 			r.paint(c, x, y(float64(-i)))
 		}
 	}))
-	return withLegend(b.name, width, vg.Length(len(b.rows)*rowHeight+50), b.keys, func(c draw.Canvas) { withTitles(draw.Crop(c, 0, -noteWidth, 0, 0), p, b.xLabel, "") })
+	return withLegend(b.name, width, vg.Length(len(b.rows)*rowHeight+50), b.keys, func(c draw.Canvas) {
+		withTitles(draw.Crop(c, 0, -noteWidth, 0, 0), p, b.xLabel, "")
+	})
 }
 
 func (r *row) paint(c draw.Canvas, x func(float64) vg.Length, y vg.Length) {
@@ -107,7 +109,9 @@ func (g *grid) chart() *Chart {
 	return withLegend(g.name, chartWidth, top+vg.Length(len(g.rows))*16+10, nil, func(c draw.Canvas) {
 		upright, title := label(text.XLeft, text.YCenter), label(text.XCenter, text.YTop)
 		upright.Rotation, title.Color = math.Pi/2, grey
-		c.FillText(title, vg.Point{X: c.Min.X + left + width*vg.Length(len(g.columns))/2, Y: c.Max.Y}, fit(g.columnLabel, 200))
+		c.FillText(title, vg.Point{
+			X: c.Min.X + left + width*vg.Length(len(g.columns))/2, Y: c.Max.Y,
+		}, fit(g.columnLabel, 200))
 		title.Rotation = upright.Rotation
 		c.FillText(title, vg.Point{X: c.Min.X, Y: c.Max.Y - top - vg.Length(len(g.rows))*8}, g.rowLabel)
 		for j, column := range g.columns {
@@ -120,7 +124,8 @@ func (g *grid) chart() *Chart {
 				}
 				box(c, faded(g.color, 0.04+0.66*min(max(share, 0), 1)), x, y, x+width-1, y+15)
 				if share >= 0.005 {
-					c.FillText(label(text.XCenter, text.YCenter), vg.Point{X: x + width/2, Y: y + 8}, tickLabel(float64(int(100*share+0.5))))
+					c.FillText(label(text.XCenter, text.YCenter), vg.Point{X: x + width/2, Y: y + 8},
+						tickLabel(float64(int(100*share+0.5))))
 				}
 			}
 		}

@@ -23,7 +23,9 @@ func (l *lineChart) addTo(name string, p point) {
 	i := slices.IndexFunc(l.curves, func(c curve) bool { return c.name == name })
 	if i < 0 && len(l.curves) < maxCurves {
 		i = len(l.curves)
-		l.curves = append(l.curves, curve{key: seriesKey(name, len(l.curves)), dots: true, unjoined: l.categories != nil})
+		l.curves = append(l.curves, curve{
+			key: seriesKey(name, len(l.curves)), dots: true, unjoined: l.categories != nil,
+		})
 	}
 	if i >= 0 {
 		l.curves[i].points = append(l.curves[i].points, p)
@@ -34,13 +36,21 @@ func (l *lineChart) addTo(name string, p point) {
 // OfReplay makes the report of a replay.
 func OfReplay(r *replay.Result) *Page {
 	p := &Page{
-		Title: "Replay", Findings: append(present.ReplayFindings(r), present.ReadingFindings(&r.Trace)...), Warnings: r.Warnings,
-		Subtitle: fmt.Sprintf("%s requests in the format %s; %s%% of the photos replayed.", human.Count(r.Trace.Requests), r.Trace.Format, human.Number(100*r.Sample)),
+		Title: "Replay", Findings: append(present.ReplayFindings(r), present.ReadingFindings(&r.Trace)...),
+		Warnings: r.Warnings,
+		Subtitle: fmt.Sprintf("%s requests in the format %s; %s%% of the photos replayed.",
+			human.Count(r.Trace.Requests), r.Trace.Format, human.Number(100*r.Sample)),
 	}
 	for _, unit := range []string{"bytes", "objects"} {
 		for i, measure := range []string{"hit ratio", "byte hit ratio"} {
 			ratio := func(row replay.Row) float64 { return 100 * []float64{row.HitRatio, row.ByteHitRatio}[i] }
-			l := lineChart{name: strings.ReplaceAll(measure, " ", "-") + "-by-" + unit, xLabel: "capacity (" + unit + ")", yLabel: measure + " (%)", logX: true, tightY: true}
+			l := lineChart{
+				name:   strings.ReplaceAll(measure, " ", "-") + "-by-" + unit,
+				xLabel: "capacity (" + unit + ")",
+				yLabel: measure + " (%)",
+				logX:   true,
+				tightY: true,
+			}
 			infinite := curve{key: key{"infinite", grey, true}}
 			bound := curve{key: key{"bound", ink, true}, dots: true}
 			for _, row := range r.Results {
@@ -68,7 +78,9 @@ func OfReplay(r *replay.Result) *Page {
 // OfComparison makes the report of a comparison.
 func OfComparison(c *experiment.Comparison) *Page {
 	p := &Page{
-		Title: "A against B", Findings: append(present.ComparisonFindings(c), present.ReadingFindings(c.A.Trace, c.B.Trace)...), Warnings: c.Warnings,
+		Title:    "A against B",
+		Findings: append(present.ComparisonFindings(c), present.ReadingFindings(c.A.Trace, c.B.Trace)...),
+		Warnings: c.Warnings,
 		Subtitle: fmt.Sprintf("A is %s. B is %s. %s", c.A.Name, c.B.Name, seedsText(c.Seeds)),
 		Sources:  []Source{{"Scenario A", c.A.Source}, {"Scenario B", c.B.Source}},
 	}
@@ -84,7 +96,12 @@ func OfComparison(c *experiment.Comparison) *Page {
 			tone = blue
 		}
 		if factor != 0 && f.Note == "" { // with a note, the difference of completed requests would mislead
-			b.rows = append(b.rows, row{name: f.Name, note: f.Verdict, color: tone, interval: &point{x: 0, y: d.Mean * factor, low: *d.Low * factor, high: *d.High * factor}})
+			b.rows = append(b.rows, row{
+				name:     f.Name,
+				note:     f.Verdict,
+				color:    tone,
+				interval: &point{y: d.Mean * factor, low: *d.Low * factor, high: *d.High * factor},
+			})
 		}
 	}
 	const note = "With 95% intervals. One that covers 0 is within noise."
@@ -113,7 +130,9 @@ func OfSweep(s *experiment.Summary) *Page {
 	for i, name := range present.SweepFigures(s) {
 		p.chart(name, note, sweepChart(s, name, fmt.Sprint("sweep-", i+1)))
 	}
-	p.chart("Cost against latency", "No point is both cheaper and faster than one on the frontier. One that cannot be ranked, as when too many requests fail, is never on it.", frontierChart(s))
+	p.chart("Cost against latency",
+		"No point is both cheaper and faster than one on the frontier. One that cannot be ranked, "+
+			"as when too many requests fail, is never on it.", frontierChart(s))
 	p.table("Every point", present.SweepTable(s))
 	return p
 }
@@ -165,7 +184,12 @@ func sweepChart(s *experiment.Summary, figure, name string) *Chart {
 		if f == nil || i < 0 {
 			continue
 		}
-		next := point{x: float64(i), y: f.Mean * factor, low: max(*cmp.Or(f.Low, &f.Mean), 0) * factor, high: *cmp.Or(f.High, &f.Mean) * factor}
+		next := point{
+			x:    float64(i),
+			y:    f.Mean * factor,
+			low:  max(*cmp.Or(f.Low, &f.Mean), 0) * factor,
+			high: *cmp.Or(f.High, &f.Mean) * factor,
+		}
 		if xs != nil {
 			next.x = xs[i]
 		}
@@ -175,7 +199,13 @@ func sweepChart(s *experiment.Summary, figure, name string) *Chart {
 }
 
 func frontierChart(s *experiment.Summary) *Chart {
-	return (&lineChart{name: "frontier", xLabel: "cost (a month)", yLabel: "mean latency (ms)", tightY: true, curves: frontierCurves(s)}).chart()
+	return (&lineChart{
+		name:   "frontier",
+		xLabel: "cost (a month)",
+		yLabel: "mean latency (ms)",
+		tightY: true,
+		curves: frontierCurves(s),
+	}).chart()
 }
 
 func frontierCurves(s *experiment.Summary) []curve {
@@ -209,12 +239,20 @@ func frontierCurves(s *experiment.Summary) []curve {
 
 // OfClaims makes the report of a reproduction.
 func OfClaims(r *reproduce.Result) *Page {
-	p := &Page{Title: "Published against simulated", Subtitle: fmt.Sprintf("Seed %d. cachescape show PAPER prints each scenario.", r.Seed), Findings: present.ClaimsFindings(r)}
+	p := &Page{
+		Title:    "Published against simulated",
+		Subtitle: fmt.Sprintf("Seed %d. cachescape show PAPER prints each scenario.", r.Seed),
+		Findings: present.ClaimsFindings(r),
+	}
 	for _, paper := range present.Papers(r) {
 		const limit = 5
 		b := barChart{
-			name: "claims-" + fmt.Sprint(slices.Index(present.Papers(r), paper)+1), xLabel: "simulated minus published (tolerances, cut off at 5)", width: wideWidth,
-			least: [2]float64{-limit * 1.05, limit * 1.05}, band: 1, keys: []key{{name: "fitted", color: grey}, {name: "predicted", color: blue}, {name: "missed", color: alarm}},
+			name:   "claims-" + fmt.Sprint(slices.Index(present.Papers(r), paper)+1),
+			xLabel: "simulated minus published (tolerances, cut off at 5)", width: wideWidth,
+			least: [2]float64{-limit * 1.05, limit * 1.05}, band: 1,
+			keys: []key{
+				{name: "fitted", color: grey}, {name: "predicted", color: blue}, {name: "missed", color: alarm},
+			},
 		}
 		for _, claim := range r.Rows {
 			if claim.Paper != paper || claim.Ordering {
@@ -228,7 +266,12 @@ func OfClaims(r *reproduce.Result) *Page {
 			}
 			off := min(max(quantity.Ratio(claim.Simulated-claim.Published, claim.Tolerance), -limit), limit)
 			note := human.Number(claim.Simulated) + " for " + human.Number(claim.Published)
-			b.rows = append(b.rows, row{name: claim.Claim, note: note, color: tone, interval: &point{x: 0, y: off, low: min(off, 0), high: max(off, 0)}})
+			b.rows = append(b.rows, row{
+				name:     claim.Claim,
+				note:     note,
+				color:    tone,
+				interval: &point{y: off, low: min(off, 0), high: max(off, 0)},
+			})
 		}
 		p.chart(paper, "A figure holds within the shaded band. Orderings are in the table.", b.chart())
 		p.table(paper+": every claim", present.ClaimsTable(r, paper))

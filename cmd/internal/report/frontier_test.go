@@ -12,7 +12,9 @@ func TestTheFrontierLeavesOutPointsThatFail(t *testing.T) {
 	for _, figures := range [][3]float64{{10, 10, 0.78}, {20, 90, 0.009}, {30, 95, 0}, {40, 50, 0}} {
 		var p experiment.Point
 		for i, name := range []string{"cost.monthly", "latency_ms.mean", "failed_share"} {
-			p.Figures = append(p.Figures, experiment.Figure{Name: name, Estimate: experiment.Estimate{Mean: figures[i]}, Values: []float64{figures[i]}})
+			p.Figures = append(p.Figures, experiment.Figure{
+				Name: name, Estimate: experiment.Estimate{Mean: figures[i]}, Values: []float64{figures[i]},
+			})
 		}
 		s.Points = append(s.Points, p)
 	}

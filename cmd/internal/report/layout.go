@@ -54,11 +54,15 @@ func NewLayout(r *results.Run) *Layout {
 	for i, t := range r.Tiers {
 		if i == 0 && t.Name != "browser" {
 			for _, c := range r.Clients {
-				l.Markers = append(l.Markers, Marker{Name: "client/" + c.Name, Color: css(clientColor), Clients: true, site: c.Name, tier: -1})
+				l.Markers = append(l.Markers, Marker{
+					Name: "client/" + c.Name, Color: css(clientColor), Clients: true, site: c.Name, tier: -1,
+				})
 			}
 		}
 		for _, n := range t.Nodes {
-			l.Markers = append(l.Markers, Marker{Name: n.Name, Color: TierColor(r, i), Clients: t.Name == "browser", site: n.Site, tier: i})
+			l.Markers = append(l.Markers, Marker{
+				Name: n.Name, Color: TierColor(r, i), Clients: t.Name == "browser", site: n.Site, tier: i,
+			})
 		}
 	}
 	for i := range l.Markers {
@@ -116,7 +120,10 @@ func (l *Layout) connect(r *results.Run) {
 		to, known := markers[place{tiers[f.Tier], f.To}]
 		for tier := tiers[f.Tier]; known && tier >= -1 && f.Requests*100 > largest[f.Tier]; tier-- {
 			if from, ok := markers[place{tier, f.From}]; ok && (f.Peer || tier < tiers[f.Tier]) {
-				l.Lines = append(l.Lines, Line{from, to, 0.3 + 0.75*l.Markers[to].Radius*math.Pow(float64(f.Requests)/float64(flows[0].Requests), 0.75)})
+				l.Lines = append(l.Lines, Line{
+					from, to,
+					0.3 + 0.75*l.Markers[to].Radius*math.Pow(float64(f.Requests)/float64(flows[0].Requests), 0.75),
+				})
 				break
 			}
 		}
@@ -134,11 +141,14 @@ func (a rectangle) overlaps(b rectangle) bool {
 func (l *Layout) label() {
 	var taken []rectangle
 	for _, m := range l.Markers {
-		taken = append(taken, rectangle{left: m.X - m.Radius, top: m.Y - m.Radius, right: m.X + m.Radius, bottom: m.Y + m.Radius})
+		taken = append(taken, rectangle{
+			left: m.X - m.Radius, top: m.Y - m.Radius, right: m.X + m.Radius, bottom: m.Y + m.Radius,
+		})
 	}
 	named := map[string][]Marker{}
 	for _, m := range slices.Backward(l.Markers) {
-		if slices.ContainsFunc(named[m.site], func(other Marker) bool { return math.Hypot(other.X-m.X, other.Y-m.Y) < 70 }) {
+		isNear := func(other Marker) bool { return math.Hypot(other.X-m.X, other.Y-m.Y) < 70 }
+		if slices.ContainsFunc(named[m.site], isNear) {
 			continue
 		}
 		name := fit(m.site, vg.Length(120))
@@ -149,7 +159,8 @@ func (l *Layout) label() {
 		} {
 			x, y := m.X+offset[0], m.Y+offset[1]
 			r := rectangle{left: x - 1, top: y - 6, right: x + width + 1, bottom: y + 6}
-			if r.left > 0 && r.top > 0 && r.right < l.Width && r.bottom < l.Height && !slices.ContainsFunc(taken, r.overlaps) {
+			if r.left > 0 && r.top > 0 && r.right < l.Width && r.bottom < l.Height &&
+				!slices.ContainsFunc(taken, r.overlaps) {
 				taken = append(taken, r)
 				named[m.site] = append(named[m.site], m)
 				l.Labels = append(l.Labels, Label{name, x, y})

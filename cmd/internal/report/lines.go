@@ -64,7 +64,9 @@ func (l *lineChart) chart() *Chart {
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = gridGrey, nil
 	p.Add(grid, painter(l.paintSpans), painter(l.paintCurves))
-	return withLegend(l.name, chartWidth, chartHeight, keys, func(c draw.Canvas) { withTitles(c, p, l.xLabel, l.yLabel) })
+	return withLegend(l.name, chartWidth, chartHeight, keys, func(c draw.Canvas) {
+		withTitles(c, p, l.xLabel, l.yLabel)
+	})
 }
 
 // frame pads the axes, with room at the top for the spans' names.
@@ -87,7 +89,9 @@ func (l *lineChart) frame(p *plot.Plot) {
 	var ticks []plot.Tick
 	step := (len(l.categories) + 11) / 12
 	for i := 0; i < len(l.categories); i += step {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: fit(l.categories[i], vg.Length(360*step/len(l.categories)))})
+		ticks = append(ticks, plot.Tick{
+			Value: float64(i), Label: fit(l.categories[i], vg.Length(360*step/len(l.categories))),
+		})
 	}
 	p.X.Min, p.X.Max, p.X.Tick.Marker = -0.5, float64(len(l.categories))-0.5, plot.ConstantTicks(ticks)
 }
@@ -126,14 +130,16 @@ func (l *lineChart) paintSpans(c draw.Canvas, x, _ func(float64) vg.Length) {
 		if s.isEvent {
 			style.Color = rgb(0xa34700)
 			box(c, faded(alarm, 0.1), from, c.Min.Y, to, c.Max.Y)
-			c.StrokeLine2(stroke(alarm, 0.8, true), from, c.Min.Y, from, c.Max.Y-vg.Length(12*min(len(l.spans), spanRows)))
+			c.StrokeLine2(stroke(alarm, 0.8, true), from, c.Min.Y, from,
+				c.Max.Y-vg.Length(12*min(len(l.spans), spanRows)))
 		} else {
 			box(c, faded(grey, 0.1), from, c.Min.Y, to, c.Max.Y)
 		}
 		name := fit(s.name, 150)
 		left := min(from+3, c.Max.X-widthOf(name))
 		for row := range min(len(l.spans), spanRows) {
-			if !slices.ContainsFunc(taken[row], func(other [2]vg.Length) bool { return left < other[1]+6 && other[0] < left+widthOf(name)+6 }) {
+			overlaps := func(other [2]vg.Length) bool { return left < other[1]+6 && other[0] < left+widthOf(name)+6 }
+			if !slices.ContainsFunc(taken[row], overlaps) {
 				taken[row] = append(taken[row], [2]vg.Length{left, left + widthOf(name)})
 				c.FillText(style, vg.Point{X: left, Y: c.Max.Y - vg.Length(row)*12}, name)
 				break

@@ -23,9 +23,13 @@ const maxResultBytes = 1_000_000_000
 func Load(path string) (*Page, string, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		names := []string{"result.json", "sweep.json", "compare.json", "replay.json", "reproduce.json"}
-		i := slices.IndexFunc(names, func(name string) bool { _, err := os.Stat(filepath.Join(path, name)); return err == nil })
+		i := slices.IndexFunc(names, func(name string) bool {
+			_, err := os.Stat(filepath.Join(path, name))
+			return err == nil
+		})
 		if i < 0 {
-			return nil, "", problem.Inputf("%s: the folder has no saved result; if it has shards, run merge first", path)
+			return nil, "", problem.Inputf("%s: the folder has no saved result; if it has shards, run merge first",
+				path)
 		}
 		path = filepath.Join(path, names[i])
 	}
@@ -54,16 +58,20 @@ func parse(data []byte) (*Page, error) {
 	case schema < 1:
 	case fields["tiers"] != nil:
 		return build(data, OfRun, func(r *results.Run) bool {
-			return len(r.Tiers) > 0 && !slices.ContainsFunc(r.Tiers, func(t results.Tier) bool { return len(t.Nodes) == 0 })
+			return len(r.Tiers) > 0 &&
+				!slices.ContainsFunc(r.Tiers, func(t results.Tier) bool { return len(t.Nodes) == 0 })
 		})
 	case fields["points"] != nil:
 		return build(data, OfSweep, func(s *experiment.Summary) bool {
-			return !slices.ContainsFunc(s.Points, func(p experiment.Point) bool { return len(p.Values) != len(s.Axes) }) &&
+			isOffGrid := func(p experiment.Point) bool { return len(p.Values) != len(s.Axes) }
+			return !slices.ContainsFunc(s.Points, isOffGrid) &&
 				!slices.ContainsFunc(s.Axes, func(a experiment.Axis) bool { return len(a.Values) == 0 })
 		})
 	case fields["figures"] != nil:
 		return build(data, OfComparison, func(c *experiment.Comparison) bool {
-			return !slices.ContainsFunc(c.Figures, func(f experiment.Difference) bool { return f.Difference.Low == nil || f.Difference.High == nil })
+			return !slices.ContainsFunc(c.Figures, func(f experiment.Difference) bool {
+				return f.Difference.Low == nil || f.Difference.High == nil
+			})
 		})
 	case fields["results"] != nil:
 		return build(data, OfReplay, func(r *replay.Result) bool { return len(r.Results) > 0 })

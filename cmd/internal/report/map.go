@@ -109,7 +109,8 @@ func mapChart(r *results.Run) *Chart {
 		}
 		for _, line := range l.Lines {
 			from, to := l.Markers[line.From], l.Markers[line.To]
-			c.StrokeLines(stroke(faded(colors[to.Color].color, 0.5), vg.Length(line.Width), false), []vg.Point{place(from.X, from.Y), place(to.X, to.Y)})
+			c.StrokeLines(stroke(faded(colors[to.Color].color, 0.5), vg.Length(line.Width), false),
+				[]vg.Point{place(from.X, from.Y), place(to.X, to.Y)})
 		}
 		for _, m := range l.Markers {
 			dot(c, white, vg.Length(m.Radius+1), place(m.X, m.Y))

@@ -95,7 +95,8 @@ func (p *Page) Files(formats []string) (map[string][]byte, error) {
 	isText := func(t *present.Table, column int) bool { _, text := t.Heading(column); return text }
 	heading := func(t *present.Table, column int) string { name, _ := t.Heading(column); return name }
 	var html bytes.Buffer
-	err := template.Must(template.New("").Funcs(template.FuncMap{"isText": isText, "heading": heading}).Parse(pageTemplate)).Execute(&html, p)
+	err := template.Must(template.New("").Funcs(template.FuncMap{"isText": isText, "heading": heading}).
+		Parse(pageTemplate)).Execute(&html, p)
 	files := map[string][]byte{"report.html": html.Bytes()}
 	for _, section := range p.Sections {
 		for i := 0; err == nil && section.Chart != nil && i < len(formats); i++ {

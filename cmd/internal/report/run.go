@@ -16,23 +16,31 @@ import (
 func OfRun(r *results.Run) *Page {
 	p := &Page{
 		Title: r.Scenario, Findings: present.Findings(r), Warnings: r.Warnings,
-		Subtitle: fmt.Sprintf("Seed %d. Measured for %s, after %s of warm-up.", r.Seed, human.Seconds(r.DurationS), human.Seconds(r.WarmupS)),
-		Sources:  []Source{{fmt.Sprintf("The scenario as it was run, with seed %d", r.Seed), r.Source}},
+		Subtitle: fmt.Sprintf("Seed %d. Measured for %s, after %s of warm-up.",
+			r.Seed, human.Seconds(r.DurationS), human.Seconds(r.WarmupS)),
+		Sources: []Source{{fmt.Sprintf("The scenario as it was run, with seed %d", r.Seed), r.Source}},
 	}
-	p.chart("Where requests went", "A line has the colour of the tier that it leads to, and is wider for more requests.", mapChart(r))
+	p.chart("Where requests went",
+		"A line has the colour of the tier that it leads to, and is wider for more requests.", mapChart(r))
 	p.chart("Who served what", "", sharesChart(r))
 	p.chart("Where the time went", "", timeChart(r))
-	p.chart("Latency, by the tier that answered", "", tailChart(r, "latency", "latency at the client (ms)", func(t *results.Tier) results.Tail { return t.LatencyTail }))
-	p.chart("Latency of each hop", "From asking a tier to having its answer.", tailChart(r, "hops", "latency of the hop (ms)", func(t *results.Tier) results.Tail { return t.HopTail }))
-	p.chart("Which node each site used", "Percent of each site's requests, for the busiest sites and nodes.", matrixChart(r))
+	p.chart("Latency, by the tier that answered", "", tailChart(r, "latency", "latency at the client (ms)",
+		func(t *results.Tier) results.Tail { return t.LatencyTail }))
+	p.chart("Latency of each hop", "From asking a tier to having its answer.",
+		tailChart(r, "hops", "latency of the hop (ms)", func(t *results.Tier) results.Tail { return t.HopTail }))
+	p.chart("Which node each site used",
+		"Percent of each site's requests, for the busiest sites and nodes.", matrixChart(r))
 	p.chart("The busiest resources", "A disk counts as its busiest drive.", utilizationChart(r))
 	addSeries(p, r)
 	if b := r.Breakdowns; b != nil {
-		p.chart("Popularity at each tier", "α is the Zipf exponent of the requests that got that far.", popularityChart(r))
-		p.chart("Who served popular and unpopular objects", "By popularity rank, counted at full scale.", groupsChart(r, "by-popularity", b.Popularity))
+		p.chart("Popularity at each tier", "α is the Zipf exponent of the requests that got that far.",
+			popularityChart(r))
+		p.chart("Who served popular and unpopular objects", "By popularity rank, counted at full scale.",
+			groupsChart(r, "by-popularity", b.Popularity))
 		p.chart("Who served new and old photos", "By the photo's age.", groupsChart(r, "by-age", b.Age))
 		p.chart("Who served whose photos", "By the owner's followers.", groupsChart(r, "by-followers", b.Followers))
-		p.chart("Who served light and heavy users", "By the client's number of requests.", groupsChart(r, "by-activity", b.Activity))
+		p.chart("Who served light and heavy users", "By the client's number of requests.",
+			groupsChart(r, "by-activity", b.Activity))
 	}
 	p.table("Tiers", present.Tiers(r))
 	if len(r.Slowest) > 0 {
@@ -40,7 +48,9 @@ func OfRun(r *results.Run) *Page {
 		for _, j := range r.Slowest {
 			waterfalls = append(waterfalls, present.Waterfall(&j))
 		}
-		p.Sections = append(p.Sections, Section{Title: "The slowest requests", Text: strings.Join(waterfalls, "\n"), Wide: true})
+		p.Sections = append(p.Sections, Section{
+			Title: "The slowest requests", Text: strings.Join(waterfalls, "\n"), Wide: true,
+		})
 	}
 	return p
 }
@@ -55,10 +65,14 @@ func tierKeys(r *results.Run) (keys []key) {
 func sharesChart(r *results.Run) *Chart {
 	b := barChart{name: "shares", xLabel: "share of all requests (%)", least: [2]float64{0, 100}}
 	for i, t := range r.Tiers {
-		b.rows = append(b.rows, row{name: t.Name, note: human.Percent(t.Share), parts: []part{{100 * t.Share, tierColor(r, i)}}})
+		b.rows = append(b.rows, row{
+			name: t.Name, note: human.Percent(t.Share), parts: []part{{100 * t.Share, tierColor(r, i)}},
+		})
 	}
 	if r.Failed > 0 {
-		b.rows = append(b.rows, row{name: "failed", note: human.Percent(r.FailedShare), parts: []part{{100 * r.FailedShare, alarm}}})
+		b.rows = append(b.rows, row{
+			name: "failed", note: human.Percent(r.FailedShare), parts: []part{{100 * r.FailedShare, alarm}},
+		})
 	}
 	return b.chart()
 }
@@ -101,8 +115,12 @@ func busiest(flows []results.Flow, nameOf func(results.Flow) string, limit int) 
 		}
 		totals[nameOf(f)] += f.Requests
 	}
-	ranked := slices.SortedStableFunc(slices.Values(names), func(a, b string) int { return cmp.Compare(totals[b], totals[a]) })
-	return slices.DeleteFunc(names, func(name string) bool { return !slices.Contains(ranked[:min(limit, len(ranked))], name) })
+	ranked := slices.SortedStableFunc(slices.Values(names), func(a, b string) int {
+		return cmp.Compare(totals[b], totals[a])
+	})
+	return slices.DeleteFunc(names, func(name string) bool {
+		return !slices.Contains(ranked[:min(limit, len(ranked))], name)
+	})
 }
 
 func firstServerTier(r *results.Run) int {
@@ -114,8 +132,16 @@ func firstServerTier(r *results.Run) int {
 
 func matrixChart(r *results.Run) *Chart {
 	tier := firstServerTier(r)
-	flows := slices.DeleteFunc(slices.Clone(r.Flows), func(f results.Flow) bool { return f.Tier != r.Tiers[tier].Name || f.Peer })
-	g := grid{name: "matrix", rowLabel: "clients", columnLabel: r.Tiers[tier].Name + " node", color: tierColor(r, tier), share: map[[2]string]float64{}}
+	flows := slices.DeleteFunc(slices.Clone(r.Flows), func(f results.Flow) bool {
+		return f.Tier != r.Tiers[tier].Name || f.Peer
+	})
+	g := grid{
+		name:        "matrix",
+		rowLabel:    "clients",
+		columnLabel: r.Tiers[tier].Name + " node",
+		color:       tierColor(r, tier),
+		share:       map[[2]string]float64{},
+	}
 	g.columns = busiest(flows, func(f results.Flow) string { return f.To }, 14)
 	flows = slices.DeleteFunc(flows, func(f results.Flow) bool { return !slices.Contains(g.columns, f.To) })
 	g.rows = busiest(flows, func(f results.Flow) string { return f.From }, 20)
@@ -160,7 +186,13 @@ func utilizationChart(r *results.Run) *Chart {
 }
 
 func popularityChart(r *results.Run) *Chart {
-	l := lineChart{name: "popularity", xLabel: "popularity rank (objects)", yLabel: "requests for the object", logX: true, logY: true}
+	l := lineChart{
+		name:   "popularity",
+		xLabel: "popularity rank (objects)",
+		yLabel: "requests for the object",
+		logX:   true,
+		logY:   true,
+	}
 	for i, t := range r.Breakdowns.Tiers[:min(len(r.Breakdowns.Tiers), len(r.Tiers))] {
 		c := curve{key: key{name: fmt.Sprintf("%s, α = %.2f", t.Name, t.Alpha), color: tierColor(r, i)}}
 		for j := range min(len(t.Ranks), len(t.Requests)) {

@@ -22,14 +22,16 @@ func addSeries(p *Page, r *results.Run) {
 	}
 	var spans []span
 	if r.WarmupS > r.DurationS/100 {
-		spans = append(spans, span{name: "warm-up", from: 0, to: r.WarmupS / unit, isEvent: false})
+		spans = append(spans, span{name: "warm-up", to: r.WarmupS / unit})
 	}
 	for _, e := range s.Annotations {
 		end := e.AtS + e.ForS
 		if e.ForS == 0 && e.Kind != "purge" {
 			end = math.MaxFloat32
 		}
-		spans = append(spans, span{name: strings.TrimSpace(e.Kind + " " + e.Target), from: e.AtS / unit, to: end / unit, isEvent: true})
+		spans = append(spans, span{
+			name: strings.TrimSpace(e.Kind + " " + e.Target), from: e.AtS / unit, to: end / unit, isEvent: true,
+		})
 	}
 	over := func(k key, count int, value func(i int, seconds float64) float64) curve {
 		c, start := curve{key: k}, 0.0
@@ -45,11 +47,16 @@ func addSeries(p *Page, r *results.Run) {
 		return over(k, len(values), func(i int, _ float64) float64 { return factor * values[i] })
 	}
 	perSecond := func(k key, counts []int64) curve {
-		return over(k, len(counts), func(i int, seconds float64) float64 { return float64(counts[i]) / seconds * r.Speed })
+		return over(k, len(counts), func(i int, seconds float64) float64 {
+			return float64(counts[i]) / seconds * r.Speed
+		})
 	}
 	add := func(title, name, yLabel string, curves []curve) {
 		if len(curves) > 0 {
-			p.chart(title, "", (&lineChart{name: name, xLabel: "time (" + unitName + ")", yLabel: yLabel, spans: spans, curves: curves}).chart())
+			p.chart(title, "",
+				(&lineChart{
+					name: name, xLabel: "time (" + unitName + ")", yLabel: yLabel, spans: spans, curves: curves,
+				}).chart())
 		}
 	}
 
@@ -58,7 +65,10 @@ func addSeries(p *Page, r *results.Run) {
 		title = "Latency of completed requests over time"
 	}
 	add(title, "latency-series", "latency (ms)",
-		[]curve{scaled(key{name: "99th percentile", color: ink}, s.P99Ms, 1), scaled(key{name: "median", color: rgb(0x98a2af)}, s.P50Ms, 1)})
+		[]curve{
+			scaled(key{name: "99th percentile", color: ink}, s.P99Ms, 1),
+			scaled(key{name: "median", color: rgb(0x98a2af)}, s.P50Ms, 1),
+		})
 	var shares, queues []curve
 	rates := []curve{perSecond(key{name: "all requests", color: ink}, s.Requests)}
 	if slices.ContainsFunc(s.Failed, func(n int64) bool { return n > 0 }) {

@@ -40,8 +40,12 @@ var (
 	white, alarm, blue  = rgb(0xffffff), rgb(0xd55e00), rgb(0x0072b2)
 
 	clientColor, backendColor = rgb(0x56b4e9), rgb(0x332288)
-	cacheColors               = []color.NRGBA{rgb(0x009e73), rgb(0xe69f00), rgb(0xcc79a7), rgb(0x999933), rgb(0x882255), rgb(0x0072b2)}
-	seriesColors              = []color.NRGBA{blue, rgb(0xe69f00), rgb(0x009e73), rgb(0xcc79a7), rgb(0x56b4e9), alarm, rgb(0x332288), rgb(0x999933)}
+	cacheColors               = []color.NRGBA{
+		rgb(0x009e73), rgb(0xe69f00), rgb(0xcc79a7), rgb(0x999933), rgb(0x882255), rgb(0x0072b2),
+	}
+	seriesColors = []color.NRGBA{
+		blue, rgb(0xe69f00), rgb(0x009e73), rgb(0xcc79a7), rgb(0x56b4e9), alarm, rgb(0x332288), rgb(0x999933),
+	}
 )
 
 // tierColor goes by a tier's role, so that it is the same in every chart and run.

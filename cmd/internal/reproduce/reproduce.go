@@ -179,7 +179,14 @@ func (p *paper) judge(c claim) (Row, error) {
 	if err != nil {
 		return Row{}, err
 	}
-	row := Row{Paper: p.name, Claim: c.Claim, Kind: c.Kind, Published: 1, Simulated: slices.Min(values), Ordering: c.Published == nil}
+	row := Row{
+		Paper:     p.name,
+		Claim:     c.Claim,
+		Kind:      c.Kind,
+		Published: 1,
+		Simulated: slices.Min(values),
+		Ordering:  c.Published == nil,
+	}
 	if !row.Ordering {
 		if len(values) != 1 || math.IsNaN(values[0]) || math.IsInf(values[0], 0) {
 			return row, fmt.Errorf("the formula gives %v, not one number", values)

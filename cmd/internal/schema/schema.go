@@ -82,7 +82,9 @@ func limit(tag reflect.StructTag, key, otherwise string) json.Number {
 }
 
 func mapping(t reflect.Type) *jsonschema.Schema {
-	s := &jsonschema.Schema{Type: "object", Properties: jsonschema.NewProperties(), AdditionalProperties: jsonschema.FalseSchema}
+	s := &jsonschema.Schema{
+		Type: "object", Properties: jsonschema.NewProperties(), AdditionalProperties: jsonschema.FalseSchema,
+	}
 	for _, f := range config.Fields(t) {
 		property := suggest(t, f.Key, describe(f.Type, f.Tag))
 		property.Description = Description(f)
@@ -134,7 +136,9 @@ func Sections() (sections []Section) {
 		for t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice || t.Kind() == reflect.Map {
 			t = t.Elem()
 		}
-		fields := slices.DeleteFunc(slices.Clone(config.Fields(t)), func(f config.Field) bool { return slices.Contains(seen, nameOf(f)) })
+		fields := slices.DeleteFunc(slices.Clone(config.Fields(t)), func(f config.Field) bool {
+			return slices.Contains(seen, nameOf(f))
+		})
 		for _, f := range fields {
 			seen = append(seen, nameOf(f))
 		}

@@ -72,7 +72,8 @@ func startBackend(t *testing.T, done *work) string {
 func startNginx(t *testing.T, program, backend string) []string {
 	t.Helper()
 	dir := t.TempDir()
-	conf := "daemon off; master_process off; pid nginx.pid; events { worker_connections 4096; }\nhttp { access_log off;\n"
+	conf := "daemon off; master_process off; pid nginx.pid; events { worker_connections 4096; }\n" +
+		"http { access_log off;\n"
 	for _, kind := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {
 		conf += kind + "_temp_path temp;\n"
 	}
@@ -84,7 +85,8 @@ func startNginx(t *testing.T, program, backend string) []string {
 		reserved = append(reserved, free)
 		addresses = append(addresses, free.Addr().String())
 		conf += fmt.Sprintf(`proxy_cache_path cache%d keys_zone=zone%[1]d:4m;
-server { listen %s; location / { proxy_pass http://%s; proxy_cache zone%[1]d; proxy_cache_valid 200 1h; proxy_cache_lock on; } }
+server { listen %s; location / { proxy_pass http://%s; proxy_cache zone%[1]d;
+proxy_cache_valid 200 1h; proxy_cache_lock on; } }
 `, i, addresses[i], []string{backend, addresses[0]}[min(i, 1)])
 	}
 	for _, free := range reserved {
@@ -126,7 +128,8 @@ func (l load) send(t *testing.T, edges []string) (latencies []float64, trace str
 		time.Sleep(time.Until(start.Add(time.Duration(due * 1e9))))
 		object, edge := random.IntN(l.objects), random.IntN(2)
 		sending.Go(func() {
-			request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, fmt.Sprintf("http://%s/%d", edges[edge], object), nil)
+			request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet,
+				fmt.Sprintf("http://%s/%d", edges[edge], object), nil)
 			sent := time.Now()
 			response, err := client.Do(request)
 			if err != nil {
@@ -151,15 +154,18 @@ func (l load) compare(t *testing.T, program string) (fetchGap, latencyGap float6
 	t.Helper()
 	var done work
 	latencies, trace := l.send(t, startNginx(t, program, startBackend(t, &done)))
-	s, err := scenarios.Parse("nginx", fmt.Appendf(nil, equivalent, workers, done.delay()), scenarios.Options{Trace: []string{testkit.File(t, "sent.csv", trace)}})
+	s, err := scenarios.Parse("nginx", fmt.Appendf(nil, equivalent, workers, done.delay()),
+		scenarios.Options{Trace: []string{testkit.File(t, "sent.csv", trace)}})
 	testkit.Must(t, err)
 	r, err := cachescape.Run(t.Context(), s)
 	testkit.Must(t, err)
 	p50, p95 := latencies[len(latencies)/2], latencies[len(latencies)*95/100]
 	t.Logf("nginx against emulated: fetches %d, %d; p50 %.1f, %.1f ms; p95 %.1f, %.1f ms; backend %s busy",
-		done.fetches.Load(), r.Tiers[2].Requests, p50, r.Latency.P50, p95, r.Latency.P95, human.Percent(r.Busiest.Utilization))
+		done.fetches.Load(), r.Tiers[2].Requests, p50, r.Latency.P50, p95,
+		r.Latency.P95, human.Percent(r.Busiest.Utilization))
 	gap := func(a, b float64) float64 { return max(a-b, b-a) / a }
-	return gap(float64(done.fetches.Load()), float64(r.Tiers[2].Requests)), max(gap(p50, r.Latency.P50), gap(p95, r.Latency.P95))
+	return gap(float64(done.fetches.Load()), float64(r.Tiers[2].Requests)), max(gap(p50, r.Latency.P50),
+		gap(p95, r.Latency.P95))
 }
 
 func TestAgainstNginx(t *testing.T) {
@@ -167,7 +173,11 @@ func TestAgainstNginx(t *testing.T) {
 	if program == "" {
 		t.Skip("set CACHESCAPE_NGINX to nginx's path to run this")
 	}
-	for _, l := range []load{{name: "low load", rate: 40, requests: 300, objects: 300}, {name: "near saturation", rate: 115, requests: 1200, objects: 2500}, {name: "herd", rate: 5000, requests: 300, objects: 1}} {
+	for _, l := range []load{
+		{name: "low load", rate: 40, requests: 300, objects: 300},
+		{name: "near saturation", rate: 115, requests: 1200, objects: 2500},
+		{name: "herd", rate: 5000, requests: 300, objects: 1},
+	} {
 		t.Run(l.name, func(t *testing.T) {
 			// A stall of the machine only ever adds to the gap, so the best of three counts.
 			for attempt := 1; ; attempt++ {

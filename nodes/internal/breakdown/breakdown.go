@@ -59,12 +59,15 @@ func New(tiers, variants []string, scale units.Scale, background bool) *Recorder
 	return &Recorder{
 		background: background,
 		tiers:      tiers, variants: variants, scale: scale, start: -1, missSizes: make([][2][64]int64, len(tiers)),
-		byVariant: make([]bucket, len(variants)), byAge: make([]bucket, len(ages)+1), byFollowers: make([]bucket, len(followerGroups)),
+		byVariant: make([]bucket, len(variants)), byAge: make([]bucket, len(ages)+1),
+		byFollowers: make([]bucket, len(followerGroups)),
 	}
 }
 
 var (
-	ages     = []time.Duration{10 * time.Minute, time.Hour, 6 * time.Hour, quantity.Day, 7 * quantity.Day, 30 * quantity.Day}
+	ages = []time.Duration{
+		10 * time.Minute, time.Hour, 6 * time.Hour, quantity.Day, 7 * quantity.Day, 30 * quantity.Day,
+	}
 	ageNames = []string{"10min", "1h", "6h", "1d", "7d", "30d"}
 
 	followerLimits = []uint32{100, 1000, 10_000, 100_000, 1_000_000}
@@ -110,7 +113,7 @@ func (r *Recorder) record(e *Ending) {
 			o.firstAge = max(e.Time-e.Uploaded, 0)
 		}
 		r.objects = append(r.objects, o)
-		r.bytes = r.bytes + float64(e.Size)
+		r.bytes += float64(e.Size)
 		r.objectTallies = append(r.objectTallies, make([]uint32, r.width())...)
 	}
 	r.objectTallies[int(*place)*r.width()+e.Tier]++

@@ -12,7 +12,9 @@ func TestObjectsAreGroupedByTheirRequests(t *testing.T) {
 	for _, background := range []bool{false, true} {
 		r := New([]string{"edge", "backend"}, []string{"only"}, 1, background)
 		ask := func(photo uint64, tier int) {
-			r.Add(Ending{Request: workloads.Request{Photo: photo, Size: 10, Uploaded: workloads.NeverUploaded}, Tier: tier})
+			r.Add(Ending{
+				Request: workloads.Request{Photo: photo, Size: 10, Uploaded: workloads.NeverUploaded}, Tier: tier,
+			})
 		}
 		// Several batches: 10,000 photos missed once, and 10,000 missed and then hit thrice.
 		for photo := range uint64(20_000) {

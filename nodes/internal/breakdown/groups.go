@@ -16,7 +16,9 @@ import (
 // Result groups what has been recorded.
 func (r *Recorder) Result() *results.Breakdowns {
 	r.flush(false)
-	out := &results.Breakdowns{Objects: int64(len(r.objects)), Bytes: int64(min(r.bytes, 1e18)), Clients: int64(r.clientCount)}
+	out := &results.Breakdowns{
+		Objects: int64(len(r.objects)), Bytes: int64(min(r.bytes, 1e18)), Clients: int64(r.clientCount),
+	}
 	out.Variants = r.groups(r.variants, r.byVariant)
 	out.Followers = r.groups(followerGroups, r.byFollowers)
 	var ageGroups []string
@@ -43,7 +45,12 @@ func (r *Recorder) groups(names []string, buckets []bucket) (groups []results.Gr
 		buckets = buckets[:len(buckets)-1]
 	}
 	for i, b := range buckets {
-		g := results.Group{Name: names[i], Requests: b.requests, Share: quantity.Ratio(b.requests, all.requests), Members: quantity.Ratio(b.members, all.members)}
+		g := results.Group{
+			Name:     names[i],
+			Requests: b.requests,
+			Share:    quantity.Ratio(b.requests, all.requests),
+			Members:  quantity.Ratio(b.members, all.members),
+		}
 		b.count(len(r.tiers), 0)
 		for tier := range r.tiers {
 			g.Served = append(g.Served, quantity.Ratio(b.served[tier], b.requests))
@@ -118,7 +125,8 @@ func (r *Recorder) groupPhotos(out *results.Breakdowns) {
 	}
 	for i, soFar := 0, int64(0); fresh > 0 && i < len(ages); i++ {
 		soFar += firsts[i]
-		out.FirstRequest = append(out.FirstRequest, results.Step{Name: ageNames[i], Share: quantity.Ratio(soFar, fresh)})
+		out.FirstRequest = append(out.FirstRequest,
+			results.Step{Name: ageNames[i], Share: quantity.Ratio(soFar, fresh)})
 	}
 }
 
@@ -138,7 +146,9 @@ func (r *Recorder) groupClients(out *results.Breakdowns) {
 	}
 	out.Activity = r.groups(decadeNames, byActivity)
 	for pops := 1; pops < len(atLeast); pops++ {
-		out.PopsPerClient = append(out.PopsPerClient, results.Step{Name: fmt.Sprintf("%d+", pops+1), Share: quantity.Ratio(atLeast[pops], atLeast[0])})
+		out.PopsPerClient = append(out.PopsPerClient, results.Step{
+			Name: fmt.Sprintf("%d+", pops+1), Share: quantity.Ratio(atLeast[pops], atLeast[0]),
+		})
 	}
 }
 
@@ -149,7 +159,11 @@ func (r *Recorder) describeTier(tier int) results.TierDetail {
 			counts = append(counts, n)
 		}
 	}
-	detail := results.TierDetail{Name: r.tiers[tier], FetchedUnder: sizeSteps(&r.missSizes[tier][0]), SentUnder: sizeSteps(&r.missSizes[tier][1])}
+	detail := results.TierDetail{
+		Name:         r.tiers[tier],
+		FetchedUnder: sizeSteps(&r.missSizes[tier][0]),
+		SentUnder:    sizeSteps(&r.missSizes[tier][1]),
+	}
 	detail.Ranks, detail.Requests, detail.Alpha = popularity.Fit(counts)
 	return detail
 }
@@ -162,7 +176,9 @@ func sizeSteps(byLength *[64]int64) (steps []results.Step) {
 	for length := 0; total > 0 && length <= 20; length++ {
 		under += byLength[length]
 		if length >= 12 {
-			steps = append(steps, results.Step{Name: fmt.Sprintf("%dKiB", 1<<(length-10)), Share: quantity.Ratio(under, total)})
+			steps = append(steps, results.Step{
+				Name: fmt.Sprintf("%dKiB", 1<<(length-10)), Share: quantity.Ratio(under, total),
+			})
 		}
 	}
 	return steps
