@@ -4,8 +4,11 @@ export const $ = (id) => document.getElementById(id);
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
-    else node.setAttribute(name, value);
+    if (name.startsWith("on")) {
+      node.addEventListener(name.slice(2), value);
+    } else {
+      node.setAttribute(name, value);
+    }
   }
   node.append(...children);
   return node;
@@ -28,8 +31,14 @@ export const number = (value) => Number(value.toPrecision(3)).toLocaleString("en
 export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 
 export function seconds(s) {
-  for (const [size, unit] of [[86400, "d"], [3600, "h"], [60, "min"]]) {
-    if (s >= 2 * size) return `${number(s / size)} ${unit}`;
+  for (const [size, unit] of [
+    [86400, "d"],
+    [3600, "h"],
+    [60, "min"],
+  ]) {
+    if (s >= 2 * size) {
+      return `${number(s / size)} ${unit}`;
+    }
   }
   return s >= 1 || s === 0 ? `${number(s)} s` : `${number(s * 1000)} ms`;
 }

@@ -4,10 +4,18 @@ import { $, html, showList } from "./dom.js";
 
 let faultAt = new Map();
 
-function numberLines() {
-  const line = (_, i) => html("span", faultAt.has(i + 1) ? { class: "bad", title: faultAt.get(i + 1) } : {}, String(i + 1));
-  $("gutter").replaceChildren(...$("yaml").value.split("\n").map(line));
+function followScroll() {
   $("gutter").scrollTop = $("yaml").scrollTop;
+}
+
+function numberLines() {
+  const label = (line) => {
+    const attributes = faultAt.has(line) ? { class: "bad", title: faultAt.get(line) } : {};
+    return html("span", attributes, String(line));
+  };
+  const lines = $("yaml").value.split("\n");
+  $("gutter").replaceChildren(...lines.map((_, i) => label(i + 1)));
+  followScroll();
 }
 
 function show(open) {
@@ -34,16 +42,23 @@ export function setText(text) {
 export function showFaults(faults) {
   faultAt = new Map(faults.map((fault) => [fault.line, fault.message]));
   const link = ({ line }) => html("button", { onclick: () => goTo(line) }, `line ${line}`);
-  showList($("faults"), faults.map((fault) => (fault.line > 0 ? [link(fault), fault.message] : fault.message)));
+  const items = faults.map((fault) => (fault.line > 0 ? [link(fault), fault.message] : fault.message));
+  showList($("faults"), items);
   numberLines();
   const first = faults.find((fault) => fault.line > 0);
-  if (first) goTo(first.line);
-  if (faults.length > 0) $("faults").scrollIntoView({ block: "nearest" });
+  if (first) {
+    goTo(first.line);
+  }
+  if (faults.length > 0) {
+    $("faults").scrollIntoView({ block: "nearest" });
+  }
 }
 
 $("edit").addEventListener("click", () => {
   show($("editor").hidden);
-  if (!$("editor").hidden) $("yaml").focus();
+  if (!$("editor").hidden) {
+    $("yaml").focus();
+  }
 });
 $("yaml").addEventListener("input", numberLines);
-$("yaml").addEventListener("scroll", () => ($("gutter").scrollTop = $("yaml").scrollTop));
+$("yaml").addEventListener("scroll", followScroll);

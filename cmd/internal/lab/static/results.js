@@ -28,11 +28,16 @@ function figures({ result, colors }) {
   }
   result.tiers.forEach((tier, i) => {
     rows.set(`${tier.name} share`, { text: percent(tier.share), color: colors[i] });
-    if (i < result.tiers.length - 1) rows.set(`${tier.name} hit ratio`, { text: percent(tier.hit_ratio), color: colors[i] });
-    else rows.set(`${tier.name} requests`, { text: tier.requests.toLocaleString("en-US"), color: colors[i] });
+    if (i < result.tiers.length - 1) {
+      rows.set(`${tier.name} hit ratio`, { text: percent(tier.hit_ratio), color: colors[i] });
+    } else {
+      rows.set(`${tier.name} requests`, { text: tier.requests.toLocaleString("en-US"), color: colors[i] });
+    }
   });
   rows.set("Busiest resource", { text: percent(result.busiest.utilization) });
-  if (result.cost) rows.set("Cost a month", { text: number(result.cost.monthly) });
+  if (result.cost) {
+    rows.set("Cost a month", { text: number(result.cost.monthly) });
+  }
   return rows;
 }
 
@@ -40,28 +45,43 @@ function showFigures(now, before) {
   const earlier = before ? figures(before) : new Map();
   const row = ([name, { text, color }]) => {
     const was = earlier.get(name)?.text ?? "";
-    return html("tr", {},
+    return html(
+      "tr",
+      {},
       html("th", { scope: "row" }, color ? swatch(color) : "", name),
       html("td", {}, was),
-      html("td", { class: was && was !== text ? "changed" : "" }, text));
+      html("td", { class: was && was !== text ? "changed" : "" }, text),
+    );
   };
   $("figures").replaceChildren(
     html("thead", {}, html("tr", {}, html("th"), html("th", {}, before ? "Before" : ""), html("th", {}, "Now"))),
-    html("tbody", {}, ...[...figures(now)].map(row)));
+    html("tbody", {}, ...[...figures(now)].map(row)),
+  );
 }
 
 // The server draws the charts, and escapes every name in them.
 function figure(chart, when) {
-  if (!chart) return html("div");
+  if (!chart) {
+    return html("div");
+  }
   const picture = html("div", { role: "img", "aria-label": chart.title });
   picture.innerHTML = chart.svg;
-  return html("section", { class: when === "before" ? "previous" : "" }, html("h2", {}, `${chart.title} `, html("span", {}, when)), picture);
+  return html(
+    "section",
+    { class: when === "before" ? "previous" : "" },
+    html("h2", {}, `${chart.title} `, html("span", {}, when)),
+    picture,
+  );
 }
 
 export function showResults(now, before) {
   showFigures(now, before);
   showList($("findings"), now.findings);
-  showList($("warnings"), now.result.warnings.map((warning) => `Warning: ${warning}`));
-  const paired = (chart) => [figure(before.charts.find((c) => c.name === chart.name), "before"), figure(chart, "now")];
+  const warnings = now.result.warnings.map((warning) => `Warning: ${warning}`);
+  showList($("warnings"), warnings);
+  const paired = (chart) => {
+    const earlier = before.charts.find((c) => c.name === chart.name);
+    return [figure(earlier, "before"), figure(chart, "now")];
+  };
   $("charts").replaceChildren(...now.charts.flatMap((chart) => (before ? paired(chart) : figure(chart, ""))));
 }

@@ -13,26 +13,43 @@ let playing = false;
 
 function nodeView(marker, result, onChoose) {
   const { name, x, y, radius: r, color } = marker;
-  if (marker.clients) return { element: svg("circle", { cx: x, cy: y, r, fill: color }, svg("title", {}, name)), update() {} };
+  if (marker.clients) {
+    return { element: svg("circle", { cx: x, cy: y, r, fill: color }, svg("title", {}, name)), update() {} };
+  }
   const series = result.series.nodes?.find((node) => node.name === name);
-  const outages = (result.series.events ?? []).filter((e) => e.kind === "down" && [name, name.split("/")[0]].includes(e.target));
+  const outages = (result.series.events ?? []).filter(
+    (e) => e.kind === "down" && [name, name.split("/")[0]].includes(e.target),
+  );
   const hasCache = series?.fill.some((fill) => fill > 0);
   const level = svg("circle", { fill: color });
   const queue = svg("circle", { class: "queue" });
   const title = svg("title");
+  const onkeydown = (event) => {
+    if (["Enter", " "].includes(event.key)) {
+      event.preventDefault();
+      onChoose(name);
+    }
+  };
   const element = svg("g", {
-    class: outages.length > 0 ? "node failing" : "node", transform: `translate(${x} ${y})`, tabindex: 0, role: "button", "data-name": name,
+    class: outages.length > 0 ? "node failing" : "node",
+    transform: `translate(${x} ${y})`,
+    tabindex: 0,
+    role: "button",
+    "data-name": name,
     "aria-label": `${outages.length > 0 ? "Restore" : "Fail"} ${name}`,
     onclick: () => onChoose(name),
-    onkeydown: (event) => ["Enter", " "].includes(event.key) && (event.preventDefault(), onChoose(name)),
-  }, title, queue, svg("circle", { class: "shell", r, fill: "#fff", stroke: color, "stroke-width": 2 }), level,
-  svg("path", { class: "cross", d: `M${-r} ${-r}L${r} ${r}M${-r} ${r}L${r} ${-r}` }));
+    onkeydown,
+  });
+  const shell = svg("circle", { class: "shell", r, fill: "#fff", stroke: color, "stroke-width": 2 });
+  const cross = svg("path", { class: "cross", d: `M${-r} ${-r}L${r} ${r}M${-r} ${r}L${r} ${-r}` });
+  element.append(title, queue, shell, level, cross);
   const update = (now, interval) => {
     const [fill, held] = [series?.fill[interval] ?? 0, series?.queue[interval] ?? 0];
     level.setAttribute("r", r * Math.sqrt(hasCache ? fill : 1));
     queue.setAttribute("r", r * Math.min(0.8 + 0.1 * Math.log2(1 + held) ** 1.5, 5));
     title.textContent = `${name}${hasCache ? `: cache ${percent(fill)} full` : ""}; up to ${held} requests at once`;
-    element.classList.toggle("down", outages.some((e) => now >= e.at_s && (e.for_s === 0 || now < e.at_s + e.for_s)));
+    const isDown = outages.some((e) => now >= e.at_s && (e.for_s === 0 || now < e.at_s + e.for_s));
+    element.classList.toggle("down", isDown);
   };
   return { element, update };
 }
@@ -42,9 +59,14 @@ function nodeView(marker, result, onChoose) {
 function requestView(journey, result, end, markers) {
   const home = result.tiers[0].name === "browser" ? `browser/${journey.site}` : `client/${journey.site}`;
   const stretch = Math.sqrt(journey.latency_ms / (result.latency_ms.mean || 1));
-  const [start, length] = [journey.at_s / end, Math.min(Math.max(1.4 * stretch, 0.3), 6) / playSeconds];
+  const start = journey.at_s / end;
+  const length = Math.min(Math.max(1.4 * stretch, 0.3), 6) / playSeconds;
   const fill = markers.get(journey.served_by)?.color ?? failedColor;
-  const choose = () => (setPlaying(false), showWaterfall(journey), $("journey").scrollIntoView({ block: "nearest" }));
+  const choose = () => {
+    setPlaying(false);
+    showWaterfall(journey);
+    $("journey").scrollIntoView({ block: "nearest" });
+  };
   const element = svg("circle", { class: "request", r: 4, fill, display: "none", onpointerdown: choose });
   const update = () => {
     const progress = (position - start) / length;
@@ -53,7 +75,9 @@ function requestView(journey, result, end, markers) {
     const leg = visible && journey.legs.findLast((l) => l.start_ms <= time);
     const [from, to] = [markers.get(leg ? leg.from : home), markers.get(leg ? leg.to : home)];
     element.setAttribute("display", visible && from && to ? "inline" : "none");
-    if (!visible || !from || !to) return;
+    if (!visible || !from || !to) {
+      return;
+    }
     const along = leg?.kind === "propagation" ? Math.min((time - leg.start_ms) / leg.ms, 1) : 0;
     element.setAttribute("cx", from.x + (to.x - from.x) * along);
     element.setAttribute("cy", from.y + (to.y - from.y) * along);
@@ -67,7 +91,11 @@ function backdrop(layout) {
     const [a, b] = [layout.markers[from], layout.markers[to]];
     return svg("line", { class: "flow", x1: a.x, y1: a.y, x2: b.x, y2: b.y, stroke: b.color, "stroke-width": width });
   });
-  const credit = svg("text", { class: "credit", x: 4, y: layout.height - 7 }, land.length > 0 ? "Outlines: Natural Earth" : "");
+  const credit = svg(
+    "text",
+    { class: "credit", x: 4, y: layout.height - 7 },
+    land.length > 0 ? "Outlines: Natural Earth" : "",
+  );
   return [...land, ...flows, credit];
 }
 
@@ -80,21 +108,31 @@ export function stage({ result, layout, colors }, onChoose) {
   const requests = (result.sampled ?? []).map((journey) => requestView(journey, result, end, markers));
   const focused = document.activeElement?.dataset?.name;
   $("map").setAttribute("viewBox", `0 0 ${layout.width} ${layout.height}`);
-  $("map").replaceChildren( // nodes go above requests, so that a crowd cannot keep one from being clicked
-    ...backdrop(layout), ...[...requests, ...nodes].map((view) => view.element),
-    ...layout.labels.map(({ text, x, y }) => svg("text", { x, y }, text)));
+  // Nodes go above requests, so that a crowd cannot keep one from being clicked.
+  $("map").replaceChildren(
+    ...backdrop(layout),
+    ...[...requests, ...nodes].map((view) => view.element),
+    ...layout.labels.map(({ text, x, y }) => svg("text", { x, y }, text)),
+  );
   nodes.find((node) => focused && node.element.dataset.name === focused)?.element.focus();
 
   const keys = result.tiers.map((tier, i) => [tier.name, colors[i]]);
-  if (keys[0][0] !== "browser") keys.unshift(["clients", layout.markers[0].color]);
-  $("legend").replaceChildren(...[...keys, ["failed", failedColor]].map(([name, color]) => html("span", {}, swatch(color), name)));
+  if (keys[0][0] !== "browser") {
+    keys.unshift(["clients", layout.markers[0].color]);
+  }
+  $("legend").replaceChildren(
+    ...[...keys, ["failed", failedColor]].map(([name, color]) => html("span", {}, swatch(color), name)),
+  );
   listJourneys(result, (name) => markers.get(name)?.color ?? failedColor);
 
   intervals = ends.length;
   drawFrame = () => {
     const now = position * end;
-    const interval = Math.max(ends.findIndex((e) => e >= now), 0);
-    for (const view of [...nodes, ...requests]) view.update(now, interval);
+    const firstToEnd = ends.findIndex((e) => e >= now);
+    const interval = Math.max(firstToEnd, 0);
+    for (const view of [...nodes, ...requests]) {
+      view.update(now, interval);
+    }
     $("scrub").value = position * 1000;
     $("clock").textContent = `${seconds(now)} of ${seconds(end)}`;
   };
@@ -116,13 +154,23 @@ function setPlaying(on) {
   const advance = (time) => {
     moveTo(position + Math.min(time - (last ?? time), 100) / 1000 / playSeconds);
     last = time;
-    if (position < 1) frame = requestAnimationFrame(advance);
-    else setPlaying(false);
+    if (position < 1) {
+      frame = requestAnimationFrame(advance);
+    } else {
+      setPlaying(false);
+    }
   };
-  if (on && position >= 1) position = 0;
-  if (on) frame = requestAnimationFrame(advance);
+  if (on && position >= 1) {
+    position = 0;
+  }
+  if (on) {
+    frame = requestAnimationFrame(advance);
+  }
 }
 
 $("play").addEventListener("click", () => setPlaying(!playing));
-$("step").addEventListener("click", () => (setPlaying(false), moveTo(position + 1 / intervals)));
+$("step").addEventListener("click", () => {
+  setPlaying(false);
+  moveTo(position + 1 / intervals);
+});
 $("scrub").addEventListener("input", (event) => moveTo(event.target.value / 1000));

@@ -3,9 +3,16 @@
 import { $, html, ms, seconds } from "./dom.js";
 
 const legNames = {
-  propagation: "propagation", connection: "handshakes, slow start", transfer: "transfer", link_wait: "link wait",
-  disk: "disk", disk_wait: "disk wait", resize: "resize", resize_wait: "resize wait",
-  coalesced: "another's fetch", retry: "failed attempts",
+  propagation: "propagation",
+  connection: "handshakes, slow start",
+  transfer: "transfer",
+  link_wait: "link wait",
+  disk: "disk",
+  disk_wait: "disk wait",
+  resize: "resize",
+  resize_wait: "resize wait",
+  coalesced: "another's fetch",
+  retry: "failed attempts",
 };
 
 let listed = [];
@@ -13,15 +20,23 @@ let colorOf = () => "";
 
 export function showWaterfall(journey) {
   const ending = journey.served_by ? `served by ${journey.served_by}` : "failed";
-  $("journey-title").textContent =
-    `Request ${journey.request}, from ${journey.site} at ${seconds(journey.at_s)}: ${ending} after ${ms(journey.latency_ms)}.`;
+  const origin = `from ${journey.site} at ${seconds(journey.at_s)}`;
+  $("journey-title").textContent = `Request ${journey.request}, ${origin}: ${ending} after ${ms(journey.latency_ms)}.`;
   $("requests").selectedIndex = listed.indexOf(journey);
   const share = (time) => `${(100 * time) / journey.latency_ms}%`;
-  const row = (leg) => html("tr", {},
-    html("th", { scope: "row" }, legNames[leg.kind]),
-    html("td", {}, leg.from === leg.to ? leg.from : `${leg.from} → ${leg.to}`),
-    html("td", {}, ms(leg.ms)),
-    html("td", {}, html("div", { class: "bar", style: `margin-left: ${share(leg.start_ms)}; width: ${share(leg.ms)}; background: ${colorOf(leg.from)}` })));
+  const bar = (leg) => {
+    const style = `margin-left: ${share(leg.start_ms)}; width: ${share(leg.ms)}; background: ${colorOf(leg.from)}`;
+    return html("div", { class: "bar", style });
+  };
+  const row = (leg) =>
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, legNames[leg.kind]),
+      html("td", {}, leg.from === leg.to ? leg.from : `${leg.from} → ${leg.to}`),
+      html("td", {}, ms(leg.ms)),
+      html("td", {}, bar(leg)),
+    );
   $("waterfall").replaceChildren(html("tbody", {}, ...journey.legs.map(row)));
 }
 
@@ -31,8 +46,11 @@ export function listJourneys({ slowest = [], sampled = [] }, colors) {
   const option = (j) => html("option", {}, `${ms(j.latency_ms)}, from ${j.site} at ${seconds(j.at_s)}`);
   $("requests").replaceChildren(
     html("optgroup", { label: "The slowest" }, ...slowest.map(option)),
-    html("optgroup", { label: "Those on the map" }, ...sampled.map(option)));
-  if (listed.length > 0) showWaterfall(listed[0]);
+    html("optgroup", { label: "Those on the map" }, ...sampled.map(option)),
+  );
+  if (listed.length > 0) {
+    showWaterfall(listed[0]);
+  }
 }
 
 $("requests").addEventListener("change", (event) => showWaterfall(listed[event.target.selectedIndex]));
