@@ -154,6 +154,10 @@ func (s *Sim) RunUntil(t time.Duration) {
 
 // Advance is [Sim.RunUntil] in instalments. It fires at most so many events, and
 // reports whether it reached t.
+//
+// Inlined, it would lose the copy of Step that a profile-guided build puts in its loop.
+//
+//go:noinline
 func (s *Sim) Advance(t time.Duration, events int) bool {
 	for ; events > 0; events-- {
 		if !s.Step(t) {

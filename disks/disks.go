@@ -69,11 +69,14 @@ func New(s Settings, scale units.Scale, random *rand.Rand) *Disk {
 func placeOf(object uint64) uint64 { return hashing.Mix(object ^ 0xd15c) }
 
 // DriveOf returns which drive has a replica of an object. Replicas lie on successive drives.
-func (d *Disk) DriveOf(object uint64, replica int) int {
-	if len(d.drives) == 1 {
-		return 0
+func (d *Disk) DriveOf(object uint64, replica int) int { return d.driveAt(placeOf(object), replica) }
+
+func (d *Disk) driveAt(place uint64, replica int) int {
+	drive := hashing.Below(place, len(d.drives)) + replica
+	if drive < len(d.drives) {
+		return drive // spares a division
 	}
-	return (hashing.Below(placeOf(object), len(d.drives)) + replica) % len(d.drives)
+	return drive % len(d.drives)
 }
 
 // Queue returns a drive's queue, or nil if nothing queues.
@@ -81,11 +84,12 @@ func (d *Disk) Queue(drive int) *des.Queue { return d.drives[drive].queue }
 
 // Access books a read or write of an object that arrives now.
 func (d *Disk) Access(now time.Duration, object uint64, replica int, size units.Bytes) (wait, service time.Duration) {
-	drive := &d.drives[d.DriveOf(object, replica)]
+	place := placeOf(object)
+	drive := &d.drives[d.driveAt(place, replica)]
 	if drive.queue != nil {
 		wait = drive.queue.Backlog(now)
 	}
-	positioning := drive.mechanism.Position(now+wait, placeOf(object), d.random)
+	positioning := drive.mechanism.Position(now+wait, place, d.random)
 	service = min(max(positioning, 0), 2*quantity.MaxDelay) + d.transfer(size)
 	if d.slowdown != 1 {
 		service = quantity.Delay(float64(service) * d.slowdown)

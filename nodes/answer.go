@@ -32,7 +32,7 @@ func (c *call) send() {
 		c.lose()
 		return
 	}
-	c.route.tally.Sent(&c.Job, c.path.tally, c.Bytes)
+	c.route.tally.Sent(&c.Job, &c.path.tally, c.Bytes)
 	c.stage, c.since, c.sending = onLinks, c.now(), 1
 	for _, link := range c.path.limited {
 		c.sendOver(link)

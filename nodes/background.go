@@ -19,14 +19,11 @@ type background struct {
 	starting          bool
 }
 
-// isPrefetch reports whether the call is a background fetch, at the server that wants it.
-func (c *call) isPrefetch() bool { return c.Background && c.route == nil }
-
 // reportPrefetch counts a background fetch by when it arrives, not by when it began.
 func (c *call) reportPrefetch() {
 	c.Measured = c.sys.clock.Measuring
 	pieces := max(int64(c.Part.To-c.pieces), 1)
-	c.node.tier.tally.Prefetched(&c.Job, pieces, c.Fetched, c.waiters > 0)
+	c.node.tier.tally.Prefetched(&c.Job, pieces, c.Fetched, c.waiters.Count > 0)
 }
 
 // Fetch adds to the backlog, unless it is full.
@@ -98,15 +95,17 @@ func (s *server) startFetch(f store.Fetch) {
 		Part:       job.Part{To: f.Pieces},
 		Measured:   sys.clock.Measuring,
 		Background: true,
+		Prefetch:   true,
 	}
 	j.Time = sys.clock.Calendar()
 	_, coming := s.flights.Get(uint64(j.Key(j.Variant)))
-	if coming || !n.tier.next.supplies(n.sources[j.Variant]) {
+	if coming || !n.tier.next.supplies(n.sourceOf(j.Variant)) {
 		return
 	}
-	c := sys.newCall(j, n)
+	c := sys.newCall(n)
+	c.Job = *j
 	found := s.store.Peek(&c.Job)
-	if found.Hit {
+	if found.Hit() {
 		sys.free(c)
 		return
 	}

@@ -93,14 +93,7 @@ func (s *system) addNode(t *tier, siteName string, resize *ResizeSettings) *node
 	n.random = des.Stream(s.Seed, n.name)
 	if resize != nil {
 		n.resizer = newResizer(resize, s.workload.Variants, des.Stream(s.Seed, n.name+" resize"))
-		n.keepsSources = resize.Keep == "source"
-	}
-	for variant, stored := range s.sources {
-		if resize.fromUpstream() {
-			n.sources = append(n.sources, uint8(stored))
-		} else {
-			n.sources = append(n.sources, uint8(variant))
-		}
+		n.fetchesSources, n.keepsSources = resize.fromUpstream(), resize.Keep == "source"
 	}
 	t.nodes = append(t.nodes, n)
 	s.nodes = append(s.nodes, n)
@@ -207,7 +200,7 @@ func (s *system) buildNode(t *tier, at *NodeSettings, last bool) (err error) {
 		name := fmt.Sprint(n.name, " server ", i)
 		server := s.addServer(n, name, &at.ServerSettings)
 		if last {
-			server.store = store.NewOrigin(s.workload, n.sources)
+			server.store = store.NewOrigin(s.workload, n.sourceOf)
 		} else if at.Cache != nil {
 			server.caches = true
 			server.store, server.prefetcher, err = store.New(s.planCache(server, name, &at.ServerSettings, capacity))

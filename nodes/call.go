@@ -37,12 +37,12 @@ func (c *call) enter() {
 // lookUp answers from what the server holds, or else waits or fetches.
 func (c *call) lookUp() {
 	found := c.server.store.LookUp(&c.Job)
-	if !found.Hit {
+	if !found.Hit() {
 		c.Held = found.Size
 		c.waitOrFetch(found.Pieces)
 		return
 	}
-	c.variant, c.Bytes, c.InRAM = found.Variant, found.Size, found.InRAM
+	c.variant, c.Bytes, c.InRAM = found.Variant, found.Size, found.In == store.RAM
 	c.Outcome, c.servedBy = measure.Hit, c.node
 	if c.variant != c.Variant {
 		c.Outcome = measure.Resized
@@ -53,7 +53,7 @@ func (c *call) lookUp() {
 // waitOrFetch joins a fetch that will bring what the call wants, or starts one of all
 // but the object's first pieces.
 func (c *call) waitOrFetch(pieces uint8) {
-	c.variant, c.pieces = c.node.sources[c.Variant], pieces
+	c.variant, c.pieces = c.node.sourceOf(c.Variant), pieces
 	leader := c.joinOrLead()
 	if leader != nil {
 		c.waitFor(leader)
@@ -64,30 +64,33 @@ func (c *call) waitOrFetch(pieces uint8) {
 
 // received continues a miss once the next tier has answered.
 func (c *call) received() {
-	if prefetcher := c.server.prefetcher; prefetcher != nil {
-		defer prefetcher.Fetched(c.Job) // a copy, since the call may have ended by then
-	}
 	c.Fetched = c.Bytes
 	if c.variant == c.Variant || c.node.keepsSources {
 		c.keep()
 	}
+	prefetcher := c.server.prefetcher
+	if prefetcher == nil {
+		c.resizeOrSend()
+		return
+	}
+	missed := c.Job // sending may end the call
 	c.resizeOrSend()
+	prefetcher.Fetched(missed)
 }
 
 // keep offers what is in hand to the cache, and hands it to the waiters.
 func (c *call) keep() {
-	s, prefetched := c.server, c.isPrefetch()
-	if s.caches && (prefetched || !c.placed || !c.sys.placeDown) {
+	s := c.server
+	if s.caches && (c.Prefetch || !c.placed || !c.sys.placeDown) {
 		c.placed = true
 		written := s.store.Put(&c.Job, store.Arrival{
-			Size: c.Bytes, Variant: c.variant, From: c.pieces, Prefetched: prefetched,
-			Waiters: c.waiters, Latest: c.latest(),
+			Size: c.Bytes, Variant: c.variant, From: c.pieces, Waiters: c.waiters,
 		})
 		if written && s.disk != nil {
-			s.access(c.Key(c.variant), 0, c.Bytes) // loads the drive; nobody waits
+			c.access(0) // loads the drive; nobody waits
 		}
 	}
-	if prefetched && c.Outcome == measure.Missed {
+	if c.Prefetch && c.Outcome == measure.Missed {
 		c.reportPrefetch()
 	}
 	c.releaseWaiters()
@@ -100,7 +103,7 @@ func (c *call) read() {
 		service = c.sys.ram.Expected(c.Bytes)
 	} else if c.server.disk != nil {
 		c.stage = onDrive
-		wait, service = c.server.access(c.Key(c.variant), int(c.replica), c.Bytes)
+		wait, service = c.access(int(c.replica))
 	}
 	c.await(wait, service, wasRead)
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/nodes/internal/measure"
+	"github.com/cachescape/cachescape/nodes/internal/store"
 )
 
 // coalescing is a call's part in a shared fetch. The call that leads it fetches, and
@@ -11,7 +12,7 @@ import (
 type coalescing struct {
 	leads           bool
 	flight          uint64 // the leader's key in its server's flights
-	waiters         int64
+	waiters         store.Waiters
 	waiter, lastOne *call
 }
 
@@ -49,15 +50,8 @@ func (c *call) waitFor(leader *call) {
 	c.Outcome, c.since = measure.Coalesced, c.now()
 	leader.lastOne.waiter = c
 	leader.lastOne = c
-	leader.waiters++
-}
-
-// latest returns the number of the last request that the call's fetch answers.
-func (c *call) latest() int64 {
-	if c.leads {
-		return c.lastOne.Number
-	}
-	return c.Number
+	leader.waiters.Count++
+	leader.waiters.Last = c.Number
 }
 
 // releaseWaiters gives each waiter the leader's answer, or its failure.

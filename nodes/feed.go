@@ -1,6 +1,10 @@
 package nodes
 
-import "github.com/cachescape/cachescape/workloads"
+import (
+	"slices"
+
+	"github.com/cachescape/cachescape/workloads"
+)
 
 // feed passes the workload to consume until that returns false. Unless told to keep
 // to one core, it generates or decodes on another, a few batches ahead. A program's
@@ -28,14 +32,12 @@ func (s *system) feed(consume func(*workloads.Request) bool) error {
 		})
 		full <- batch
 	}()
-	wanted := true
+	wanted, near := true, make([]workloads.Request, 32)
 	for batch := range full {
 		if !wanted {
 			continue
 		}
-		for i := 0; wanted && i < len(batch); i++ {
-			wanted = consume(&batch[i])
-		}
+		wanted = consumeBatch(batch, near, consume)
 		if wanted {
 			empty <- batch[:0]
 		} else {
@@ -43,4 +45,17 @@ func (s *system) feed(consume func(*workloads.Request) bool) error {
 		}
 	}
 	return err
+}
+
+// consumeBatch copies requests out a few at a time. They lie in the other core's cache,
+// and the loads of a copy overlap, where those of one request after another would not.
+func consumeBatch(batch, near []workloads.Request, consume func(*workloads.Request) bool) bool {
+	for chunk := range slices.Chunk(batch, len(near)) {
+		for i := range copy(near, chunk) {
+			if !consume(&near[i]) {
+				return false
+			}
+		}
+	}
+	return true
 }

@@ -83,8 +83,9 @@ func (c *call) attempt() {
 // ask sends a request, which carries no bytes, to a node.
 func (c *call) ask(r *route) *call {
 	s, to := c.sys, r.to
-	child := s.newCall(&c.Job, to)
-	child.Part.From = c.pieces
+	child := s.newCall(to)
+	child.Job = c.Job
+	child.Part.From, child.Prefetch = c.pieces, false
 	if c.variant != c.Variant {
 		child.Variant, child.Size = c.variant, s.workload.SizeOf(&c.Request, int(c.variant))
 	}

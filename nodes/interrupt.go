@@ -126,7 +126,7 @@ func interrupt(calls []*call) {
 	}
 	for _, c := range calls {
 		if c.stage == onLinks {
-			c.route.tally.Sent(&c.Job, c.path.tally, -unsent[c])
+			c.route.tally.Sent(&c.Job, &c.path.tally, -unsent[c])
 		}
 		c.releaseLastMile()
 	}

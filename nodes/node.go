@@ -10,42 +10,53 @@ import (
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/nodes/internal/store"
-	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
 )
 
 // A node is a tier at a site. The clients of a group at one site are a node too.
 type node struct {
-	sys       *system
-	tier      *tier
-	tally     *measure.Node
-	index, id int // in the tier, and in the system
-	name      string
-	site      topology.SiteID
-	weight    float64
-	random    *rand.Rand
-	servers   []*server
-	routes    compact.Map[*route] // by the other end's id
-	usual     *route              // of every first attempt, where the router has no choice
-	settledAt int                 // the system's changes when usual was last worked out, plus one
-
-	coalesces              bool
-	poll                   time.Duration
-	resizer                *resizer
-	sources                []uint8 // for each variant, the one that the node fetches or reads to answer for it
-	keepsSources           bool    // whether it caches those, instead of what it makes of them
-	replicas, queueLimit   int64
+	// What every request reads comes first, to share cache lines.
+	tier                   *tier
+	tally                  *measure.Node
+	servers                []*server
+	inside                 int64 // requests that it holds now
+	load                   int   // requests sent to it and not answered
+	down                   int   // events in force that stop it
+	queueLimit             int64
 	failureRate, stallRate units.Fraction
+	usual                  *route  // of every first attempt, where the router has no choice
+	settledAt              int     // the system's changes when usual was last worked out, plus one
 	access                 *access // clients with a limited last mile
-	accessLatency          units.Dist[time.Duration]
+	index                  int     // in the tier
+	coalesces              bool
+	fetchesSources         bool // whether it fetches or reads stored variants, and makes the others
+	keepsSources           bool // whether it caches those, instead of what it makes of them
 
-	epoch         uint32 // how often it has crashed
-	health        *detector[int]
-	down, shunned int // events in force that stop it, and that keep routers off it
-	slowdown      float64
-	load          int   // requests sent to it and not answered
-	inside        int64 // requests that it holds now
+	sys           *system
+	id            int // in the system
+	name          string
+	site          topology.SiteID
+	weight        float64
+	random        *rand.Rand
+	routes        compact.Map[*route] // by the other end's id
+	poll          time.Duration
+	resizer       *resizer
+	replicas      int64
+	accessLatency units.Dist[time.Duration]
+
+	epoch    uint32 // how often it has crashed
+	health   *detector[int]
+	shunned  int // events in force that keep routers off it
+	slowdown float64
+}
+
+// sourceOf returns the variant that the node fetches or reads to answer for one.
+func (n *node) sourceOf(variant uint8) uint8 {
+	if n.fetchesSources {
+		return uint8(n.sys.sources[variant])
+	}
+	return variant
 }
 
 // A server is one machine of a node. It is the [store.Server] that its store sees.
@@ -68,12 +79,14 @@ func (n *node) serverFor(photo uint64) *server {
 	return n.servers[hashing.Below(hashing.Mix(photo^n.tier.Salt()), len(n.servers))]
 }
 
-// access books a read or a write that arrives now.
-func (s *server) access(object policies.Key, replica int, size units.Bytes) (wait, service time.Duration) {
-	now := s.node.sys.clock.Now()
-	wait, service = s.disk.Access(now, uint64(object), replica, size)
-	if s.drives != nil {
-		s.drives[s.disk.DriveOf(uint64(object), replica)].Gauge.Add(now, service)
+// access books a read or a write of what the call has in hand.
+func (c *call) access(replica int) (wait, service time.Duration) {
+	s, now, object := c.server, c.now(), uint64(c.Key(c.variant))
+	wait, service = s.disk.Access(now, object, replica, c.Bytes)
+	if len(s.drives) == 1 {
+		s.drives[0].Gauge.Add(now, service)
+	} else if s.drives != nil {
+		s.drives[s.disk.DriveOf(object, replica)].Gauge.Add(now, service)
 	}
 	return wait, service
 }

@@ -11,10 +11,12 @@ func (s *system) issue(r *workloads.Request, number int64) {
 	if !s.clock.Measuring && s.clock.Issued >= s.warmRequests && r.Time >= s.warmTime {
 		s.recorder.Start(s.resources)
 	}
-	j := job.Job{Request: *r, Number: number, Part: s.firstPart, Measured: s.clock.Measuring}
-	j.Traced = s.recorder.Traces(&j)
+	c := s.newCall(s.tiers[0].nodes[r.Home])
+	c.Request, c.Number = *r, number
+	c.Part, c.Measured = s.firstPart, s.clock.Measuring
+	c.Traced = s.recorder.Traces(&c.Job)
 	s.clock.Issued++
-	s.begin(s.newCall(&j, s.tiers[0].nodes[r.Home]))
+	s.begin(c)
 }
 
 // begin starts the first call of a request, which is at its client.
@@ -86,7 +88,8 @@ func (s *system) followUp(done *call) {
 	if viewer.Wants(done.Patience, int(seen)) == int(seen) {
 		return
 	}
-	c := s.newCall(&done.Job, done.node)
+	c := s.newCall(done.node)
+	c.Job = done.Job
 	c.Part = job.Part{From: seen, To: seen + 1}
 	c.after(s.clock.Speed.Run(viewer.Think), thought)
 }

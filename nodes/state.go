@@ -20,24 +20,23 @@ type call struct {
 
 // callState is the part of a call that is cleared for reuse.
 type callState struct {
-	job.Job
-	measure.Stay
+	stage  stage
+	placed bool // whether a cache has kept it on the way down
+	// What the call has in hand, or has asked for.
+	variant uint8
+	pieces  uint8 // how many of the object's first ones it does not fetch
+	replica uint8
+
 	node   *node
 	server *server
-
-	// What the call has in hand, or has asked for.
-	variant  uint8
-	pieces   uint8 // how many of the object's first ones it does not fetch
-	stage    stage
-	replica  uint8
-	placed   bool // whether a cache has kept it on the way down
-	pop      int  // the index of the node that answered this call's fetch
-	servedBy *node
-
-	coalescing
+	since  time.Duration // when the present wait began
+	job.Job
+	measure.Stay
 	asking
-	since        time.Duration // when the present wait began
+	servedBy     *node
+	pop          int           // the index of the node that answered this call's fetch
 	starts, ends time.Duration // its service at a drive or a core
+	coalescing
 }
 
 // A stage is what a call is doing at its node, as far as events need to know.
@@ -54,13 +53,14 @@ const (
 // maxCalls is the limit of requests in flight, counting each at every node it is in.
 const maxCalls = 1_000_000
 
-func (s *system) newCall(j *job.Job, at *node) *call {
+// newCall returns a call with an empty job.
+func (s *system) newCall(at *node) *call {
 	c := s.calls.Get()
 	if c.sys == nil {
 		c.sys = s
 		s.allCalls = append(s.allCalls, c)
 	}
-	c.Job, c.node, c.ledger = *j, at, &c.own
+	c.node, c.ledger = at, &c.own
 	s.live++
 	if s.live > maxCalls && s.err == nil {
 		s.stop(s.overload())

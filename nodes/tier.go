@@ -13,26 +13,27 @@ import (
 
 // A tier is a level of the hierarchy, and the [topology.Tier] that its router sees.
 type tier struct {
-	TierSettings
+	// What every request reads comes first, to share a cache line.
 	sys         *system
 	next        *tier
+	owners      topology.Router // of photos, in a collaborative tier
+	connections *connections
+	timeouts    *timeouts // nil if it has none
 	tally       *measure.Tier
 	clients     bool
-	clairvoyant bool // whether any of its servers looks ahead
-	nodes       []*node
 
+	TierSettings
+	clairvoyant bool // whether any of its servers looks ahead
+	resizes     bool // whether it or a later tier makes unstored variants at all of its nodes
+	nodes       []*node
 	random      *rand.Rand
 	router      topology.Router
-	owners      topology.Router // of photos, in a collaborative tier
 	regions     *topology.Ring
 	distances   []distances // by site
 	nodeAt      map[topology.SiteID]int
 	avoided     []int // by the call being routed
 	answers     compact.Array[dnsAnswer]
-	connections *connections
-	timeouts    *timeouts // nil if it has none
 	salt        uint64
-	resizes     bool // whether it or a later tier makes unstored variants at all of its nodes
 }
 
 // A dnsAnswer packs a node and, to the millisecond, when the answer expires.

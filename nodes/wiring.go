@@ -22,12 +22,12 @@ type wire struct {
 
 // A path is the way that answers take back to an asker.
 type path struct {
-	wires   []*wire
 	limited []*meteredLink
-	access  *units.Dist[time.Duration] // the asker's last mile
-	fixed   time.Duration              // the latency, unless it varies
+	fixed   time.Duration // the latency, unless it varies
 	varies  bool
-	tally   *measure.Path
+	tally   measure.Path
+	wires   []*wire
+	access  *units.Dist[time.Duration] // the asker's last mile
 }
 
 func (p *path) latency(s *system) time.Duration {
@@ -55,13 +55,14 @@ func (p *path) wasCut(since time.Duration) bool {
 type route struct {
 	from, to *node
 	path     *path // nil until it is worked out, and again when paths change
-	tally    *measure.Route
+	tally    measure.Route
 }
 
 func (s *system) routeBetween(from, to *node) *route {
 	r, ok := from.routes.Get(uint64(to.id))
 	if !ok {
-		r = &route{from: from, to: to, tally: s.recorder.AddRoute(from.tally, to.tally)}
+		r = &route{from: from, to: to}
+		s.recorder.AddRoute(&r.tally, from.tally, to.tally)
 		place, _ := from.routes.At(uint64(to.id))
 		*place = r
 		s.routes = append(s.routes, r)
@@ -88,7 +89,7 @@ func (s *system) newPath(asker, answerer *node) *path {
 			p.limited = append(p.limited, &w.meteredLink)
 		}
 	}
-	p.tally = s.recorder.AddPath(ends)
+	s.recorder.AddPath(&p.tally, ends)
 	s.allPaths = append(s.allPaths, p)
 	return p
 }

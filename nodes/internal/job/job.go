@@ -16,6 +16,7 @@ type Job struct {
 	Part       Part
 	Measured   bool // whether it came after the warm-up
 	Background bool // whether it is on behalf of a cache, with no client waiting
+	Prefetch   bool // whether that cache is this node's
 	Traced     bool // whether its journey may be kept
 }
 

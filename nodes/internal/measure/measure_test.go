@@ -30,8 +30,8 @@ func noResources(func(Resource) bool) {}
 type rig struct {
 	*Recorder
 	client, edge *Node
-	route        *Route
-	path         *Path
+	route        Route
+	path         Path
 }
 
 func newRig(d Detail) *rig {
@@ -41,8 +41,8 @@ func newRig(d Detail) *rig {
 	probe := halfBusy{clock: c}
 	r.client = r.AddTier("client", false).AddNode(NodeInfo{Probe: probe, Name: "client/home"})
 	r.edge = r.AddTier("edge", true).AddNode(NodeInfo{Probe: probe, Name: "edge/pop", Site: 1})
-	r.route = r.AddRoute(r.client, r.edge)
-	r.path = r.AddPath([]Ends{{From: 1, To: 0}})
+	r.AddRoute(&r.route, r.client, r.edge)
+	r.AddPath(&r.path, []Ends{{From: 1, To: 0}})
 	r.Keep(d)
 	return r
 }
@@ -59,7 +59,7 @@ func (r *rig) tell(took time.Duration, stay Stay) {
 	r.edge.Left(j, &stay)
 	r.edge.Delivered(j, &stay)
 	if !stay.Failed {
-		r.route.Sent(j, r.path, j.Size)
+		r.route.Sent(j, &r.path, j.Size)
 		ending.Ledger.Spend(Reading, took)
 		ending.ServedBy = r.edge
 	}

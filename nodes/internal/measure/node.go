@@ -45,14 +45,14 @@ type NodeInfo struct {
 
 // A Node counts the requests at one node.
 type Node struct {
-	tally
-	tier         *Tier
 	recorder     *Recorder
-	id           int
+	inside, peak int64 // requests that it holds now, and the most in this interval
 	arrived      int64
 	ended        [outcomes]int64 // warm-up included
-	inside, peak int64           // requests that it holds now, and the most in this interval
-	fullest      store.Contents  // of what was fresh before a purge
+	tally
+	tier    *Tier
+	id      int
+	fullest store.Contents // of what was fresh before a purge
 	NodeInfo
 }
 
@@ -92,15 +92,15 @@ func (n *Node) Entered(j *job.Job) Ticket {
 
 // A Stay is what became of a job at a node.
 type Stay struct {
-	Ticket  Ticket
 	Outcome Outcome
 	Failed  bool
 	InRAM   bool
+	// Bytes is what the node has in hand, and in the end its answer.
+	Bytes units.Bytes
 	// In a miss, Held is how much of the answer was there already, and Fetched is what
 	// came from upstream.
 	Held, Fetched units.Bytes
-	// Bytes is what the node has in hand, and in the end its answer.
-	Bytes units.Bytes
+	Ticket        Ticket
 }
 
 // Left is told of a job's departure.

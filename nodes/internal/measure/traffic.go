@@ -16,18 +16,17 @@ import (
 
 // A Route counts the requests from one node to another, and the bytes that come back.
 type Route struct {
-	from, to *Node
 	requests int64
-	failed   int64 // fetches whose last attempt this was
 	bytes    units.Bytes
 	latency  latencies
+	failed   int64 // fetches whose last attempt this was
+	from, to *Node
 }
 
-// AddRoute adds a route, when it is first used.
-func (r *Recorder) AddRoute(from, to *Node) *Route {
-	route := &Route{from: from, to: to}
+// AddRoute takes on a route when it is first used. The caller keeps it, beside its own state.
+func (r *Recorder) AddRoute(route *Route, from, to *Node) {
+	route.from, route.to = from, to
 	r.routes = append(r.routes, route)
-	return route
 }
 
 // Ends are the sites of one direction of a link.
@@ -35,15 +34,14 @@ type Ends struct{ From, To topology.SiteID }
 
 // A Path counts the bytes over a series of links.
 type Path struct {
-	links []Ends
 	bytes units.Bytes
+	links []Ends
 }
 
-// AddPath adds a path, when it is first used.
-func (r *Recorder) AddPath(links []Ends) *Path {
-	path := &Path{links: links}
+// AddPath likewise takes on a path.
+func (r *Recorder) AddPath(path *Path, links []Ends) {
+	path.links = links
 	r.paths = append(r.paths, path)
-	return path
 }
 
 // Asked is told of an attempt.

@@ -62,7 +62,7 @@ func (b *browsers) LookUp(j *job.Job) Found {
 	}
 	for v := j.Variant; v <= b.plan.largestFor(j.Variant); v++ {
 		if e := b.touch(head, j.Key(v)); e != nil {
-			return Found{Hit: true, Size: units.Bytes(e.size), Variant: v}
+			return Found{In: Disk, Size: units.Bytes(e.size), Variant: v}
 		}
 	}
 	return Found{}

@@ -59,11 +59,10 @@ func offer(w *workloads.Workload, j *job.Job, held int) Found {
 		part.To = uint8(w.Viewer.Wants(j.Patience, held))
 	}
 	usable := min(max(held, int(part.From)), int(part.To))
-	return Found{
-		Hit:    held >= int(part.To),
-		Size:   w.Images.Shape.Bytes(j.Size, int(part.From), usable),
-		Pieces: uint8(held), // a fetch starts there, even below the job's part, so as to leave no gap
-	}
+	found := foundIf(held >= int(part.To))
+	found.Size = w.Images.Shape.Bytes(j.Size, int(part.From), usable)
+	found.Pieces = uint8(held) // a fetch starts there, even below the job's part, so as to leave no gap
+	return found
 }
 
 func (s *layers) LookUp(j *job.Job) Found {
@@ -76,12 +75,11 @@ func (s *layers) LookUp(j *job.Job) Found {
 }
 
 func (s *layers) Peek(j *job.Job) Found {
-	held := uint8(s.cache.Held(j.Photo))
-	return Found{Hit: held >= j.Part.To, Pieces: held}
+	return offer(s.plan.Workload, j, s.cache.Held(j.Photo))
 }
 
 func (s *layers) Put(j *job.Job, a Arrival) bool {
-	unused := a.Prefetched && a.Waiters == 0
+	unused := j.Prefetch && a.Waiters.Count == 0
 	return s.cache.Put(s.plan.Clock.Calendar(), j.Photo, int(a.From), int(j.Part.To), unused)
 }
 

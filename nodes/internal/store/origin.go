@@ -33,21 +33,21 @@ func (None) Audit(time.Duration) (units.Bytes, error) { return 0, nil }
 type origin struct {
 	None
 	workload *workloads.Workload
-	sources  []uint8
+	sourceOf func(variant uint8) uint8
 }
 
-// NewOrigin returns the store of the last tier. Sources gives, for each variant, the one
+// NewOrigin returns the store of the last tier. SourceOf gives, for each variant, the one
 // that it reads.
-func NewOrigin(w *workloads.Workload, sources []uint8) Store {
+func NewOrigin(w *workloads.Workload, sourceOf func(variant uint8) uint8) Store {
 	if w.Images.Shape != nil {
 		return &layeredOrigin{origin{workload: w}}
 	}
-	return &origin{workload: w, sources: sources}
+	return &origin{workload: w, sourceOf: sourceOf}
 }
 
 func (o *origin) LookUp(j *job.Job) Found {
-	source := o.sources[j.Variant]
-	return Found{Hit: true, Variant: source, Size: o.workload.SizeOf(&j.Request, int(source))}
+	source := o.sourceOf(j.Variant)
+	return Found{In: Disk, Variant: source, Size: o.workload.SizeOf(&j.Request, int(source))}
 }
 
-func (o *origin) Peek(*job.Job) Found { return Found{Hit: true} }
+func (o *origin) Peek(*job.Job) Found { return Found{In: Disk} }

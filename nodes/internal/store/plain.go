@@ -13,18 +13,24 @@ import (
 
 // plain is a cache of whole objects under an eviction policy.
 type plain struct {
-	plan    *Plan
-	cache   *policies.Cache
 	objects *policies.Store // the cache's
-	expires policies.Column[time.Duration]
-	sweepAt int               // how many objects an unbounded cache holds when it next drops the expired
+	cache   *policies.Cache
 	tracker *prefetch.Tracker // nil unless something is prefetched or a heuristic is on
 	ram     *policies.Cache   // which of the objects are in RAM too
+	// These three are the plan's, kept here so that most requests touch nothing else.
+	ttl           *units.Dist[time.Duration]
+	future        *Future
+	largestSource uint8
+
+	plan    *Plan
+	expires policies.Column[time.Duration]
+	sweepAt int // how many objects an unbounded cache holds when it next drops the expired
 }
 
 func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 	cache := policies.NewCache(room, policy.New, admission.New(p.Admit, p.Random), p.Random)
 	s := &plain{plan: p, cache: cache, objects: cache.Store()}
+	s.ttl, s.future, s.largestSource = p.TTL, p.Future, p.LargestSource
 	if p.Prefetch != nil || p.LogicalHeuristic != nil {
 		s.tracker = prefetch.NewTracker(cache, len(p.Workload.Variants), p.TimeHeuristic, p.LogicalHeuristic)
 	}
@@ -37,7 +43,7 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 // find returns an object's slot, removing it instead if it has expired.
 func (s *plain) find(key policies.Key) policies.Slot {
 	slot := s.objects.Find(key)
-	if slot != policies.None && s.plan.TTL != nil && s.expires[slot] <= s.plan.Clock.Calendar() {
+	if slot != policies.None && s.ttl != nil && s.expires[slot] <= s.plan.Clock.Calendar() {
 		s.cache.Remove(slot)
 		return policies.None
 	}
@@ -45,7 +51,7 @@ func (s *plain) find(key policies.Key) policies.Slot {
 }
 
 func (s *plain) LookUp(j *job.Job) Found {
-	for v := j.Variant; v <= s.plan.largestFor(j.Variant); v++ {
+	for v := j.Variant; v <= max(j.Variant, s.largestSource); v++ {
 		if slot := s.find(j.Key(v)); slot != policies.None {
 			return s.hit(j, v, slot)
 		}
@@ -64,8 +70,8 @@ func (s *plain) get(j *job.Job, variant uint8) Found {
 
 func (s *plain) hit(j *job.Job, variant uint8, slot policies.Slot) Found {
 	r := policies.Request{Key: j.Key(variant), Size: s.objects.Size(slot)}
-	if future := s.plan.Future; future != nil {
-		r.Next = future.next(j, r.Key, j.Number)
+	if s.future != nil {
+		r.Next = s.future.next(j, r.Key, j.Number)
 	}
 	if s.tracker == nil {
 		s.cache.Touch(slot, r)
@@ -75,38 +81,40 @@ func (s *plain) hit(j *job.Job, variant uint8, slot policies.Slot) Found {
 			s.plan.Stats.PrefetchesUsed++
 		}
 	}
-	inRAM := s.ram != nil && s.ram.Access(r)
-	return Found{Hit: true, Size: r.Size, Variant: variant, InRAM: inRAM}
+	found := Found{In: Disk, Size: r.Size, Variant: variant}
+	if s.ram != nil && s.ram.Access(r) {
+		found.In = RAM
+	}
+	return found
 }
 
-func (s *plain) Peek(j *job.Job) Found { return Found{Hit: s.find(j.Key(j.Variant)) != policies.None} }
+func (s *plain) Peek(j *job.Job) Found { return foundIf(s.find(j.Key(j.Variant)) != policies.None) }
 
 func (s *plain) Put(j *job.Job, a Arrival) bool {
-	p := s.plan
 	r := policies.Request{Key: j.Key(a.Variant), Size: a.Size}
 	if s.find(r.Key) != policies.None {
 		return false
 	}
-	if p.Future != nil {
-		r.Next = p.Future.next(j, r.Key, max(j.Number, a.Latest))
+	if s.future != nil {
+		r.Next = s.future.next(j, r.Key, max(j.Number, a.Waiters.Last))
 	}
-	if p.TTL != nil && s.objects.Capacity() == policies.Unlimited.Limit && s.objects.Len() >= s.sweepAt {
-		s.dropExpired(p.Clock.Calendar())
+	if s.ttl != nil && s.objects.Capacity() == policies.Unlimited.Limit && s.objects.Len() >= s.sweepAt {
+		s.dropExpired(s.plan.Clock.Calendar())
 	}
 	switch {
 	case s.tracker == nil:
 		s.cache.Put(r)
-	case a.Prefetched:
-		s.tracker.Put(p.Clock.Calendar(), r, int(a.Variant), a.Waiters, true)
+	case j.Prefetch:
+		s.tracker.Put(s.plan.Clock.Calendar(), r, int(a.Variant), a.Waiters.Count, true)
 	default:
-		s.tracker.Put(p.Clock.Calendar(), r, int(a.Variant), a.Waiters+1, false)
+		s.tracker.Put(s.plan.Clock.Calendar(), r, int(a.Variant), a.Waiters.Count+1, false)
 	}
 	slot := s.objects.Find(r.Key)
 	if slot == policies.None {
 		return false
 	}
-	if p.TTL != nil {
-		*s.expires.At(slot) = p.Clock.Calendar() + p.TTL.Draw(p.Random)
+	if s.ttl != nil {
+		*s.expires.At(slot) = s.plan.Clock.Calendar() + s.ttl.Draw(s.plan.Random)
 	}
 	if s.ram != nil {
 		s.ram.Access(r)
@@ -133,11 +141,11 @@ func (s *plain) dropExpired(at time.Duration) {
 }
 
 func (s *plain) isFresh(slot policies.Slot, at time.Duration) bool {
-	return s.plan.TTL == nil || s.expires[slot] > at
+	return s.ttl == nil || s.expires[slot] > at
 }
 
 func (s *plain) Contents(at time.Duration) (fresh Contents) {
-	if s.plan.TTL == nil || at == NeverExpired {
+	if s.ttl == nil || at == NeverExpired {
 		return Contents{int64(s.objects.Len()), s.objects.Used()}
 	}
 	for slot := range s.objects.All() {

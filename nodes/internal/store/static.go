@@ -33,7 +33,7 @@ type staticCache struct {
 type chosenObject struct {
 	size        units.Bytes // 0 until it arrives
 	expires     time.Duration
-	inRAM       bool
+	medium      Medium
 	awaitingUse bool // it arrived during measurement and has not been asked for
 }
 
@@ -74,8 +74,9 @@ func (s *staticCache) reselect() {
 		key := uint64(policies.KeyOf(pick.Photo, pick.Variant))
 		o, _ := s.chosen.At(key)
 		*o, _ = before.Get(key)
-		o.inRAM = s.weigh(pick.Size) <= ramLeft
-		if o.inRAM {
+		o.medium = Disk
+		if s.weigh(pick.Size) <= ramLeft {
+			o.medium = RAM
 			ramLeft -= s.weigh(pick.Size)
 		}
 		if o.size > 0 {
@@ -117,7 +118,7 @@ func (s *staticCache) LookUp(j *job.Job) Found {
 		s.train(j)
 	}
 	for v := j.Variant; v <= s.plan.largestFor(j.Variant); v++ {
-		if found := s.get(j, v); found.Hit {
+		if found := s.get(j, v); found.Hit() {
 			return found
 		}
 	}
@@ -144,7 +145,7 @@ func (s *staticCache) get(j *job.Job, variant uint8) Found {
 	}
 	switch {
 	case o.size > 0:
-		return Found{Hit: true, Size: o.size, Variant: variant, InRAM: o.inRAM}
+		return Found{In: o.medium, Size: o.size, Variant: variant}
 	case s.dynamic != nil:
 		return s.dynamic.get(j, variant)
 	}
@@ -154,7 +155,7 @@ func (s *staticCache) get(j *job.Job, variant uint8) Found {
 func (s *staticCache) Peek(j *job.Job) Found {
 	o, chosen := s.find(j.Key(j.Variant))
 	if chosen || s.dynamic == nil {
-		return Found{Hit: o.size > 0}
+		return foundIf(o.size > 0)
 	}
 	return s.dynamic.Peek(j)
 }
@@ -170,7 +171,7 @@ func (s *staticCache) Put(j *job.Job, a Arrival) bool {
 	}
 	place, _ := s.chosen.At(uint64(j.Key(a.Variant)))
 	place.size, place.expires = a.Size, math.MaxInt64
-	place.awaitingUse = a.Prefetched && j.Measured && a.Waiters == 0
+	place.awaitingUse = j.Prefetch && j.Measured && a.Waiters.Count == 0
 	if p := s.plan; p.TTL != nil {
 		place.expires = p.Clock.Calendar() + p.TTL.Draw(p.Random)
 	}

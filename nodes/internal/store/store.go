@@ -33,17 +33,39 @@ type Store interface {
 // NeverExpired is a time at which every object is fresh.
 const NeverExpired time.Duration = -1
 
+// Found and Arrival pass to and fro for every request. With at most four fields each, the
+// compiler keeps them in registers.
+
 // Found is what a store has for a job.
 type Found struct {
-	Hit bool
+	In Medium
 	// Size is of what a hit reads or, in a miss, of what is held of the job's part.
 	Size units.Bytes
 	// Variant is the one that a hit reads. It may be larger than the job's.
 	Variant uint8
-	// InRAM is set if a hit needs no disk.
-	InRAM bool
 	// Pieces is, in a miss, how many of the object's first pieces need no fetching.
 	Pieces uint8
+}
+
+// Hit reports whether the store has all that the job wants.
+func (f Found) Hit() bool { return f.In != Nowhere }
+
+// A Medium is where an answer is read from.
+type Medium uint8
+
+// The media.
+const (
+	Nowhere Medium = iota
+	Disk           // which takes no time, if the server has none
+	RAM
+)
+
+// foundIf returns a hit or a miss that says no more.
+func foundIf(held bool) Found {
+	if held {
+		return Found{In: Disk}
+	}
+	return Found{}
 }
 
 // An Arrival is what a server has fetched or made for a job.
@@ -51,13 +73,14 @@ type Arrival struct {
 	Size    units.Bytes
 	Variant uint8
 	// From is how many of the object's first pieces it leaves out.
-	From uint8
-	// Prefetched is set if the server fetched it of its own accord.
-	Prefetched bool
-	// Waiters is how many other jobs it answers.
-	Waiters int64
-	// Latest is the number of the last of those, or else of the job itself.
-	Latest int64
+	From    uint8
+	Waiters Waiters
+}
+
+// Waiters are the other jobs that an arrival answers.
+type Waiters struct {
+	Count int64
+	Last  int64 // the number of the one that came last, or 0
 }
 
 // Contents is how much a store holds.

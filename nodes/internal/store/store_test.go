@@ -63,7 +63,7 @@ func jobFor(photo uint64, variant uint8) *job.Job {
 // serve looks a job up and, after a miss, offers the object.
 func serve(s Store, j *job.Job) Found {
 	found := s.LookUp(j)
-	if !found.Hit {
+	if !found.Hit() {
 		s.Put(j, Arrival{Size: j.Size, Variant: j.Variant})
 	}
 	return found
@@ -81,7 +81,7 @@ func TestALargerVariantAnswersUntilItExpires(t *testing.T) {
 	p.LargestSource = 1
 	s, _ := build(t, p)
 	serve(s, jobFor(1, 1))
-	wantFound(t, s.LookUp(jobFor(1, 0)), Found{Hit: true, Size: 200, Variant: 1})
+	wantFound(t, s.LookUp(jobFor(1, 0)), Found{In: Disk, Size: 200, Variant: 1})
 	wantFound(t, s.Peek(jobFor(1, 0)), Found{})
 	if s.Contents(time.Minute) != (Contents{}) || s.Contents(NeverExpired) != (Contents{1, 200}) {
 		t.Error("an expired object should take up room, and not be fresh")
@@ -97,7 +97,7 @@ func TestPeekingIsNoRequest(t *testing.T) {
 	serve(s, jobFor(2, 0))
 	s.Peek(jobFor(1, 0))
 	serve(s, jobFor(3, 0))
-	if s.Peek(jobFor(1, 0)).Hit || !s.Peek(jobFor(2, 0)).Hit {
+	if s.Peek(jobFor(1, 0)).Hit() || !s.Peek(jobFor(2, 0)).Hit() {
 		t.Error("LRU should have evicted the first photo")
 	}
 }
@@ -135,13 +135,17 @@ func TestAStaticCacheTakesOnlyWhatItChose(t *testing.T) {
 	if len(server.fetches) != 1 || server.fetches[0].Photo != 2 {
 		t.Fatalf("it fetches %+v", server.fetches)
 	}
-	arrival := Arrival{Size: 100, Prefetched: true}
-	if s.Put(jobFor(1, 0), arrival) || !s.Put(jobFor(2, 0), arrival) {
+	takes := func(photo uint64) bool {
+		j := jobFor(photo, 0)
+		j.Background, j.Prefetch = true, true
+		return s.Put(j, Arrival{Size: 100})
+	}
+	if takes(1) || !takes(2) {
 		t.Error("it should take the second photo alone")
 	}
 	server.fetches = nil
 	for range 2 {
-		wantFound(t, s.LookUp(jobFor(2, 0)), Found{Hit: true, Size: 100})
+		wantFound(t, s.LookUp(jobFor(2, 0)), Found{In: Disk, Size: 100})
 	}
 	if want := (Stats{Prefetches: true, PrefetchesUsed: 1, BeforeFill: 3}); *p.Stats != want {
 		t.Errorf("%+v", *p.Stats)
@@ -160,7 +164,7 @@ func TestLayersAreFetchedWithoutAGap(t *testing.T) {
 	}
 	wantFound(t, s.LookUp(part(2, 3)), Found{})
 	s.Put(part(0, 2), Arrival{})
-	wantFound(t, s.LookUp(part(1, 2)), Found{Hit: true, Size: 20, Pieces: 2})
+	wantFound(t, s.LookUp(part(1, 2)), Found{In: Disk, Size: 20, Pieces: 2})
 	wantFound(t, s.LookUp(part(1, 4)), Found{Size: 20, Pieces: 2})
 	wantFound(t, s.LookUp(part(3, 4)), Found{Pieces: 2})
 	prefetcher.Fetched(*part(1, 2))
@@ -196,7 +200,7 @@ func TestBeladyLearnsItsFutureInAFirstPass(t *testing.T) {
 		for i := range int64(13) {
 			j := jobFor(uint64(i%3), 0)
 			j.Number = i
-			if serve(s, j).Hit {
+			if serve(s, j).Hit() {
 				hits++
 			}
 		}
