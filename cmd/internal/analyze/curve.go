@@ -71,7 +71,7 @@ func newLRUCaches(limit int64) *lruCaches {
 	for i, capacity := range capacities {
 		if capacity <= limit {
 			l.caches = append(l.caches, lruCache{room: capacity})
-			l.all |= 1<<i
+			l.all |= 1 << i
 		}
 	}
 	return l
