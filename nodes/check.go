@@ -57,7 +57,8 @@ func (s *Settings) Check(
 }
 
 func (c *checker) checkClients(root problem.Scope) (sites []topology.SiteID) {
-	var clients, weight float64
+	var clients float64
+	weighted := false
 	for i, group := range c.Clients {
 		at, first := root.Item("clients", i), len(sites)
 		for j, name := range group.At {
@@ -68,7 +69,10 @@ func (c *checker) checkClients(root problem.Scope) (sites []topology.SiteID) {
 				sites = append(sites, id)
 			}
 			clients += float64(c.scale.Count(max(group.Count, 1)))
-			weight += weightOf(group.Weight)
+			weighted = weighted || weightOf(group.Weight) != 0
+			if err == nil && weightOf(group.Weight) == ByPopulation && c.network.Population(id) == 0 {
+				at.Item("at", j).Errorf("the population of %s is not known; give it under sites, as population", name)
+			}
 		}
 		if group.Access != nil && group.Access.Latency != nil && group.Access.Latency.Geo {
 			at.At("access").At("latency").Errorf("a last mile has no distance; give a time")
@@ -77,7 +81,7 @@ func (c *checker) checkClients(root problem.Scope) (sites []topology.SiteID) {
 	}
 	if clients > maxClients {
 		root.At("clients").Errorf("there are more than the limit of %s clients", human.Count(maxClients))
-	} else if clients > 0 && weight == 0 {
+	} else if clients > 0 && !weighted {
 		root.At("clients").Errorf("at least one group needs a weight above 0")
 	}
 	return sites

@@ -1,6 +1,7 @@
 package nodes
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -8,26 +9,61 @@ import (
 	"github.com/cachescape/cachescape/topology"
 )
 
-// targets returns the tier that a name such as edge or edge/Miami is in, and its nodes.
-func (s *Settings) targets(network *topology.Network, name string) (tier int, nodes []int, err error) {
-	tierName, siteName, oneNode := strings.Cut(name, "/")
-	site, known := network.Find(siteName)
-	var valid []string
-	for i, t := range s.Tiers {
-		valid = append(valid, t.Name)
-		for j, n := range t.At {
-			id, _ := network.Find(n.Site)
-			valid = append(valid, t.Name+"/"+n.Site)
-			if strings.EqualFold(t.Name, tierName) && (!oneNode || known && id == site) {
-				tier = i
-				nodes = append(nodes, j)
+// A place is a node's tier and its index there, in the settings.
+type place struct{ tier, node int }
+
+func (s *Settings) nodeAt(p place) *NodeSettings { return &s.Tiers[p.tier].At[p.node] }
+
+// targets returns the nodes that an event names, each once.
+func (s *Settings) targets(network *topology.Network, e *EventSettings) (all []place, err error) {
+	listed := map[place]bool{}
+	for name := range strings.SplitSeq(cmp.Or(e.Down, e.Drain, e.Slow, e.Purge), "\n") {
+		named := s.named(network, name)
+		if len(named) == 0 {
+			return nil, problem.Unknown("node, tier or site", name, s.targetNames())
+		}
+		for _, p := range named {
+			if !listed[p] {
+				listed[p] = true
+				all = append(all, p)
 			}
 		}
 	}
-	if len(nodes) == 0 {
-		err = problem.Unknown("node or tier", name, valid)
+	return all, nil
+}
+
+// named returns the nodes of a name such as edge, edge/Miami or Miami. A tier's name
+// comes before a site's.
+func (s *Settings) named(network *topology.Network, name string) (found []place) {
+	tierName, siteName, oneNode := strings.Cut(name, "/")
+	tier := slices.IndexFunc(s.Tiers, func(t TierSettings) bool { return strings.EqualFold(t.Name, tierName) })
+	if tier < 0 {
+		siteName = name
 	}
-	return tier, nodes, err
+	site, known := network.Find(siteName)
+	for i, t := range s.Tiers {
+		for j, n := range t.At {
+			id, _ := network.Find(n.Site)
+			atSite := known && id == site
+			if tier < 0 && atSite || tier == i && (!oneNode || atSite) {
+				found = append(found, place{i, j})
+			}
+		}
+	}
+	return found
+}
+
+func (s *Settings) targetNames() (names []string) {
+	var sites []string
+	for _, t := range s.Tiers {
+		names = append(names, t.Name)
+		for _, n := range t.At {
+			names = append(names, t.Name+"/"+n.Site)
+			sites = append(sites, n.Site)
+		}
+	}
+	slices.Sort(sites)
+	return append(names, slices.Compact(sites)...)
 }
 
 // kind returns which of its alternative keys an event has, and how many.
@@ -42,14 +78,14 @@ func (e *EventSettings) kind() (kind, target string, count int) {
 		{"degrade", strings.Join(e.Degrade, " - "), e.Degrade != nil}, {"crowd", "", e.Crowd != nil},
 	} {
 		if k.given {
-			kind, target, count = k.name, k.target, count+1
+			kind, target, count = k.name, strings.ReplaceAll(k.target, "\n", ", "), count+1
 		}
 	}
 	return kind, target, count
 }
 
 func (c *checker) checkEvent(e *EventSettings, at problem.Scope) {
-	kind, target, count := e.kind()
+	kind, _, count := e.kind()
 	if count != 1 {
 		at.Errorf("an event needs exactly one of down, drain, slow, cut, degrade, crowd and purge")
 		return
@@ -72,9 +108,9 @@ func (c *checker) checkEvent(e *EventSettings, at problem.Scope) {
 		refuse(at.At("crowd"), "from", e.Crowd.From != "" && (!known || !slices.Contains(c.clientSites(c.network), id)),
 			"no clients are at this site")
 	default:
-		tier, nodes, err := c.targets(c.network, target)
+		nodes, err := c.targets(c.network, e)
 		if at.At(kind).Report(err) && kind == "purge" {
-			refuse(at, kind, !slices.ContainsFunc(nodes, func(i int) bool { return c.Tiers[tier].At[i].Cache != nil }),
+			refuse(at, kind, !slices.ContainsFunc(nodes, func(p place) bool { return c.nodeAt(p).Cache != nil }),
 				"there is no cache there to purge")
 		}
 	}

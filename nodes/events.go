@@ -27,10 +27,10 @@ func (s *system) schedule(e *EventSettings) {
 		apply = func(step int) { link.undergo(s, e, step) }
 	default:
 		s.ownLedgers = s.ownLedgers || kind == "down" // a call may then outlive its asker
-		tier, indexes, _ := s.targets(s.network, target)
+		targets, _ := s.targets(s.network, e)
 		apply = func(step int) {
-			for _, i := range indexes {
-				s.tiers[tier+1].nodes[i].undergo(e, step)
+			for _, p := range targets {
+				s.tiers[p.tier+1].nodes[p.node].undergo(e, step)
 			}
 		}
 	}

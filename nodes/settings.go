@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/disks"
+	"github.com/cachescape/cachescape/internal/config"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/links"
@@ -39,14 +40,25 @@ type ClientSettings struct {
 	At []string `yaml:"at" required:"true"`
 	// Clients at each site. Default 1.
 	Count int64 `yaml:"count" min:"1" max:"1e9"`
-	// Each site's relative share of the traffic. Default 1.
-	Weight *float64 `yaml:"weight"`
+	// Each site's relative share of the traffic, or population: its city's, in millions. Default 1.
+	Weight *float64 `yaml:"weight" word:"population"`
 	// Each client's own last mile.
 	Access *links.Settings `yaml:"access"`
 	// Each client's browser cache.
 	Cache *CacheSettings `yaml:"cache"`
 	// Resizing in the browser, which never queues.
 	Resize *ResizeSettings `yaml:"resize"`
+}
+
+// ByPopulation is the [ClientSettings.Weight] that is written as population.
+const ByPopulation float64 = config.WordValue
+
+// weightAt returns the weight of one of the group's sites.
+func (g *ClientSettings) weightAt(network *topology.Network, site topology.SiteID) float64 {
+	if weightOf(g.Weight) == ByPopulation {
+		return float64(network.Population(site)) / 1e6
+	}
+	return weightOf(g.Weight)
 }
 
 // TierSettings describe a level of the hierarchy.
@@ -194,25 +206,26 @@ type ConnectionSettings struct {
 }
 
 // EventSettings describe one event. It has exactly one of the keys from down to purge.
+// Down, Drain, Slow and Purge hold a list as one name a line.
 type EventSettings struct {
 	// When it starts.
 	At time.Duration `yaml:"at" required:"true"`
 	// How long it lasts. Default to the end.
 	For time.Duration `yaml:"for" min:"1"`
-	// A node or tier that stops answering.
-	Down string `yaml:"down"`
-	// A node or tier that routers stop choosing, at once.
-	Drain string `yaml:"drain"`
-	// A node or tier whose disks and cores slow down.
-	Slow string `yaml:"slow"`
+	// A node, a tier, a site or a list of them, that stops answering.
+	Down string `yaml:"down" list:"true"`
+	// The same, that routers stop choosing, at once.
+	Drain string `yaml:"drain" list:"true"`
+	// The same, whose disks, cores and workers slow down.
+	Slow string `yaml:"slow" list:"true"`
 	// The two ends of a link that carries nothing.
 	Cut []string `yaml:"cut"`
 	// The two ends of a link that slows down.
 	Degrade []string `yaml:"degrade"`
 	// A flash crowd.
 	Crowd *workloads.CrowdSettings `yaml:"crowd"`
-	// A node or tier whose cache is emptied.
-	Purge string `yaml:"purge"`
+	// A node, a tier, a site or a list of them, whose caches are emptied.
+	Purge string `yaml:"purge" list:"true"`
 	// down: the cache comes back empty.
 	Cold bool `yaml:"cold"`
 	// slow and degrade: how many times slower.
@@ -228,11 +241,11 @@ func (s *Settings) Audience(network *topology.Network, scale units.Scale) worklo
 	env := workloads.Context{Scale: scale}
 	for _, group := range s.Clients {
 		for _, site := range group.At {
+			weight := weightOf(group.Weight)
 			if id, known := network.Find(site); known {
-				site = network.Sites[id].Name
+				site, weight = network.Sites[id].Name, group.weightAt(network, id)
 			}
-			clients := scale.Count(max(group.Count, 1))
-			env.Groups = append(env.Groups, workloads.Group{Clients: clients, Weight: weightOf(group.Weight)})
+			env.Groups = append(env.Groups, workloads.Group{Clients: scale.Count(max(group.Count, 1)), Weight: weight})
 			env.Sites = append(env.Sites, site)
 		}
 		env.Catalogue = env.Catalogue || group.Cache != nil && group.Cache.Capacity.Measure == units.OfCatalogue

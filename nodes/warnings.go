@@ -31,16 +31,16 @@ func (s *system) eventFault(e *EventSettings) string {
 		return "met only the requests still in flight: it falls after the last one was made, at " + last
 	case e.Degrade != nil && e.Factor > 1 && !s.troubledLink(e).wires[0].Limited():
 		return "has a factor that changes nothing: the link has no bandwidth"
-	case e.Slow != "" && !s.canSlow(e.Slow):
+	case e.Slow != "" && !s.canSlow(e):
 		return "changes nothing: there is no disk or resize there to slow"
 	}
 	return ""
 }
 
-func (s *system) canSlow(target string) bool {
-	tier, indexes, _ := s.targets(s.network, target)
-	return slices.ContainsFunc(indexes, func(i int) bool {
-		at := &s.Tiers[tier].At[i]
+func (s *system) canSlow(e *EventSettings) bool {
+	targets, _ := s.targets(s.network, e)
+	return slices.ContainsFunc(targets, func(p place) bool {
+		at := s.nodeAt(p)
 		return at.Disk != nil || at.Resize != nil
 	})
 }

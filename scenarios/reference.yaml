@@ -9,6 +9,7 @@ scale: 1                         # multiplies photos, clients, rates, capacities
 sites:                           # known cities need no entry
   dc-east: {lat: 38.9, lon: -77.4}
   lab: {}                        # no position: its links must give latencies
+  # town: {lat: 52, lon: 5, population: 80000}
 
 workload:
   type: social                   # zipf, social, layered or trace
@@ -57,7 +58,7 @@ warmup: 50%                      # or a number of requests, or a time
 clients:
   - at: [Miami, Seattle]
     count: 5000                  # at each site
-    weight: 1                    # each site's share of the traffic
+    weight: 1                    # each site's share of the traffic, or population
     access: {latency: 8ms, bandwidth: 20Mbit/s, sharing: fair}
     cache: {policy: lru, capacity: 50MB}
     resize: {time: 5ms, from: cache}
@@ -140,7 +141,7 @@ network:
 detection: 5s
 events:
   - {at: 26h, for: 2h, down: edge/San Jose, cold: true}
-  - {at: 30h, for: 1h, drain: edge/Washington}
+  - {at: 30h, for: 1h, drain: edge/Washington}   # or a list, or a site
   - {at: 33h, for: 1h, slow: backend, factor: 2}
   - {at: 36h, for: 1h, cut: [dc-east, lab]}
   - {at: 39h, for: 1h, degrade: [Miami, Washington], factor: 10, latency: 20ms}

@@ -67,7 +67,7 @@ func TestEachFaultGivesOneMessageAtItsPlace(t *testing.T) {
 		{"version: 1", "expect: [tiers.egde.share < 1]", `s.yaml:1:10: unknown tier "egde"; did you mean "edge"?`},
 		{
 			"version: 1", "events: [{at: 1s, down: edge/Denvr}]",
-			`s.yaml:1:25: unknown node or tier "edge/Denvr"; did you mean "edge/Denver"?`,
+			`s.yaml:1:25: unknown node, tier or site "edge/Denvr"; did you mean "edge/Denver"?`,
 		},
 		{"  - name", "\t- name", `s.yaml:6:1: not valid YAML`},
 		{good, "# nothing\n", `s.yaml:1:1: the file is empty`},

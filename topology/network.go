@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -43,14 +44,15 @@ type Network struct {
 	direct     *links.Settings // nil with default: none
 	local      *links.Settings
 	roundTrips *roundTrips
-	speedless  []Hop // imported without a speed
+	speedless  []Hop            // imported without a speed
+	people     map[SiteID]int64 // as declared
 }
 
 // Build makes the network of a scenario, and reports what is wrong with it.
 func Build(sites map[string]SiteSettings, s Settings, root problem.Scope) *Network {
 	n := &Network{
 		byName: map[string]SiteID{}, elsewhere: map[string]Site{}, listed: map[pair]Hop{},
-		neighbours: map[SiteID][]SiteID{}, local: s.Local,
+		neighbours: map[SiteID][]SiteID{}, local: s.Local, people: map[SiteID]int64{},
 	}
 	at, faults := root.At("network"), root.Faults()
 	if s.Positions != "" {
@@ -95,12 +97,20 @@ func (n *Network) declare(name string, s SiteSettings, at problem.Scope) {
 	if known, ok := city(name); ok && site.Position == nil && fold(known.Name) == fold(name) {
 		site.Position = known.Position
 	}
+	if known, ok := region(name); ok && site.Position == nil {
+		site.Position = known.Position
+	}
 	if s.Lat != nil && s.Lon != nil {
 		site.Position = &Position{*s.Lat, *s.Lon}
 	} else if s.Lat != nil || s.Lon != nil {
 		at.Errorf("site %q needs both lat and lon, or neither", name)
 	}
-	n.add(site)
+	n.people[n.add(site)] = s.Population
+}
+
+// Population returns how many people live at a site, or 0 if that is not known.
+func (n *Network) Population(site SiteID) int64 {
+	return cmp.Or(n.people[site], cities().populations[fold(n.Sites[site].Name)])
 }
 
 func (n *Network) add(site Site) SiteID {
@@ -127,6 +137,9 @@ func (n *Network) place(name string) (Site, bool) {
 		return site, true
 	}
 	site, ok := n.elsewhere[fold(name)]
+	if known, isRegion := region(name); isRegion && (site.Position == nil || !strings.EqualFold(site.Name, name)) {
+		return known.Site, true
+	}
 	return site, ok
 }
 
@@ -142,7 +155,7 @@ func (n *Network) Resolve(name string) (SiteID, error) {
 	for _, site := range n.Sites {
 		names = append(names, site.Name)
 	}
-	if closest := problem.Closest(name, append(names, cities().names...)); closest != "" {
+	if closest := problem.Closest(name, slices.Concat(names, cities().names, CloudRegions())); closest != "" {
 		return 0, fmt.Errorf("unknown site %s; did you mean %q?", problem.Quote(name), closest)
 	}
 	return 0, fmt.Errorf("unknown site %s; add it under sites", problem.Quote(name))

@@ -22,6 +22,9 @@ func tableName(name string) string {
 	if known, ok := city(name); ok {
 		return known.Name
 	}
+	if known, ok := region(name); ok && known.provider == "google" {
+		return known.Name // which folding would make one of AWS's
+	}
 	return fold(name)
 }
 

@@ -14,6 +14,8 @@ type SiteSettings struct {
 	Lat *float64 `yaml:"lat" min:"-90" max:"90"`
 	// Degrees east.
 	Lon *float64 `yaml:"lon" min:"-180" max:"180"`
+	// For clients of weight population. Most known cities have one.
+	Population int64 `yaml:"population" min:"1" max:"1e11"`
 }
 
 // Settings describe the links between sites.

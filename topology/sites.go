@@ -39,27 +39,38 @@ func geoLatency(p, q Position) time.Duration {
 	return time.Duration((10 + 0.017*p.kilometresTo(q)) / 2 * 1e6)
 }
 
+// cityTable has each city's name, other names, position and population. The populations
+// are of metropolitan areas, from Natural Earth, which is in the public domain.
+//
 //go:embed cities.csv
 var cityTable string
 
 type gazetteer struct {
-	names  []string
-	byName map[string]Site // by folded name, airport code or other name
+	names       []string
+	byName      map[string]Site  // by folded name, airport code or other name
+	populations map[string]int64 // by folded name
 }
 
 var cities = sync.OnceValue(func() gazetteer {
-	g := gazetteer{byName: map[string]Site{}}
+	g := gazetteer{byName: map[string]Site{}, populations: map[string]int64{}}
 	for line := range strings.Lines(cityTable) {
 		fields := strings.Split(strings.TrimSpace(line), ",")
-		lat, _ := strconv.ParseFloat(fields[2], 64)
-		lon, _ := strconv.ParseFloat(fields[3], 64)
 		g.names = append(g.names, fields[0])
 		for _, name := range append(strings.Fields(fields[1]), fields[0]) {
-			g.byName[fold(name)] = Site{fields[0], &Position{lat, lon}}
+			g.byName[fold(name)] = Site{fields[0], positionOf(fields[2], fields[3])}
 		}
+		g.populations[fold(fields[0])], _ = strconv.ParseInt(fields[4], 10, 64) // 0 if blank
 	}
 	return g
 })
+
+// positionOf reads one from a built-in table.
+func positionOf(lat, lon string) *Position {
+	p := new(Position)
+	p.Lat, _ = strconv.ParseFloat(lat, 64)
+	p.Lon, _ = strconv.ParseFloat(lon, 64)
+	return p
+}
 
 // Cities lists the cities that need no entry under sites.
 func Cities() []string { return append([]string(nil), cities().names...) }

@@ -16,7 +16,7 @@ import (
 )
 
 func newList() *cobra.Command {
-	topics := []string{"scenarios", "policies", "routers", "formats", "cities"}
+	topics := []string{"scenarios", "policies", "routers", "formats", "cities", "regions"}
 	sections := []func() string{
 		func() string { return section("Scenarios", builtInScenarios) },
 		func() string {
@@ -26,6 +26,7 @@ func newList() *cobra.Command {
 		func() string { return section("Routers", topology.Routers) },
 		func() string { return section("Trace formats", traces.Formats) },
 		func() string { return strings.Join(topology.Cities(), "\n") + "\n" },
+		func() string { return strings.Join(topology.CloudRegions(), "\n") + "\n" },
 	}
 	return &cobra.Command{
 		Use:       "list [" + strings.Join(topics, "|") + "]",
@@ -33,7 +34,7 @@ func newList() *cobra.Command {
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: topics,
 		RunE: func(_ *cobra.Command, args []string) error {
-			first, last := 0, len(topics)-2 // the cities only when asked for
+			first, last := 0, len(topics)-3 // the places only when asked for
 			if len(args) > 0 {
 				i, err := problem.Find("topic", args[0], topics)
 				first, last = i, i

@@ -58,6 +58,10 @@ func (d *Document) decode(n *yaml.Node, v reflect.Value, path string, tag reflec
 		d.decodeStruct(n, v, path)
 	case t.Kind() == reflect.Map || len(Fields(t)) > 0 && (n.Kind != yaml.ScalarNode || !IsText(t)):
 		d.fault(n, path, "%s must be a mapping of keys to values", d.lastKey(path))
+	case n.Kind == yaml.SequenceNode && tag.Get("list") != "":
+		d.decodeLines(n, v, path)
+	case n.Kind == yaml.ScalarNode && tag.Get("word") != "" && strings.EqualFold(n.Value, tag.Get("word")):
+		v.SetFloat(WordValue)
 	case n.Kind != yaml.ScalarNode:
 		d.fault(n, path, "%s must be a single value", d.lastKey(path))
 	default:
@@ -82,6 +86,13 @@ func (d *Document) decodeList(
 			d.fault(item, itemPath, "%s has an empty item", d.lastKey(path))
 		}
 	}
+}
+
+// decodeLines reads a list into a string, an item a line.
+func (d *Document) decodeLines(n *yaml.Node, v reflect.Value, path string) {
+	var lines []string
+	d.decodeList(n, reflect.ValueOf(&lines).Elem(), path, "", nil)
+	v.SetString(strings.Join(lines, "\n"))
 }
 
 func (d *Document) decodeMap(n *yaml.Node, v reflect.Value, path string) {

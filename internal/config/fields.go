@@ -43,6 +43,17 @@ func Fields(t reflect.Type) []Field {
 // Required reports whether the key must be given.
 func (f Field) Required() bool { return f.Tag.Get("required") != "" }
 
+// WordValue is the number of a field that is given as the word in its tag.
+const WordValue = -1
+
+// wordFor returns the word that a value of the field is written as, if any.
+func (f Field) wordFor(v reflect.Value) string {
+	if number := reflect.Indirect(v); number.CanFloat() && number.Float() == WordValue {
+		return f.Tag.Get("word")
+	}
+	return ""
+}
+
 // Inherits reports whether the items of the list start off with its parent's values.
 func (f Field) Inherits() bool { return f.Tag.Get("inherit") != "" }
 

@@ -107,6 +107,8 @@ func (u updater) updateStruct(place **yaml.Node, before, after reflect.Value) {
 			*entry = here.node(yaml.ScalarNode, "!!null", "null")
 		case isEmpty(value) && !f.writesZero():
 			removeKey(mapping, f.Key)
+		case f.wordFor(value) != "":
+			*entry = here.node(yaml.ScalarNode, "", f.wordFor(value))
 		case f.Inherits():
 			here.updateList(entry, old, value, after)
 		default:

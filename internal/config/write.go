@@ -67,9 +67,12 @@ func (u updater) writeStruct(v, inherited reflect.Value) *yaml.Node {
 			continue
 		}
 		entry := here.setter().entry(mapping, f.Key)
-		if f.Inherits() {
+		switch {
+		case f.Inherits():
 			*entry = here.writeList(value, v)
-		} else {
+		case f.wordFor(value) != "":
+			*entry = here.node(yaml.ScalarNode, "", f.wordFor(value))
+		default:
 			*entry = here.write(value)
 		}
 	}

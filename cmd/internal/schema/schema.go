@@ -54,6 +54,10 @@ func describe(t reflect.Type, tag reflect.StructTag) *jsonschema.Schema {
 	switch {
 	case tag.Get("enum") != "":
 		return oneOf(strings.Fields(tag.Get("enum")))
+	case tag.Get("word") != "":
+		return either(describe(t, ""), oneOf([]string{tag.Get("word")}))
+	case tag.Get("list") != "":
+		return describe(reflect.SliceOf(t), "")
 	case t.Kind() == reflect.Slice:
 		return either(&jsonschema.Schema{Type: "array", Items: describe(t.Elem(), tag)}, describe(t.Elem(), tag))
 	case t.Kind() == reflect.Map:
