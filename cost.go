@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
 )
@@ -13,7 +14,7 @@ import (
 // Drives and cores are counted before the scale rounds them, so that cost is in
 // proportion to it.
 func monthlyCost(s *scenarios.Scenario, r *Result) *results.Cost {
-	c, prices := new(results.Cost), s.Prices
+	c, prices := new(results.Cost), cmp.Or(s.Prices, new(scenarios.Prices))
 	for settings, n := range serverNodes(s, r) {
 		c.Storage += float64(cmp.Or(n.CapacityBytes, n.StoredBytes)) / 1e9 * prices.GBStored
 		c.Cores += float64(coresAt(settings)) * float64(s.Scale) * prices.Core
@@ -25,6 +26,28 @@ func monthlyCost(s *scenarios.Scenario, r *Result) *results.Cost {
 			c.Transfer += float64(l.Bytes) / 1e9 * periods * prices.GBTransferred
 		}
 	}
-	c.Monthly = c.Storage + c.Transfer + c.Cores + c.Drives
+	for i, settings := range s.Nodes.Tiers {
+		tier := &serverTiers(s, r)[i]
+		tier.Bill = billOf(&settings, tier, periods)
+		if tier.Bill != nil {
+			c.Egress += tier.Bill.Egress
+			c.Requests += tier.Bill.Requests
+		}
+	}
+	c.Monthly = c.Storage + c.Transfer + c.Cores + c.Drives + c.Egress + c.Requests
 	return c
+}
+
+// billOf prices so many periods like the measured one. It is nil for a tier without prices.
+func billOf(settings *nodes.TierSettings, tier *results.Tier, periods float64) (bill *results.Bill) {
+	for i, n := range tier.Nodes {
+		prices := settings.At[i].Prices
+		if prices == nil {
+			continue
+		}
+		bill = cmp.Or(bill, new(results.Bill))
+		bill.Egress += float64(n.BytesSent) / 1e9 * periods * prices.GBSent
+		bill.Requests += float64(n.Answers) / 1e6 * periods * prices.MillionRequests
+	}
+	return bill
 }

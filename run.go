@@ -93,7 +93,7 @@ func complete(r *Result, s *scenarios.Scenario, workload *workloads.Workload) (_
 		failureWarnings(r), s.Topology().Warnings(), workload.Warnings, loadWarnings(r), r.Warnings,
 		rhythmWarnings(s, r), scaleWarnings(s, r), sampleWarnings(r),
 	)...)
-	if s.Prices != nil {
+	if s.Prices != nil || s.Nodes.HasPrices() {
 		r.Cost = monthlyCost(s, r)
 	}
 	r.Expectations, err = query.Test(r, s.Expect)

@@ -17,10 +17,15 @@ import (
 	"github.com/cachescape/cachescape/units"
 )
 
+// serverTiers leaves the browsers out.
+func serverTiers(s *scenarios.Scenario, r *Result) []results.Tier {
+	return r.Tiers[len(r.Tiers)-len(s.Nodes.Tiers):]
+}
+
 // serverNodes pairs each node's settings with its figures.
 func serverNodes(s *scenarios.Scenario, r *Result) iter.Seq2[*nodes.NodeSettings, *results.Node] {
 	return func(yield func(*nodes.NodeSettings, *results.Node) bool) {
-		for i, t := range r.Tiers[len(r.Tiers)-len(s.Nodes.Tiers):] {
+		for i, t := range serverTiers(s, r) {
 			for j := range t.Nodes {
 				if !yield(&s.Nodes.Tiers[i].At[j], &t.Nodes[j]) {
 					return
@@ -142,14 +147,13 @@ func (c *scaleCheck) checkQueues(settings *nodes.NodeSettings, n *results.Node) 
 			c.note("disks' utilisation and waits", reason)
 		}
 	}
-	if settings.Resize != nil {
-		excess, reason := c.rounding(max(settings.Resize.Cores, 1), "cores at "+n.Name)
-		c.project(saturation.Name{Kind: saturation.Cores, Place: n.Name}, n.CPUUtilization, excess)
-		if reason != "" && n.BusiestCPUUtilization*max(excess, 1) >= noticeable {
-			c.note("cores' utilisation and waits", reason)
-		} else if n.BusiestCPUUtilization >= 0.1 {
-			c.note("waits for cores", "fewer cores queue more at the same load")
-		}
+	if r := settings.Resize; r != nil {
+		name := saturation.Name{Kind: saturation.Cores, Place: n.Name}
+		c.checkPool(name, "cores", r.Cores, n.CPUUtilization, n.BusiestCPUUtilization)
+	}
+	if w := settings.Workers; w != nil {
+		name := saturation.Name{Kind: saturation.Workers, Place: n.Name}
+		c.checkPool(name, "workers", w.Count, n.WorkerUtilization, n.WorkerUtilization)
 	}
 	if settings.QueueLimit > 0 {
 		const reason = "a shorter queue overflows more at the same load"
@@ -159,9 +163,20 @@ func (c *scaleCheck) checkQueues(settings *nodes.NodeSettings, n *results.Node) 
 		}
 	}
 	spread := max(drivesAt(settings), n.Drives, settings.Servers) > 1
-	if spread && max(n.BusiestDriveUtilization, n.BusiestCPUUtilization) >= noticeable &&
+	if spread && max(n.BusiestDriveUtilization, n.BusiestCPUUtilization, n.WorkerUtilization) >= noticeable &&
 		c.isUneven(max(drivesAt(settings), settings.Servers)) {
 		c.note("the busiest drive or server", fewHotPhotos)
+	}
+}
+
+// checkPool is for cores or workers, given the utilisation of the mean server's and the busiest's.
+func (c *scaleCheck) checkPool(name saturation.Name, what string, count int64, mean, busiest float64) {
+	excess, reason := c.rounding(max(count, 1), what+" at "+name.Place)
+	c.project(name, mean, excess)
+	if reason != "" && busiest*max(excess, 1) >= noticeable {
+		c.note(what+"' utilisation and waits", reason)
+	} else if busiest >= 0.1 {
+		c.note("waits for "+what, "fewer "+what+" queue more at the same load")
 	}
 }
 

@@ -111,6 +111,9 @@ func (n *node) measure(cache *CacheSettings, capacity units.Capacity) {
 		if s.cores != nil {
 			info.Cores += int64(s.cores.Servers())
 		}
+		if s.workers != nil {
+			info.Workers += int64(s.workers.Servers())
+		}
 	}
 	n.tally = n.tier.tally.AddNode(info)
 }
@@ -155,11 +158,13 @@ func (s *system) buildTier(settings *TierSettings, last bool) error {
 		sys:          s,
 		tally:        s.recorder.AddTier(settings.Name, true),
 		random:       des.Stream(s.Seed, settings.Name+" misdirection"),
+		backoffs:     des.Stream(s.Seed, settings.Name+" backoff"),
 		salt:         hashing.String(settings.Name),
 	}
 	s.tiers[len(s.tiers)-1].next = t
 	s.tiers = append(s.tiers, t)
-	s.ownLedgers = s.ownLedgers || t.Timeout > 0 || t.Retries > 0 || t.ParallelAfter > 0
+	s.extended = s.extended || t.HedgeAfter > 0
+	s.ownLedgers = s.ownLedgers || s.extended || t.Timeout > 0 || t.Retries > 0 || t.ParallelAfter > 0
 	for i := range settings.At {
 		if err := s.buildNode(t, &settings.At[i], last); err != nil {
 			return err
@@ -225,6 +230,10 @@ func (s *system) addServer(n *node, name string, settings *ServerSettings) *serv
 	}
 	if settings.Resize != nil {
 		server.cores = newStation(des.NewQueue(int(s.Scale.Count(max(settings.Resize.Cores, 1)))))
+	}
+	if w := settings.Workers; w != nil {
+		pool := newStation(des.NewQueue(int(s.Scale.Count(max(w.Count, 1)))))
+		server.workers = &workers{pool, w.Time, des.Stream(s.Seed, name+" workers")}
 	}
 	n.servers = append(n.servers, server)
 	return server

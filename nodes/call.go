@@ -19,7 +19,15 @@ func (c *call) arrive() {
 		c.fail()
 		return
 	}
-	if n.tier.owners != nil && !c.atOwner && !c.isAtHome() {
+	if c.server.workers != nil {
+		c.work()
+		return
+	}
+	c.relayOrLookUp()
+}
+
+func (c *call) relayOrLookUp() {
+	if c.node.tier.owners != nil && !c.atOwner && !c.isAtHome() {
 		c.relay()
 		return
 	}

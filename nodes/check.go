@@ -15,7 +15,7 @@ import (
 const (
 	maxTiers   = 16
 	maxClients = 2_000_000_000
-	maxParts   = 5_000_000 // servers, drives, flash channels and cores together
+	maxParts   = 5_000_000 // servers, drives, flash channels, cores and workers together
 )
 
 // The names of the clients' own level, with and without browser caches.
@@ -45,7 +45,7 @@ func (s *Settings) Check(
 	}
 	if c.parts > maxParts {
 		root.At("tiers").
-			Errorf("there are more than the limit of %s servers, drives, channels and cores", human.Count(maxParts))
+			Errorf("there are more than the limit of %s servers, drives, channels, cores and workers", human.Count(maxParts))
 	}
 	// A trace that is not told its variants shows them only when it is read.
 	if !workload.IsTrace() || len(workload.Variants) > 0 {
@@ -129,6 +129,12 @@ func (c *checker) checkTier(i int, askers []topology.SiteID, at problem.Scope) [
 	refuse(at, "regions", t.Regions > int64(len(t.At)), "there are fewer nodes than that")
 	refuse(at, "collaborative", last && t.Collaborative,
 		"the last tier has no caches to combine; use route: consistent-hash")
+	refuse(at, "backoff", t.Backoff > 0 && t.Retries == 0, "backoff is the wait before a retry, so it needs retries")
+	refuse(at, "retry_budget", t.RetryBudget != nil && t.Retries == 0, "a budget limits retries, so it needs retries")
+	refuse(at, "hedge_after", t.HedgeAfter > 0 && t.ParallelAfter > 0,
+		"parallel_after already asks a second node; use one of the two")
+	refuse(at, "hedge_after", t.Timeout > 0 && t.HedgeAfter >= t.Timeout,
+		"the attempt would have timed out by then; hedge sooner")
 	refuse(at, "parallel_after", t.ParallelAfter > 0 && last, "there is no later tier to ask in parallel")
 	refuse(at, "parallel_after", t.ParallelAfter > 0 && !c.workload.MayUpload(),
 		"photos have ages only in a social workload or a trace")

@@ -40,6 +40,9 @@ func (c *checker) checkServer(t *TierSettings, s *ServerSettings, last bool, at 
 		c.checkResize(s.Resize, s.Cache, at)
 		parts += float64(c.scale.Count(max(s.Resize.Cores, 1)))
 	}
+	if s.Workers != nil {
+		parts += float64(c.scale.Count(max(s.Workers.Count, 1)))
+	}
 	c.parts += parts * float64(max(s.Servers, 1))
 	refuse(at, "stall_rate", s.StallRate > 0 && t.Timeout == 0,
 		"a stalled request would wait for ever; give the tier a timeout")

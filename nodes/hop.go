@@ -12,7 +12,7 @@ import (
 type asking struct {
 	// As a parent.
 	target   *tier
-	children [2]*call // the second when two tiers are asked at once
+	children [2]*call // the second is a hedge, or is at a later tier
 	attempts int64
 	firstAsk time.Duration
 
@@ -72,11 +72,21 @@ func (c *call) relay() {
 }
 
 func (c *call) attempt() {
+	t := c.target
 	c.attempts++
-	if r := c.target.route(c); r != nil {
-		c.children[0] = c.ask(r)
-	} else if c.children[1] == nil {
-		c.giveUp()
+	if t.RetryBudget != nil && c.attempts == 1 {
+		c.budget().earn(budget(*t.RetryBudget))
+	}
+	r := t.route(c)
+	if r == nil {
+		if c.children[1] == nil {
+			c.giveUp()
+		}
+		return
+	}
+	c.children[0] = c.ask(r)
+	if t.HedgeAfter > 0 && c.Outcome != measure.Relayed {
+		c.children[0].setTimer(t.HedgeAfter, hedgeDue)
 	}
 }
 
@@ -176,14 +186,15 @@ func (c *call) childFailed(child *call) {
 		c.children[1] = nil
 	} else {
 		c.children[0] = nil
+	}
+	if child.node.tier == c.target {
 		c.tried = append(c.tried, child.culprit())
 	}
 	switch {
 	case c.children != [2]*call{}:
 		return // the other may yet answer
-	case c.attempts <= c.target.Retries && c.sys.mayRetry():
-		c.target.tally.Retried(&c.Job)
-		c.attempt()
+	case c.mayRetry():
+		c.retry()
 	default:
 		child.route.tally.Failed(&c.Job)
 		c.giveUp()

@@ -13,7 +13,7 @@ import (
 // Events act on the calls in progress by looking through all of them. So a call needs
 // no place in any list, and work that no event touches costs nothing extra.
 
-// changeSpeed slows a node's drives and cores, with all that is queued or running there.
+// changeSpeed slows a node's drives, cores and workers, with all that is queued or running there.
 func (n *node) changeSpeed(slowdown float64) {
 	now, ratio := n.sys.clock.Now(), slowdown/n.slowdown
 	n.slowdown = slowdown
@@ -24,19 +24,21 @@ func (n *node) changeSpeed(slowdown float64) {
 		s.stretchQueues(ratio)
 	}
 	for _, c := range n.sys.allCalls {
-		if c.node != n || c.stage != onDrive && c.stage != onCore {
+		if c.node != n {
+			continue
+		}
+		ending, queued := endOfService[c.stage]
+		if !queued {
 			continue
 		}
 		c.starts = des.Stretch(now, c.starts, ratio)
 		c.ends = des.Stretch(now, c.ends, ratio)
 		c.turn++
-		if c.stage == onDrive {
-			c.after(c.ends-now, wasRead)
-		} else {
-			c.after(c.ends-now, wasResized)
-		}
+		c.after(c.ends-now, ending)
 	}
 }
+
+var endOfService = map[stage]uint32{onDrive: wasRead, onCore: wasResized, onWorker: worked}
 
 // crash loses every call at a node, and every answer that is being sent to it.
 func (n *node) crash() {
@@ -126,7 +128,7 @@ func interrupt(calls []*call) {
 	}
 	for _, c := range calls {
 		if c.stage == onLinks {
-			c.route.tally.Sent(&c.Job, &c.path.tally, -unsent[c])
+			c.route.tally.Unsent(&c.Job, &c.path.tally, unsent[c])
 		}
 		c.releaseLastMile()
 	}

@@ -45,6 +45,8 @@ type node struct {
 	replicas      int64
 	accessLatency units.Dist[time.Duration]
 
+	fetchBudget, relayBudget budget
+
 	epoch    uint32 // how often it has crashed
 	health   *detector[int]
 	shunned  int // events in force that keep routers off it
@@ -68,6 +70,7 @@ type server struct {
 	disk       *disks.Disk
 	drives     []*station // nil if nothing queues
 	cores      *station
+	workers    *workers           // may be nil
 	flights    compact.Map[*call] // each object that is on its way, and who is fetching it
 	background
 }
@@ -94,7 +97,11 @@ func (c *call) access(replica int) (wait, service time.Duration) {
 // stretchQueues makes the work left at a server take ratio times as long.
 func (s *server) stretchQueues(ratio float64) {
 	now := s.node.sys.clock.Now()
-	for _, q := range append(slices.Clip(s.drives), s.cores) {
+	queues := append(slices.Clip(s.drives), s.cores)
+	if s.workers != nil {
+		queues = append(queues, s.workers.station)
+	}
+	for _, q := range queues {
 		if q != nil {
 			q.Stretch(now, ratio)
 			q.Gauge.Stretch(now, ratio)
@@ -108,18 +115,21 @@ func (n *node) happens(chance units.Fraction) bool {
 
 // The next three make a node a [measure.Probe].
 
-func (n *node) Busy() (disk, cores time.Duration) {
+func (n *node) Busy() (busy measure.Busy) {
 	now, servers := n.sys.clock.Now(), time.Duration(len(n.servers))
 	for _, s := range n.servers {
 		if s.disk != nil {
 			mean, _, _ := s.disk.Load(now)
-			disk += mean / servers
+			busy.Disk += mean / servers
 		}
 		if s.cores != nil {
-			cores += s.cores.Busy(now) / servers
+			busy.Cores += s.cores.Busy(now) / servers
+		}
+		if s.workers != nil {
+			busy.Workers += s.workers.Busy(now) / servers
 		}
 	}
-	return disk, cores
+	return busy
 }
 
 func (n *node) Contents(at time.Duration) (held store.Contents) {

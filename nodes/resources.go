@@ -11,7 +11,7 @@ import (
 	"github.com/cachescape/cachescape/units"
 )
 
-// A station is a drive or a server's cores.
+// A station is a drive, or a server's cores or workers.
 type station struct {
 	*des.Queue
 	measure.Meter
@@ -62,6 +62,9 @@ func (n *node) stations(yield func(measure.Resource) bool) bool {
 			}
 		}
 		if !offer(saturation.Cores, server.cores) {
+			return false
+		}
+		if server.workers != nil && !offer(saturation.Workers, server.workers.station) {
 			return false
 		}
 	}

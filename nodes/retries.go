@@ -1,61 +1,74 @@
 package nodes
 
 import (
-	"time"
-
-	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes/internal/measure"
 )
 
-// timeouts lists the calls that a tier's askers are waiting for, oldest first. All
-// have the same timeout, so one event serves, and a call that is answered leaves
-// nothing behind.
-type timeouts struct {
-	sim            *des.Sim
-	limit          time.Duration
-	oldest, newest *call
-	armed          bool
+// mayRetry reports whether a call whose attempts have all failed gets another.
+func (c *call) mayRetry() bool {
+	if c.attempts > c.target.Retries {
+		return false
+	}
+	if c.target.RetryBudget != nil && !c.budget().spend() {
+		c.target.tally.DeniedRetry(&c.Job)
+		return false
+	}
+	return c.sys.countRetry()
 }
 
-func (t *timeouts) add(c *call) {
-	c.older = t.newest
-	if t.newest == nil {
-		t.oldest = c
-	} else {
-		t.newest.newer = c
+// retry makes the next attempt, after any backoff.
+func (c *call) retry() {
+	t := c.target
+	t.tally.Retried(&c.Job)
+	if t.Backoff == 0 {
+		c.attempt()
+		return
 	}
-	t.newest = c
-	t.arm()
+	longest := t.Backoff << (c.attempts - 1)
+	c.after(quantity.Delay(t.backoffs.Float64()*float64(longest)), backedOff)
 }
 
-func (t *timeouts) remove(c *call) {
-	if c.older == nil {
-		t.oldest = c.newer
-	} else {
-		c.older.newer = c.newer
+// A budget is the retries that a node may still make at a tier. Each request earns a share
+// of one, and what budgetRequests earn is the most that can be saved up.
+type budget float64
+
+const budgetRequests = 1000
+
+func (c *call) budget() *budget {
+	if c.Outcome == measure.Relayed {
+		return &c.node.relayBudget
 	}
-	if c.newer == nil {
-		t.newest = c.older
-	} else {
-		c.newer.older = c.older
-	}
+	return &c.node.fetchBudget
 }
 
-func (t *timeouts) arm() {
-	if !t.armed && t.oldest != nil {
-		t.armed = true
-		t.sim.After(t.oldest.askedAt+t.limit-t.sim.Now(), t, 0)
+func (b *budget) earn(share budget) { *b = min(*b+share, max(share*budgetRequests, 1)) }
+
+func (b *budget) spend() bool {
+	const rounding = 1e-9 // so that ten tenths are a retry
+	if *b < 1-rounding {
+		return false
 	}
+	*b--
+	return true
 }
 
-// Fire times out the calls that are due.
-func (t *timeouts) Fire(uint32) {
-	for t.oldest != nil && t.oldest.askedAt+t.limit <= t.sim.Now() {
-		t.oldest.timeOut()
+// hedge has a second node asked, if the asker is still waiting for this call alone.
+func (c *call) hedge() {
+	asker := c.parent
+	if asker == nil || asker.children != [2]*call{c} {
+		return
 	}
-	t.armed = false
-	t.arm()
+	t, failed := asker.target, asker.tried
+	asker.tried = append(failed, c.node.index)
+	to := t.choose(asker, t.router)
+	asker.tried = asker.tried[:len(failed)]
+	if to != nil {
+		t.tally.Hedged(&asker.Job)
+		asker.children[1] = asker.ask(c.sys.routeBetween(asker.node, to))
+	}
 }
 
 // Each tier repeats all the attempts of those behind it, so retries multiply. A run
@@ -68,8 +81,8 @@ const (
 // earnRetries is called for each request or background fetch.
 func (s *system) earnRetries() { s.retriesOwed = max(s.retriesOwed-retriesPerRequest, 0) }
 
-// mayRetry counts a retry, and stops the run if there have been too many.
-func (s *system) mayRetry() bool {
+// countRetry counts a retry, and stops the run if there have been too many.
+func (s *system) countRetry() bool {
 	s.retriesOwed++
 	if s.retriesOwed <= savedRetries {
 		return true

@@ -2,6 +2,7 @@ package nodes
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/disks"
@@ -66,7 +67,7 @@ type TierSettings struct {
 	// Its nodes are named tier/site.
 	Name           string `yaml:"name" required:"true"`
 	ServerSettings `yaml:",inline"`
-	// Its nodes: sites, or mappings that override the tier's keys from weight to queue_limit.
+	// Its nodes: sites, or mappings that override the tier's keys from weight to prices.
 	At []NodeSettings `yaml:"at" required:"true" inherit:"true"`
 
 	// How a request picks among the nodes.
@@ -84,6 +85,12 @@ type TierSettings struct {
 	Timeout time.Duration `yaml:"timeout" min:"1"`
 	// Further attempts after a failure, at another node where there is one.
 	Retries int64 `yaml:"retries" max:"10"`
+	// The longest wait before the first retry. It doubles each time, and the wait is drawn evenly below it.
+	Backoff time.Duration `yaml:"backoff" min:"1" max:"8.64e13"`
+	// An asking node's retries, as a share of its last thousand requests. Default no limit.
+	RetryBudget *units.Fraction `yaml:"retry_budget"`
+	// With no answer after this long, a second node is asked too, and the first answer wins.
+	HedgeAfter time.Duration `yaml:"hedge_after" min:"1"`
 	// For photos older than this, the next tier is asked at the same time, and the first answer wins.
 	ParallelAfter time.Duration `yaml:"parallel_after" min:"1"`
 	// What reaching this tier costs in round trips. Left out, nothing.
@@ -110,8 +117,8 @@ func (n *NodeSettings) UnmarshalText(text []byte) error {
 type ServerSettings struct {
 	// For the router. A node of weight 0 gets nothing. Default 1.
 	Weight *float64 `yaml:"weight"`
-	// Servers in a node, sharded by photo. They divide the cache; each has the disk and the cores. Default
-	// 1.
+	// Servers in a node, sharded by photo. They divide the cache; each has the disk, the cores and the
+	// workers. Default 1.
 	Servers int64 `yaml:"servers" min:"1" max:"10000"`
 	// Left out, every request passes through.
 	Cache *CacheSettings `yaml:"cache"`
@@ -135,6 +142,26 @@ type ServerSettings struct {
 	StallRate units.Fraction `yaml:"stall_rate"`
 	// The most requests that a node holds at once. It rejects more.
 	QueueLimit int64 `yaml:"queue_limit" min:"1"`
+	// Every request takes one of a server's workers first, and queues for it.
+	Workers *WorkerSettings `yaml:"workers"`
+	// For what the node serves, wherever the asker is. They add a monthly cost to the result.
+	Prices *PriceSettings `yaml:"prices"`
+}
+
+// WorkerSettings describe a server's pool of workers.
+type WorkerSettings struct {
+	// Each serves one request at a time. Default 1.
+	Count int64 `yaml:"count" min:"1" max:"1e6"`
+	// That a request keeps one for.
+	Time *units.Dist[time.Duration] `yaml:"time" required:"true"`
+}
+
+// PriceSettings are in the currency of the scenario's other prices.
+type PriceSettings struct {
+	// For each GB of its answers.
+	GBSent float64 `yaml:"gb_sent"`
+	// For each million answers.
+	MillionRequests float64 `yaml:"million_requests"`
 }
 
 // CacheSettings describe what a node or a browser keeps.
@@ -269,6 +296,13 @@ func (s *Settings) Audience(network *topology.Network, scale units.Scale) worklo
 		}
 	}
 	return env
+}
+
+// HasPrices reports whether any node charges for what it serves.
+func (s *Settings) HasPrices() bool {
+	return slices.ContainsFunc(s.Tiers, func(t TierSettings) bool {
+		return slices.ContainsFunc(t.At, func(n NodeSettings) bool { return n.Prices != nil })
+	})
 }
 
 func (s *Settings) clientSites(network *topology.Network) (sites []topology.SiteID) {

@@ -16,6 +16,14 @@ type call struct {
 	callState
 	tried []int // the nodes that have failed this call
 	own   measure.Ledger
+
+	// These are touched only in a system that is extended.
+	life uint32 // changes when the call is freed, which voids its timers
+	extras
+}
+
+// extras is the state that only some features need. Other runs do not pay for clearing it.
+type extras struct {
 }
 
 // callState is the part of a call that is cleared for reuse.
@@ -35,7 +43,7 @@ type callState struct {
 	asking
 	servedBy     *node
 	pop          int           // the index of the node that answered this call's fetch
-	starts, ends time.Duration // its service at a drive or a core
+	starts, ends time.Duration // its service at a drive, a core or a worker
 	coalescing
 }
 
@@ -44,9 +52,10 @@ type stage uint8
 
 const (
 	away    stage = iota // not there yet, or gone
-	present              // with no drive, core or link
-	onDrive              // queued or in service, as with the next two
+	present              // with no drive, core, worker or link
+	onDrive              // queued or in service, as with the next three
 	onCore
+	onWorker
 	onLinks
 )
 
@@ -73,6 +82,10 @@ func (s *system) free(c *call) {
 		c.own.Clear()
 	}
 	c.callState, c.tried = callState{}, c.tried[:0]
+	if s.extended {
+		c.life++
+		c.extras = extras{}
+	}
 	s.live--
 	s.calls.Put(c)
 }
@@ -87,8 +100,10 @@ const (
 	acknowledged
 	delivered
 	thought
+	worked
+	backedOff
 
-	eventBits = 3
+	eventBits = 4
 )
 
 func (c *call) tag(event uint32) uint32 { return c.turn<<eventBits | event }
@@ -119,6 +134,10 @@ func (c *call) resume(event uint32) {
 		c.deliver()
 	case thought:
 		c.sys.begin(c)
+	case worked:
+		c.afterWork()
+	case backedOff:
+		c.attempt()
 	}
 }
 

@@ -41,6 +41,8 @@ type system struct {
 	// ownLedgers is set if any attempt can be abandoned or made again. Otherwise all the
 	// calls of a request write in one.
 	ownLedgers bool
+	// extended is set if any feature is in use that needs a call's extras or timers.
+	extended bool
 
 	paths      *topology.Paths
 	wires      map[[2]topology.SiteID]*wire

@@ -27,6 +27,7 @@ type tier struct {
 	resizes     bool // whether it or a later tier makes unstored variants at all of its nodes
 	nodes       []*node
 	random      *rand.Rand
+	backoffs    *rand.Rand
 	router      topology.Router
 	regions     *topology.Ring
 	distances   []distances // by site
@@ -118,7 +119,8 @@ func (t *tier) route(c *call) *route {
 func (t *tier) choose(c *call, router topology.Router) *node {
 	q := t.query(c)
 	var answer *dnsAnswer
-	if t.Route.DNS > 0 && router == t.router {
+	isHedge := c.children[0] != nil
+	if t.Route.DNS > 0 && router == t.router && !isHedge {
 		answer = t.answers.At(q.Asker)
 		node := int(*answer % (1 << dnsNodeBits))
 		if int64(*answer>>dnsNodeBits) > q.Now.Milliseconds() && len(c.tried) == 0 && t.canServe(q, node) {

@@ -32,7 +32,7 @@ func (s *system) eventFault(e *EventSettings) string {
 	case e.Degrade != nil && e.Factor > 1 && !s.troubledLink(e).wires[0].Limited():
 		return "has a factor that changes nothing: the link has no bandwidth"
 	case e.Slow != "" && !s.canSlow(e):
-		return "changes nothing: there is no disk or resize there to slow"
+		return "changes nothing: there is no disk, resize or worker there to slow"
 	}
 	return ""
 }
@@ -41,6 +41,6 @@ func (s *system) canSlow(e *EventSettings) bool {
 	targets, _ := s.targets(s.network, e)
 	return slices.ContainsFunc(targets, func(p place) bool {
 		at := s.nodeAt(p)
-		return at.Disk != nil || at.Resize != nil
+		return at.Disk != nil || at.Resize != nil || at.Workers != nil
 	})
 }

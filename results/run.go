@@ -84,9 +84,11 @@ type TimeSpent struct {
 	ResizeWait  float64 `json:"resize_wait"`
 	Coalesced   float64 `json:"coalesced"`
 	Retry       float64 `json:"retry"`
+	Worker      float64 `json:"worker"`
+	WorkerWait  float64 `json:"worker_wait"`
 }
 
-// Resource is a link, or a node's busiest drive, set of cores or last mile.
+// Resource is a link, or a node's busiest drive, set of cores, pool of workers or last mile.
 type Resource struct {
 	Name        string  `json:"name"`
 	Utilization float64 `json:"utilization"`
@@ -113,8 +115,12 @@ type Counts struct {
 	// ServedRatio counts the hits, resized and coalesced requests whose answers reached
 	// their askers in time.
 	ServedRatio float64 `json:"served_ratio"`
-	// BytesSent includes what prefetches and static fills asked for.
+	// BytesSent and Answers include what prefetches and static fills asked for.
 	BytesSent int64 `json:"bytes_sent"`
+	Answers   int64 `json:"answers"`
+	// Fetches is all that was asked of the next tier: every attempt, refreshes and
+	// prefetches included.
+	Fetches int64 `json:"fetches"`
 }
 
 // Tier is a level of the hierarchy.
@@ -126,14 +132,18 @@ type Tier struct {
 	Latency     Latency `json:"latency_ms"`
 	LatencyTail Tail    `json:"latency_tail"`
 	// Hop is the time from asking the tier to having its answer, failed attempts included.
-	Hop      Latency   `json:"hop_ms"`
-	HopTail  Tail      `json:"hop_tail"`
-	Retries  int64     `json:"retries"`
-	Timeouts int64     `json:"timeouts"`
-	Resizing *Latency  `json:"resize_ms,omitempty"`
-	Media    *Media    `json:"media,omitempty"`
-	Prefetch *Prefetch `json:"prefetch,omitempty"`
-	Nodes    []Node    `json:"nodes"`
+	Hop     Latency `json:"hop_ms"`
+	HopTail Tail    `json:"hop_tail"`
+	Retries int64   `json:"retries"`
+	// RetriesDenied were not made, for want of a budget.
+	RetriesDenied int64     `json:"retries_denied"`
+	Hedges        int64     `json:"hedges"`
+	Timeouts      int64     `json:"timeouts"`
+	Bill          *Bill     `json:"bill,omitempty"`
+	Resizing      *Latency  `json:"resize_ms,omitempty"`
+	Media         *Media    `json:"media,omitempty"`
+	Prefetch      *Prefetch `json:"prefetch,omitempty"`
+	Nodes         []Node    `json:"nodes"`
 }
 
 // Tail is a complementary cumulative distribution: the share of times above each one.
@@ -171,6 +181,8 @@ type Node struct {
 	BusiestCPUUtilization   float64 `json:"busiest_cpu_utilization"`
 	Drives                  int64   `json:"drives"`
 	Cores                   int64   `json:"cores"`
+	Workers                 int64   `json:"workers"`
+	WorkerUtilization       float64 `json:"worker_utilization"`
 	// CapacityBytes is 0 unless the capacity is in bytes. StoredBytes, Objects and
 	// Fill are as the run ended, and only Fill counts expired objects.
 	CapacityBytes  int64   `json:"capacity_bytes"`
@@ -225,6 +237,13 @@ type Cost struct {
 	Transfer float64 `json:"transfer"`
 	Cores    float64 `json:"cores"`
 	Drives   float64 `json:"drives"`
+	Bill
+}
+
+// Bill is the part of the cost that comes from tiers' own prices.
+type Bill struct {
+	Egress   float64 `json:"egress"`
+	Requests float64 `json:"requests"`
 }
 
 // Trace says what was read from a trace. Skipped counts lines by reason.

@@ -125,6 +125,11 @@ tiers:                           # in the order a request meets them
     stall_rate: 0.01%
     timeout: 1s
     retries: 2
+    # backoff: 100ms             # the longest wait before the first retry
+    # retry_budget: 10%
+    # hedge_after: 200ms
+    # workers: {count: 32, time: {exponential: {mean: 20ms}}}
+    # prices: {gb_sent: 0.09, million_requests: 0.4}
     disk: {type: hdd, count: 12, seek: 5.8ms, rotation: 4.17ms, bandwidth: 100MiB/s, block: 4KiB}
 
 placement: everywhere            # or down

@@ -33,7 +33,8 @@ type Scenario struct {
 	Description string `yaml:"description"`
 	// Of every random stream. Default 1.
 	Seed uint64 `yaml:"seed"`
-	// Multiplies photos, clients, rates, requests, capacities, drives, cores and queue limits. Default 1.
+	// Multiplies photos, clients, rates, requests, capacities, drives, cores, workers and queue limits.
+	// Default 1.
 	Scale units.Scale `yaml:"scale" min:"1e-9" max:"1e6"`
 
 	// Places, by name. Known cities need no entry.
@@ -140,7 +141,7 @@ func (s *Scenario) checkCondition(text string) error {
 		return err
 	}
 	switch path := strings.Split(strings.ToLower(c.Path), "."); {
-	case path[0] == "cost" && s.Prices == nil:
+	case path[0] == "cost" && s.Prices == nil && !s.Nodes.HasPrices():
 		return problem.Inputf("%s needs prices in the scenario", c.Path)
 	case path[0] == "breakdowns" && !s.HasBreakdowns():
 		return problem.Inputf("%s needs breakdowns: true", c.Path)

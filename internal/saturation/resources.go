@@ -7,12 +7,13 @@ type Kind string
 const (
 	Disk     Kind = "disk of "
 	Cores    Kind = "resize cores of "
+	Workers  Kind = "workers of "
 	Link     Kind = "link from "
 	LastMile Kind = "last mile at "
 )
 
 // A Name is what a result calls a resource. A node's drives share one, and so do its
-// servers' cores and a site's last miles.
+// servers' cores or workers, and a site's last miles.
 type Name struct {
 	Kind  Kind
 	Place string

@@ -29,6 +29,7 @@ func Activities(t results.TimeSpent) []Activity {
 		{"transfer", "transfer", t.Transfer}, {"link_wait", "link wait", t.LinkWait},
 		{"disk", "disk", t.Disk}, {"disk_wait", "disk wait", t.DiskWait},
 		{"resize", "resize", t.Resize}, {"resize_wait", "resize wait", t.ResizeWait},
+		{"worker", "worker", t.Worker}, {"worker_wait", "worker wait", t.WorkerWait},
 		{"coalesced", "another's fetch", t.Coalesced}, {"retry", "failed attempts", t.Retry},
 	}
 }
@@ -68,10 +69,8 @@ func Run(r *results.Run) string {
 	for _, tier := range r.Tiers {
 		out += tierNotes(&tier)
 	}
-	if c := r.Cost; c != nil {
-		out += wrap("cost", []string{human.Number(c.Monthly) + " a month: storage " + human.Number(c.Storage),
-			"transfer " + human.Number(c.Transfer), "cores " + human.Number(c.Cores),
-			"drives " + human.Number(c.Drives)}, ", ")
+	if r.Cost != nil {
+		out += costLines(r)
 	}
 	if r.Trace != nil {
 		out += Trace(r.Trace)
@@ -80,6 +79,28 @@ func Run(r *results.Run) string {
 		out += wrap("expect", strings.Fields(e.Condition+": "+yesNo(e.Holds, "holds", "FAILS")+because(e, "")), " ")
 	}
 	return out + timeTable(r)
+}
+
+func costLines(r *results.Run) string {
+	c, billed := r.Cost, false
+	var parts []string
+	for _, t := range r.Tiers {
+		if t.Bill != nil {
+			billed = true
+			parts = append(parts, t.Name+" egress "+human.Number(t.Bill.Egress))
+		}
+	}
+	if billed {
+		parts = append(parts, "requests "+human.Number(c.Requests))
+	}
+	names := []string{"storage", "transfer", "cores", "drives"}
+	for i, amount := range []float64{c.Storage, c.Transfer, c.Cores, c.Drives} {
+		if amount > 0 || !billed {
+			parts = append(parts, names[i]+" "+human.Number(amount))
+		}
+	}
+	parts[0] = human.Number(c.Monthly) + " a month: " + parts[0]
+	return wrap("cost", parts, ", ")
 }
 
 func failureFinding(r *results.Run) string {
@@ -138,6 +159,8 @@ func tierNotes(t *results.Tier) string {
 	count(t.Rejected, "rejected")
 	count(t.Timeouts, "timeouts")
 	count(t.Retries, "retries")
+	count(t.RetriesDenied, "retries over budget")
+	count(t.Hedges, "hedges")
 	if p := t.Prefetch; p != nil && p.Objects > 0 {
 		notes = append(notes, fmt.Sprintf("%v prefetched", units.Bytes(p.Bytes)),
 			human.Percent(p.UnusedShare)+" of prefetches unused")
@@ -203,9 +226,9 @@ func Findings(r *results.Run) (found []string) {
 	}
 	most := slices.MaxFunc(Activities(r.Time), func(a, b Activity) int { return cmp.Compare(a.Ms, b.Ms) })
 	if most.Ms > 0 {
-		queued := r.Time.LinkWait + r.Time.DiskWait + r.Time.ResizeWait
+		queued := r.Time.LinkWait + r.Time.DiskWait + r.Time.ResizeWait + r.Time.WorkerWait
 		found = append(found, fmt.Sprintf("The largest part of the mean latency of %s was %s, at %s; "+
-			"queues for links, disks and cores took %s.",
+			"queues took %s.",
 			Ms(r.Latency.Mean), most.Name, human.Percent(most.Ms/r.Latency.Mean), human.Percent(queued/r.Latency.Mean)))
 	}
 	if r.Busiest.Name != "" {

@@ -172,6 +172,7 @@ func utilizationChart(r *results.Run) *Chart {
 		for _, n := range r.Tiers[i].Nodes {
 			add("disk, "+n.Name, n.BusiestDriveUtilization, k)
 			add("cores, "+n.Name, max(n.BusiestCPUUtilization, n.CPUUtilization), k)
+			add("workers, "+n.Name, n.WorkerUtilization, k)
 		}
 	}
 	for _, l := range r.Links {

@@ -27,12 +27,14 @@ const (
 	WaitingForCore
 	WaitingForFetch
 	Retrying
+	Working
+	WaitingForWorker
 	activities
 )
 
 var activityNames = [activities]string{
 	"propagation", "connection", "transfer", "link_wait", "disk", "disk_wait", "resize", "resize_wait",
-	"coalesced", "retry",
+	"coalesced", "retry", "worker", "worker_wait",
 }
 
 // A Leg is a stretch of a journey.

@@ -22,7 +22,7 @@ type halfBusy struct {
 	clock *clock.Clock
 }
 
-func (p halfBusy) Busy() (disk, cores time.Duration) { return p.clock.Now() / 2, 0 }
+func (p halfBusy) Busy() Busy { return Busy{Disk: p.clock.Now() / 2} }
 
 func noResources(func(Resource) bool) {}
 

@@ -24,10 +24,16 @@ const (
 	outcomes
 )
 
+// Busy is how long a node's mean drive, core and worker have worked.
+type Busy struct{ Disk, Cores, Workers time.Duration }
+
+func (b Busy) since(before Busy) Busy {
+	return Busy{b.Disk - before.Disk, b.Cores - before.Cores, b.Workers - before.Workers}
+}
+
 // A Probe reads a node's present state.
 type Probe interface {
-	// Busy returns how long its mean drive and its mean core have worked.
-	Busy() (disk, cores time.Duration)
+	Busy() Busy
 	// Contents and Audit are those of its stores together.
 	Contents(at time.Duration) store.Contents
 	Audit(at time.Duration) (units.Bytes, error)
@@ -36,11 +42,11 @@ type Probe interface {
 // NodeInfo is what does not change about a node.
 type NodeInfo struct {
 	Probe
-	Name          string
-	Site          topology.SiteID
-	Cores, Drives int64
-	Capacity      units.Capacity // resolved; no measure if there is no limit
-	Expires       bool           // whether its objects have lifetimes
+	Name                   string
+	Site                   topology.SiteID
+	Cores, Drives, Workers int64
+	Capacity               units.Capacity // resolved; no measure if there is no limit
+	Expires                bool           // whether its objects have lifetimes
 }
 
 // A Node counts the requests at one node.
@@ -62,7 +68,10 @@ type tally struct {
 	served          int64
 	bytes, hitBytes float64
 	start, end      snapshot
-	sent, stored    units.Bytes // filled in when the run is over
+
+	// These are filled in when the run is over.
+	sent, stored     units.Bytes
+	answers, fetches int64
 }
 
 // AddNode adds a node to the tier.
@@ -156,13 +165,13 @@ func (n *Node) Purging() {
 
 // A snapshot is a node's state at one moment.
 type snapshot struct {
-	disk, cores time.Duration  // busy so far
-	held        store.Contents // expired objects included, since they take up room
-	fresh       store.Contents // only at either end of the measurement
+	busy  Busy
+	held  store.Contents // expired objects included, since they take up room
+	fresh store.Contents // only at either end of the measurement
 }
 
 func (n *Node) snapshot() (s snapshot) {
-	s.disk, s.cores = n.Busy()
+	s.busy = n.Busy()
 	s.held = n.Contents(store.NeverExpired)
 	return s
 }

@@ -85,6 +85,8 @@ func (r *Recorder) timeSpent() results.TimeSpent {
 		ResizeWait:  mean(WaitingForCore),
 		Coalesced:   mean(WaitingForFetch),
 		Retry:       mean(Retrying),
+		Worker:      mean(Working),
+		WorkerWait:  mean(WaitingForWorker),
 	}
 }
 
@@ -111,6 +113,8 @@ func (t *tally) add(other *tally) {
 	t.bytes += other.bytes
 	t.hitBytes += other.hitBytes
 	t.sent += other.sent
+	t.answers += other.answers
+	t.fetches += other.fetches
 	t.stored += other.stored
 	t.start.fresh.Add(other.start.fresh)
 	t.end.fresh.Add(other.end.fresh)
@@ -124,6 +128,8 @@ func (t *tally) counts() results.Counts {
 		Misses:       t.outcomes[Missed],
 		Rejected:     t.outcomes[Rejected],
 		BytesSent:    int64(t.sent),
+		Answers:      t.answers,
+		Fetches:      t.fetches,
 		ByteHitRatio: quantity.Ratio(t.hitBytes, t.bytes),
 	}
 	c.Requests = c.Hits + c.Resized + c.Coalesced + c.Misses + c.Rejected
@@ -134,14 +140,16 @@ func (t *tally) counts() results.Counts {
 
 func (t *Tier) result(run *results.Run, answered *latencies) results.Tier {
 	out := results.Tier{
-		Name:        t.name,
-		Share:       quantity.Ratio(answered.Count(), run.Requests),
-		Retries:     t.retries,
-		Timeouts:    t.timedOut,
-		Latency:     summarize(answered, run.FailedShare),
-		LatencyTail: tailOf(answered),
-		Hop:         summarizeHop(&t.hop, t.failedHops, run.FailedShare),
-		HopTail:     tailOf(&t.hop),
+		Name:          t.name,
+		Share:         quantity.Ratio(answered.Count(), run.Requests),
+		Retries:       t.retries,
+		RetriesDenied: t.denied,
+		Hedges:        t.hedges,
+		Timeouts:      t.timedOut,
+		Latency:       summarize(answered, run.FailedShare),
+		LatencyTail:   tailOf(answered),
+		Hop:           summarizeHop(&t.hop, t.failedHops, run.FailedShare),
+		HopTail:       tailOf(&t.hop),
 	}
 	var sum tally
 	for _, n := range t.nodes {
@@ -186,20 +194,22 @@ func mergeBySite(nodes []*Node) (merged []*Node) {
 }
 
 func (n *Node) result() results.Node {
-	r := n.recorder
+	r, worked := n.recorder, n.end.busy.since(n.start.busy)
 	out := results.Node{
-		Name:            n.Name,
-		Site:            r.siteName(n.Site),
-		Counts:          n.counts(),
-		Cores:           n.Cores,
-		Drives:          n.Drives,
-		StoredBytes:     int64(n.stored),
-		DiskUtilization: utilization(n.end.disk-n.start.disk, r.elapsed()),
-		CPUUtilization:  utilization(n.end.cores-n.start.cores, r.elapsed()),
-		Objects:         n.end.fresh.Objects,
-		ObjectsAtStart:  n.start.fresh.Objects,
-		Fill:            n.fill(n.end),
-		FillAtStart:     n.fill(n.start),
+		Name:              n.Name,
+		Site:              r.siteName(n.Site),
+		Counts:            n.counts(),
+		Cores:             n.Cores,
+		Drives:            n.Drives,
+		StoredBytes:       int64(n.stored),
+		DiskUtilization:   utilization(worked.Disk, r.elapsed()),
+		CPUUtilization:    utilization(worked.Cores, r.elapsed()),
+		Workers:           n.Workers,
+		WorkerUtilization: utilization(worked.Workers, r.elapsed()),
+		Objects:           n.end.fresh.Objects,
+		ObjectsAtStart:    n.start.fresh.Objects,
+		Fill:              n.fill(n.end),
+		FillAtStart:       n.fill(n.start),
 	}
 	busiest := func(kind saturation.Kind) float64 {
 		return r.readings.utilization(saturation.Name{Kind: kind, Place: n.Name})

@@ -117,7 +117,8 @@ func (s *series) sampleNodes(elapsed time.Duration) {
 	for i, before := range s.nodes {
 		n, out := before.node, &s.out.Nodes[i]
 		now := nodeTotals{n, n.endedRequests(), n.snapshot()}
-		busy := max(now.disk-before.disk, now.cores-before.cores)
+		worked := now.busy.since(before.busy)
+		busy := max(worked.Disk, worked.Cores, worked.Workers)
 		out.Requests = append(out.Requests, now.requests-before.requests)
 		out.Queue = append(out.Queue, n.peak)
 		out.Fill = append(out.Fill, brief(n.fill(now.snapshot)))

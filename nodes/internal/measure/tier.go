@@ -23,6 +23,7 @@ type Tier struct {
 
 	answeredEver      int64 // client requests, warm-up included
 	retries, timedOut int64
+	denied, hedges    int64
 	failedHops        int64 // fetches from it that had no answer after every attempt
 	inRAM             [outcomes]int64
 	prefetched        int64
@@ -48,6 +49,20 @@ func (t *Tier) isClients() bool { return t == t.recorder.tiers[0] }
 func (t *Tier) Retried(j *job.Job) {
 	if j.Counts() {
 		t.retries++
+	}
+}
+
+// DeniedRetry is told of a retry that its asker had no budget for.
+func (t *Tier) DeniedRetry(j *job.Job) {
+	if j.Counts() {
+		t.denied++
+	}
+}
+
+// Hedged is told of a second node being asked.
+func (t *Tier) Hedged(j *job.Job) {
+	if j.Counts() {
+		t.hedges++
 	}
 }
 

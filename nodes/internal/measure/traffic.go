@@ -17,6 +17,8 @@ import (
 // A Route counts the requests from one node to another, and the bytes that come back.
 type Route struct {
 	requests int64
+	unasked  int64 // attempts of background fetches, which are not among the requests
+	answers  int64
 	bytes    units.Bytes
 	latency  latencies
 	failed   int64 // fetches whose last attempt this was
@@ -48,6 +50,8 @@ func (r *Recorder) AddPath(path *Path, links []Ends) {
 func (r *Route) Asked(j *job.Job) {
 	if j.Counts() {
 		r.requests++
+	} else if j.Measured {
+		r.unasked++
 	}
 }
 
@@ -65,11 +69,20 @@ func (r *Route) Failed(j *job.Job) {
 	}
 }
 
-// Sent is told of bytes put on a path or, if negative, taken off it unsent.
+// Sent is told of an answer put on a path.
 func (r *Route) Sent(j *job.Job, over *Path, bytes units.Bytes) {
 	if j.Measured {
+		r.answers++
 		r.bytes += bytes
 		over.bytes += bytes
+	}
+}
+
+// Unsent is told of bytes that are taken off a path again.
+func (r *Route) Unsent(j *job.Job, over *Path, bytes units.Bytes) {
+	if j.Measured {
+		r.bytes -= bytes
+		over.bytes -= bytes
 	}
 }
 
@@ -94,6 +107,8 @@ func (r *Recorder) flows(failedShare float64) []results.Flow {
 	for _, route := range r.routes {
 		sent[sourceOf(route)] += route.requests
 		if !route.isPeer() {
+			route.from.fetches += route.requests + route.unasked
+			route.to.answers += route.answers
 			route.to.sent += route.bytes
 			route.to.tier.hop.Merge(&route.latency)
 		}

@@ -9,6 +9,8 @@ const legNames = {
   link_wait: "link wait",
   disk: "disk",
   disk_wait: "disk wait",
+  worker: "worker",
+  worker_wait: "worker wait",
   resize: "resize",
   resize_wait: "resize wait",
   coalesced: "another's fetch",
