@@ -1,7 +1,6 @@
 package cachescape
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
 	"math"
@@ -186,21 +185,24 @@ func (c *scaleCheck) isUneven(places int64) bool {
 	return c.hottestShare(1)*float64(places) > 1.0/photosEach || c.hottestShare(c.Scale) > 0.02
 }
 
-// hottestShare returns about what share of the requests the hottest photo draws at a scale.
-func (c *scaleCheck) hottestShare(scale units.Scale) float64 {
-	w := &c.Workload
-	if w.MayUpload() {
+// hottestShare returns about what share of the requests the hottest photo draws at a scale,
+// in the class where that is most.
+func (c *scaleCheck) hottestShare(scale units.Scale) (most float64) {
+	if c.Workload.MayUpload() {
 		return 1 // it depends on the photos' ages, so nothing is assumed
 	}
-	alpha := *cmp.Or(w.Alpha, new(0.9))
-	weight := func(ranks float64) float64 { // of the top so many
-		if alpha == 1 {
-			return 1 + math.Log((ranks+0.5)/1.5)
+	for _, class := range c.Workload.Catalogues() {
+		alpha := *class.Alpha
+		weight := func(ranks float64) float64 { // of the top so many
+			if alpha == 1 {
+				return 1 + math.Log((ranks+0.5)/1.5)
+			}
+			return 1 + (math.Pow(ranks+0.5, 1-alpha)-math.Pow(1.5, 1-alpha))/(1-alpha)
 		}
-		return 1 + (math.Pow(ranks+0.5, 1-alpha)-math.Pow(1.5, 1-alpha))/(1-alpha)
+		ranks := float64(class.Objects) / float64(scale.Count(class.Objects))
+		most = max(most, weight(max(ranks, 1))*min(ranks, 1)/weight(float64(class.Objects)))
 	}
-	ranks := float64(w.Objects) / float64(scale.Count(w.Objects))
-	return weight(max(ranks, 1)) * min(ranks, 1) / weight(float64(w.Objects))
+	return most
 }
 
 const (
@@ -268,13 +270,19 @@ func (c *scaleCheck) checkTiers() {
 
 func (c *scaleCheck) checkWorkload() {
 	w := &c.Workload
-	if _, reason := c.rounding(w.Objects, "objects"); reason != "" {
-		c.note(hitRatios, reason)
+	varies := false
+	for _, class := range w.Catalogues() {
+		if _, reason := c.rounding(class.Objects, "objects"); reason != "" {
+			c.note(hitRatios, reason)
+		}
+		if class.MaxAge != nil && *class.Alpha > 0 {
+			c.note(hitRatios, "one object expires in place of all that it stands for")
+		}
+		varies = varies || class.Size != nil && class.Size.Varies()
 	}
 	if slices.ContainsFunc(c.Nodes.Events, func(e nodes.EventSettings) bool { return e.Crowd != nil }) {
 		c.note("a crowd's effect", "its photos are not scaled")
 	}
-	varies := w.Size != nil && w.Size.Varies()
 	for _, v := range w.Variants {
 		varies = varies || v.Size.Varies()
 	}

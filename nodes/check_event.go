@@ -107,6 +107,9 @@ func (c *checker) checkEvent(e *EventSettings, at problem.Scope) {
 		id, known := c.network.Find(e.Crowd.From)
 		refuse(at.At("crowd"), "from", e.Crowd.From != "" && (!known || !slices.Contains(c.clientSites(c.network), id)),
 			"no clients are at this site")
+		if e.Crowd.Class != "" {
+			at.At("crowd").At("class").Report(c.checkClass(e.Crowd.Class))
+		}
 	default:
 		nodes, err := c.targets(c.network, e)
 		if at.At(kind).Report(err) && kind == "purge" {
@@ -128,4 +131,13 @@ func (s *system) checkLateEvent(e *EventSettings) error {
 		return problem.Inputf("%s", findings[0].Message)
 	}
 	return nil
+}
+
+func (c *checker) checkClass(name string) error {
+	var names []string
+	for _, class := range c.workload.Classes {
+		names = append(names, class.Name)
+	}
+	_, err := problem.Find("class", name, names)
+	return err
 }

@@ -85,7 +85,7 @@ type edit func(*config.Document)
 
 func useTrace(paths []string) edit {
 	return func(d *config.Document) {
-		d.Keep("workload", "variants") // tiers may name them
+		d.Keep("workload", "variants", "classes") // tiers and conditions may name them
 		config.Set[Scenario](d, "workload.type=trace", "--trace")
 		for i, path := range paths {
 			config.Set[Scenario](d, fmt.Sprintf("workload.path.%d=%s", i, strconv.Quote(path)), "--trace")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
+	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/units"
 )
 
@@ -19,6 +20,8 @@ type CrowdSettings struct {
 	Objects int64 `yaml:"objects" min:"1" max:"1e9"`
 	// The one client site that the crowd is at. Default all.
 	From string `yaml:"from"`
+	// Of its photos. Default the first.
+	Class string `yaml:"class"`
 }
 
 // Crowd is a flash crowd at its time and place.
@@ -30,6 +33,7 @@ type Crowd struct {
 
 type crowdStream struct {
 	Crowd
+	class      uint8
 	firstPhoto uint64
 	arrivals   poisson
 	random     *rand.Rand
@@ -44,10 +48,15 @@ func (w *Workload) withCrowds(ctx context.Context, yield func(*Request) bool) er
 		}
 	}
 	for i, c := range w.env.Crowds {
+		class, err := w.classNamed(c.Class)
+		if err != nil {
+			return problem.Input(err)
+		}
 		arrivals := poisson{now: c.Start, meanGap: 1e9 / (float64(c.Rate) * float64(w.env.Scale))}
 		schedule(&crowdStream{
 			Crowd:      c,
-			firstPhoto: 1<<62 + uint64(i)<<32,
+			class:      class,
+			firstPhoto: 1<<62 + uint64(class)<<classShift + uint64(i)<<32,
 			arrivals:   arrivals,
 			random:     des.Stream(w.env.Seed, fmt.Sprint("crowd ", i)),
 		})
@@ -59,10 +68,13 @@ func (w *Workload) withCrowds(ctx context.Context, yield func(*Request) bool) er
 			extra = Request{
 				Time:     c.arrivals.now,
 				Uploaded: c.Start,
+				Class:    c.class,
 				Photo:    c.firstPhoto + c.random.Uint64N(uint64(max(c.Objects, 1))),
 			}
-			extra.Variant, extra.Patience = uint8(w.shares.at(c.random.Float64())), c.random.Float32()
+			w.drawVariant(&extra, c.random.Float64())
+			extra.Patience = c.random.Float32()
 			extra.Size = w.drawnSize(extra.Photo, int(extra.Variant))
+			w.startView(&extra)
 			w.audience.assign(&extra, c.random)
 			if c.Home >= 0 {
 				extra.Home, extra.Client = int32(c.Home), w.audience.client(int32(c.Home), c.random.Float64())

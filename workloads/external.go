@@ -29,6 +29,10 @@ type ExternalRequest struct {
 	Site string
 	// Client is which of the site's clients asks, from 0.
 	Client int64
+	// Class is one of the workload's, and by default the first.
+	Class string
+	// Offset and Length are a range within Size. With no Length, all of the object is asked for.
+	Offset, Length units.Bytes
 }
 
 // From returns the settings of a workload of a program's own requests, in time order.
@@ -74,10 +78,15 @@ func (w *Workload) Resolve(e ExternalRequest) (r Request, err error) {
 	if e.Size < 1 || e.Size > quantity.MaxObject {
 		return r, fmt.Errorf("its size must be from 1 B to 1 TiB, and is %d bytes", e.Size)
 	}
-	var badVariant, badClient error
+	if e.Offset < 0 || e.Length < 0 || e.Length > e.Size-e.Offset || e.Offset > 0 && e.Length == 0 {
+		return r, fmt.Errorf("its range, %d bytes from %d, is not a part of its %d bytes", e.Length, e.Offset, e.Size)
+	}
+	r.setRange(e.Offset, e.Length)
+	var badVariant, badClient, badClass error
+	r.Class, badClass = w.classNamed(e.Class)
 	r.Variant, badVariant = w.variantNamed(e.Variant)
 	r.Home, r.Client, badClient = w.clientAt(e.Site, e.Client)
-	return r, cmp.Or(badVariant, badClient, checkLength(e.Time.Seconds(), w.Speed))
+	return r, cmp.Or(badVariant, badClient, badClass, checkLength(e.Time.Seconds(), w.Speed))
 }
 
 func (w *Workload) variantNamed(name string) (uint8, error) {
@@ -134,6 +143,9 @@ func (w *Workload) External(r *Request) ExternalRequest {
 		Variant: w.Variants[r.Variant].Name,
 		Site:    w.env.Sites[r.Home],
 		Client:  w.directory.before[r.Home] + int64(r.Client-w.audience.first[r.Home]),
+		Class:   w.classOf(r).Name,
+		Offset:  r.Offset,
+		Length:  r.Length,
 	}
 }
 
@@ -150,7 +162,7 @@ func (w *Workload) openExternal(ctx context.Context, s Settings) error {
 		w.Variants = []Variant{{Share: 1, Size: units.Constant[units.Bytes](1)}}
 	}
 	if s.Source == nil {
-		w.Length = s.Duration
+		w.Length, w.Ranged = s.Duration, true // any request may turn out to be
 		w.stream = func(context.Context, func(*Request) bool) error { return errNoSource }
 		return nil
 	}
@@ -176,7 +188,7 @@ func (w *Workload) surveySource(ctx context.Context, s Settings) (digest uint64,
 	var bytes, catalogue float64
 	digest, err = w.readSource(ctx, s.Source, func(r *Request) bool {
 		w.Requests++
-		w.Length = max(r.Time, 1)
+		w.Length, w.Ranged = max(r.Time, 1), w.Ranged || r.Length > 0
 		bytes += float64(r.Size)
 		if w.env.Catalogue {
 			if _, seen := objects.At(uint64(policies.KeyOf(r.Photo, int(r.Variant)))); !seen {
@@ -216,8 +228,9 @@ func (w *Workload) readSource(
 			return 0, problem.Inputf("request %d of the source: %w", number, err)
 		}
 		number++
-		who := uint64(r.Client)<<8 | uint64(r.Variant)
-		for _, field := range [...]uint64{uint64(r.Time), r.Photo, uint64(r.Size), who} {
+		who := uint64(r.Client)<<16 | uint64(r.Class)<<8 | uint64(r.Variant)
+		part := hashing.Pair(uint64(r.Offset), uint64(r.Length))
+		for _, field := range [...]uint64{uint64(r.Time), r.Photo, uint64(r.Size), who, part} {
 			digest = hashing.Pair(digest, field)
 		}
 		if stop.requested() || !yield(&r) {

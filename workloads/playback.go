@@ -25,6 +25,7 @@ type playback struct {
 	variants      []uint8    // by the trace's numbers
 	homes         []int      // likewise; -1 where unknown
 	uploads       []traces.Record
+	extents       *compact.Map[units.Bytes]
 }
 
 // A player is one reading of a playback.
@@ -103,6 +104,7 @@ func (p *player) play(record *traces.Record, at time.Duration) bool {
 	for ; len(p.uploads) > 0 && time.Duration(p.uploads[0].Uploaded-p.start) <= at; p.uploads = p.uploads[1:] {
 		p.describe(&p.uploads[0])
 		r.Time, r.Upload = r.Uploaded, true
+		r.Offset, r.Length = 0, 0
 		if r.Time >= 0 && !p.yield(r) {
 			return false
 		}
@@ -130,6 +132,16 @@ func (p *player) play(record *traces.Record, at time.Duration) bool {
 func (p *player) describe(record *traces.Record) {
 	p.request = Request{
 		Photo: record.Photo, Size: record.Size, Variant: p.variants[record.Variant], Uploaded: NeverUploaded,
+	}
+	if len(p.classes) > 0 {
+		p.request.Class = min(record.Class, uint8(len(p.classes)-1)) // the rest come last
+	}
+	if int(record.Caching) < len(p.logged) { // as it is unless the file has grown
+		p.request.Caching = record.Caching
+	}
+	if record.Length > 0 {
+		p.request.Size, _ = p.extents.Get(objectOf(record))
+		p.request.setRange(record.Offset, record.Length)
 	}
 	if record.Uploaded != traces.Unknown {
 		p.request.Uploaded = time.Duration(record.Uploaded - p.start)

@@ -15,7 +15,10 @@ import (
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
-const maxVariants = 64
+const (
+	maxVariants = 64
+	maxObjects  = 1e11
+)
 
 // Settings describe a workload.
 type Settings struct {
@@ -29,6 +32,8 @@ type Settings struct {
 	Size *units.Dist[units.Bytes] `yaml:"size" for:"zipf social layered"`
 	// Each photo's sizes or formats, smallest first, in place of size.
 	Variants []Variant `yaml:"variants" for:"zipf social trace external"`
+	// Kinds of content, each with its own objects, freshness and results.
+	Classes []ClassSettings `yaml:"classes" for:"zipf trace external"`
 	// Mean Poisson arrivals, all clients together. For a trace without times, the pace; default 100/s.
 	Rate units.Rate `yaml:"rate"`
 	// How many, warm-up included.
@@ -97,6 +102,7 @@ func (s *Settings) Check(scale units.Scale, at problem.Scope) {
 	}
 	faults := at.Faults()
 	s.checkVariants(at)
+	s.checkClasses(scale, at)
 	if s.IsExternal() {
 		s.checkExternal(at)
 		return
@@ -111,12 +117,13 @@ func (s *Settings) Check(scale units.Scale, at problem.Scope) {
 		s.Options.Check(at)
 		return
 	}
-	if s.Objects == 0 {
+	hasClasses := len(s.Classes) > 0 // and so these keys are only their defaults
+	if s.Objects == 0 && !hasClasses {
 		at.At("objects").Errorf("the workload needs objects, the number of photos")
-	} else if scale.Count(s.Objects) > 1e11 {
+	} else if scale.Count(s.Objects) > maxObjects {
 		at.At("objects").Errorf("at this scale there are more than the limit of 1e11 objects")
 	}
-	if (s.Size == nil) == (len(s.Variants) == 0) {
+	if s.Size == nil && len(s.Variants) == 0 && !hasClasses || s.Size != nil && len(s.Variants) > 0 {
 		at.At("size").Errorf("the workload needs a size or variants, but not both")
 	}
 	switch {

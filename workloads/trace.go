@@ -27,6 +27,7 @@ type survey struct {
 	variants      []struct{ requests, bytes float64 }
 	objects       compact.Map[struct{}]
 	bytes         float64
+	extents       compact.Map[units.Bytes] // of each object that is asked for by ranges: its least possible size
 	uploaded      compact.Map[struct{}]
 	uploads       []traces.Record // one a photo
 }
@@ -46,8 +47,11 @@ func (v *survey) add(r *traces.Record, env *Context) {
 	}
 	v.variants[r.Variant].requests++
 	v.variants[r.Variant].bytes += float64(r.Size)
-	if env.Catalogue {
-		if _, seen := v.objects.At(uint64(policies.KeyOf(r.Photo, int(r.Variant)))); !seen {
+	if r.Length > 0 {
+		extent, _ := v.extents.At(objectOf(r))
+		*extent = max(*extent, r.Size, r.Offset+r.Length)
+	} else if env.Catalogue {
+		if _, seen := v.objects.At(objectOf(r)); !seen {
 			v.bytes += float64(r.Size)
 		}
 	}
@@ -58,7 +62,22 @@ func (v *survey) add(r *traces.Record, env *Context) {
 	}
 }
 
+func objectOf(r *traces.Record) uint64 { return uint64(policies.KeyOf(r.Photo, int(r.Variant))) }
+
+// catalogue returns the bytes of the distinct objects.
+func (v *survey) catalogue() units.Bytes {
+	total := v.bytes
+	for object, extent := range v.extents.All() {
+		if _, counted := v.objects.Get(object); !counted {
+			total += float64(*extent)
+		}
+	}
+	return units.Bytes(min(total, float64(quantity.MaxBytes)))
+}
+
 func (w *Workload) openTrace(ctx context.Context, s Settings) error {
+	classes := newClassifier(w.classes)
+	s.Classify = classes.classify
 	source, err := traces.NewSource(s.Path, s.Options)
 	if err != nil {
 		return err
@@ -72,6 +91,7 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	summary, err := source.Read(ctx, func(batch []traces.Record) error {
 		for i := range batch {
 			v.add(&batch[i], &w.env)
+			classes.counts[batch[i].Class]++
 		}
 		return nil
 	})
@@ -80,11 +100,13 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	}
 	w.Supplied, w.Trace = true, new(summary.Result())
 	w.Requests, w.Counted, w.Warnings = summary.Requests, true, summary.Warnings
-	w.Catalogue = units.Bytes(min(v.bytes, float64(quantity.MaxBytes)))
+	w.Catalogue, w.logged = v.catalogue(), summary.Caching
+	w.Dated, w.Ranged = w.Dated || len(w.logged) > 1, summary.Ranges > 0
 	p := &playback{
 		Workload: w, source: source, window: v.window, start: v.first, spread: !v.fineTimes, uploads: v.uploads,
+		extents: &v.extents,
 	}
-	err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants))
+	err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants), p.settleClasses(classes))
 	if err != nil {
 		return problem.Inputf("%s: %w", source.Name(), err)
 	}
@@ -154,6 +176,16 @@ func (p *playback) matchVariants(v *survey, names []string) error {
 		p.variants = append(p.variants, uint8(index))
 	}
 	return nil
+}
+
+func (p *playback) settleClasses(c *classifier) error {
+	classes, warnings, err := c.settle()
+	p.classes, p.Classes = classes, nil
+	for _, class := range classes {
+		p.Classes = append(p.Classes, class.Name)
+	}
+	p.Warnings = append(p.Warnings, warnings...)
+	return err
 }
 
 func (p *playback) matchSites(names []string) {

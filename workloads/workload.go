@@ -13,6 +13,7 @@ import (
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/units"
+	"github.com/cachescape/cachescape/workloads/traces"
 )
 
 // NeverUploaded is the [Request.Uploaded] of a photo of unknown age.
@@ -24,12 +25,24 @@ type Request struct {
 	Time, Uploaded time.Duration
 	Photo          uint64
 	Size           units.Bytes
+	// Offset and Length are the range that is asked for. Length is 0 for all of the object.
+	Offset, Length units.Bytes
 	Client         uint32
 	Followers      uint32  // of the photo's owner; 0 if unknown
 	Home           int32   // the client's [Group]
-	Patience       float32 // layered: uniform, and compared with the chances of wanting more
+	Patience       float32 // uniform, and compared with the chances of wanting more
 	Variant        uint8
 	Upload         bool
+	Class          uint8  // an index into [Workload.Classes]
+	Caching        uint16 // which of the things that a trace says of caching; 0 for none
+}
+
+// setRange leaves a range that is all of the object out.
+func (r *Request) setRange(offset, length units.Bytes) {
+	r.Size = max(r.Size, offset+length)
+	if length < r.Size {
+		r.Offset, r.Length = offset, length
+	}
 }
 
 // Group is the clients at one site.
@@ -66,20 +79,28 @@ type Workload struct {
 	// Images and Viewer describe a layered workload.
 	Images layered.Catalogue
 	Viewer Layered
+	// Classes names the kinds of content, if there are any.
+	Classes []string
+	// Dated is set if answers may expire, change or be uncacheable, and Ranged if requests
+	// may be for ranges.
+	Dated, Ranged bool
 	// Supplied is set if the requests come from a trace or a program, and so do not scale.
 	Supplied bool
 	// Trace is nil unless they come from a trace.
 	Trace    *results.Trace
 	Warnings []string
 
-	env       Context
-	ranks     int64 // the objects at scale 1
-	audience  audience
-	directory directory
-	shares    chooser // of the variants
-	sizeSalt  uint64
-	stream    func(ctx context.Context, yield func(*Request) bool) error
-	close     func()
+	env         Context
+	classes     []ClassSettings // as the scenario gives them
+	catalogues  []ClassSettings // of a generator, at scale 1
+	logged      []traces.Caching
+	viewsRanges bool // whether a request for a range leads to the next
+	audience    audience
+	directory   directory
+	shares      chooser // of the variants
+	sizeSalt    uint64
+	stream      func(ctx context.Context, yield func(*Request) bool) error
+	close       func()
 }
 
 // Open prepares the workload that checked settings describe. It reads a trace or a
@@ -94,6 +115,7 @@ func Open(ctx context.Context, s Settings, env Context) (*Workload, error) {
 		sizeSalt:  hashing.Pair(env.Seed, hashing.String("sizes")),
 		close:     func() {},
 	}
+	w.takeClasses(&s)
 	var err error
 	switch {
 	case s.IsTrace():
@@ -117,9 +139,9 @@ func Open(ctx context.Context, s Settings, env Context) (*Workload, error) {
 
 func (w *Workload) openGenerator(s Settings) error {
 	if len(s.Variants) == 0 {
-		w.Variants = []Variant{{Share: 1, Size: s.Size}}
+		w.Variants = []Variant{{Share: 1, Size: cmp.Or(s.Size, units.Constant[units.Bytes](1))}}
 	}
-	w.ranks, w.Counted = s.Objects, s.Requests > 0
+	w.catalogues, w.Counted = s.Catalogues(), s.Requests > 0
 	s = s.atScale(w.env.Scale)
 	w.Requests, w.Length = s.extent()
 	if w.env.Uploads && s.is(socialType) {
@@ -128,7 +150,7 @@ func (w *Workload) openGenerator(s Settings) error {
 		}
 	}
 	if w.env.Catalogue {
-		w.Catalogue = w.catalogueBytes(s.Objects, !s.is(socialType))
+		w.Catalogue = w.catalogueBytes(!s.is(socialType))
 	}
 	generate := w.zipfStream
 	if s.is(socialType) {
@@ -173,17 +195,26 @@ func (i *interruption) requested() bool {
 	return i.err != nil
 }
 
-// catalogueBytes adds up the photos' sizes where they are numbered from 0 and few
+// catalogueBytes adds up the cacheable photos' sizes where they are numbered from 0 and few
 // enough, and otherwise takes the expected sum.
-func (w *Workload) catalogueBytes(photos int64, numbered bool) units.Bytes {
+func (w *Workload) catalogueBytes(numbered bool) units.Bytes {
 	total := 0.0
-	for v, variant := range w.Variants {
-		if !numbered || !variant.Size.Varies() || photos*int64(len(w.Variants)) > 5_000_000 {
-			total += float64(variant.Size.Mean()) * float64(photos)
+	for i, class := range w.catalogues {
+		if !class.isCacheable() {
 			continue
 		}
-		for photo := range uint64(photos) {
-			total += float64(w.drawnSize(photo, v))
+		photos, first, variants := w.env.Scale.Count(class.Objects), uint64(i)<<classShift, w.Variants
+		if class.Size != nil {
+			variants = []Variant{{Size: class.Size}}
+		}
+		for v, variant := range variants {
+			if !numbered || !variant.Size.Varies() || photos*int64(len(variants)) > 5_000_000 {
+				total += float64(variant.Size.Mean()) * float64(photos)
+				continue
+			}
+			for photo := range uint64(photos) {
+				total += float64(w.drawnSize(first+photo, v))
+			}
 		}
 	}
 	return units.Bytes(min(total, float64(quantity.MaxBytes)))
@@ -203,10 +234,21 @@ func (w *Workload) Each(ctx context.Context, yield func(*Request) bool) error {
 
 func (w *Workload) drawnSize(photo uint64, variant int) units.Bytes {
 	size := w.Variants[variant].Size
+	if len(w.classes) > 0 {
+		size = cmp.Or(w.classes[photo>>classShift&classMask].Size, size)
+	}
 	if !size.Varies() {
 		return size.Constant
 	}
 	return objectSize(float64(size.Quantile(hashing.Unit(hashing.Mix(w.sizeSalt ^ photo)))))
+}
+
+// drawVariant picks one by its share. A class with a size of its own has only the largest.
+func (w *Workload) drawVariant(r *Request, u float64) {
+	r.Variant = uint8(w.shares.at(u))
+	if w.classOf(r).Size != nil {
+		r.Variant = uint8(len(w.Variants) - 1)
+	}
 }
 
 func objectSize(bytes float64) units.Bytes {

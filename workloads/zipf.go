@@ -5,35 +5,62 @@ import (
 	"math/rand/v2"
 
 	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/units"
 )
 
-// zipfStream makes independent requests. A photo's id is its rank, from 0, unless
-// ranks drift.
-//
-// At another scale, a photo stands for an equal run of the ranks at scale 1 and gets
-// their share of the requests. A shorter Zipf curve would have another shape, and so
-// other hit ratios.
+// zipfStream makes independent requests. Within its class a photo's id is its rank, from 0,
+// unless ranks drift.
 func (w *Workload) zipfStream(s Settings, _ *interruption, yield func(*Request) bool) {
-	random, ranks := des.Stream(w.env.Seed, "workload"), newZipf(w.ranks, s.alpha())
+	var catalogues []catalogue
+	var shares []float64
+	for _, class := range w.catalogues {
+		catalogues = append(catalogues, newCatalogue(&class, w.env.Scale))
+		shares = append(shares, float64(*class.Share))
+	}
+	random, classes := des.Stream(w.env.Seed, "workload"), newChooser(shares)
 	arrivals, drift := poisson{meanGap: 1e9 / float64(s.Rate)}, newDrift(s, w.env.Seed)
 	r, isLayered := Request{Uploaded: NeverUploaded}, s.IsLayered()
-	photosPerRank := float64(s.Objects) / float64(w.ranks)
 	for more := true; more; more = yield(&r) {
-		r.Time, r.Photo = arrivals.next(random), ranks.draw(random)
-		if s.Objects != w.ranks {
-			r.Photo = min(uint64((float64(r.Photo)+random.Float64())*photosPerRank), uint64(s.Objects-1))
+		r.Time = arrivals.next(random)
+		if len(classes) > 1 {
+			r.Class = uint8(classes.at(random.Float64()))
 		}
+		r.Photo = uint64(r.Class)<<classShift + catalogues[r.Class].draw(random)
 		if drift != nil {
 			r.Photo = drift.photo(r.Photo, min(r.Time, 2*w.Length))
 		}
-		if isLayered {
+		if isLayered || len(w.classes) > 0 { // whether or not it is used, so that a range changes nothing else
 			r.Patience = random.Float32()
-		} else if len(w.Variants) > 1 {
-			r.Variant = uint8(w.shares.at(random.Float64()))
+		}
+		if !isLayered && len(w.Variants) > 1 {
+			w.drawVariant(&r, random.Float64())
 		}
 		r.Size = w.drawnSize(r.Photo, int(r.Variant))
+		w.startView(&r)
 		w.audience.assign(&r, random)
 	}
+}
+
+// A catalogue is a class's photos at the run's scale. A photo stands for an equal run of the
+// ranks at scale 1 and gets their share of the requests. A shorter Zipf curve would have
+// another shape, and so other hit ratios.
+type catalogue struct {
+	ranks         *zipf
+	photos        int64
+	photosPerRank float64
+}
+
+func newCatalogue(class *ClassSettings, scale units.Scale) catalogue {
+	photos := scale.Count(class.Objects)
+	return catalogue{newZipf(class.Objects, *class.Alpha), photos, float64(photos) / float64(class.Objects)}
+}
+
+func (c *catalogue) draw(random *rand.Rand) uint64 {
+	rank := c.ranks.draw(random)
+	if c.photosPerRank == 1 {
+		return rank
+	}
+	return min(uint64((float64(rank)+random.Float64())*c.photosPerRank), uint64(c.photos-1))
 }
 
 // zipf draws ranks in constant time and memory, for any exponent from 0 up, by

@@ -162,6 +162,9 @@ func (a *account) summarize(name string) (Summary, error) {
 	return s, nil
 }
 
+// secondary fields are listed under another.
+var secondary = []field{fieldDate, fieldLength, fieldObjectSize, fieldForwarded, fieldSizeClass, fieldRangeEnd}
+
 // fields says where each meaning came from. One that has stand-ins lists them best first.
 func (a *account) fields() map[string]string {
 	fields := map[string]string{}
@@ -171,7 +174,7 @@ func (a *account) fields() map[string]string {
 		fields["example"] = fmt.Sprint(a.keys.first)
 	}
 	for f, name := range fieldNames {
-		if slices.Contains([]field{fieldDate, fieldLength, fieldObjectSize, fieldForwarded, fieldSizeClass}, field(f)) {
+		if slices.Contains(secondary, field(f)) {
 			continue
 		}
 		if sources := a.joined("; ", func(l *layout) string { return l.source(field(f)) }); sources != "" {
@@ -189,6 +192,8 @@ func (l *layout) source(f field) string {
 		parts, between = []field{fieldDate, fieldTime}, " and "
 	case fieldVariant:
 		parts, between = []field{fieldVariant, fieldSizeClass}, " and "
+	case fieldRange:
+		parts, between = []field{fieldRange, fieldRangeEnd}, " and "
 	case fieldSize:
 		parts = []field{fieldObjectSize, fieldLength, fieldSize}
 	case fieldClient:

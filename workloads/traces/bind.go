@@ -389,6 +389,8 @@ func (b *binder) chooseRest() {
 		return c.filled() == 0 || c.mostly(isDated) || c.mostly(isAmount)
 	})
 	b.chooseByName(fieldRepeats, func(c *column) bool { return c.mostly(isAmount) })
+	b.chooseByName(fieldClass, notURL)
+	b.chooseCaching()
 	b.chooseByName(fieldTier, notURL)
 	b.chooseByName(fieldNode, func(*column) bool { return b.chosen[fieldTier] != nil })
 	if b.chosen[fieldNode] == nil || b.byName["outcome"] == nil && b.Tier == "" && !b.settled[fieldTier] {

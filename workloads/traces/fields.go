@@ -36,6 +36,11 @@ const (
 	fieldSubrequest
 	fieldFromClient
 	fieldSizeClass // follows the variant in its name
+	fieldClass
+	fieldMaxAge // or a whole Cache-Control
+	fieldCacheable
+	fieldRange    // as in a Range header, or only its first byte
+	fieldRangeEnd // its last byte, where that has a column of its own
 	fieldCount
 )
 
@@ -43,6 +48,7 @@ var fieldNames = [fieldCount]string{
 	"key", "time", "date", "size", "client", "site", "variant", "uploaded",
 	"method", "status", "host", "query", "tier", "node",
 	"length", "object_size", "forwarded", "count", "blocks", "volume", "subrequest", "from_client", "size_class",
+	"class", "max_age", "cacheable", "range", "range_end",
 }
 
 func fieldNamed(name string) (field, bool) {
@@ -85,6 +91,12 @@ var synonyms = [fieldCount]string{
 	fieldForwarded: "xforwardedfor httpxforwardedfor csxforwardedfor forwardedfor xff fwd httpxrealip xrealip " +
 		"httpcfconnectingip",
 	fieldRepeats: "opcount repeats",
+	fieldClass:   "class contentclass",
+	fieldMaxAge: "maxage maxagesec maxages senthttpcachecontrol upstreamhttpcachecontrol responsecachecontrol " +
+		"responseheaderscachecontrol respheaderscachecontrol downstreamcachecontrol sccachecontrol cachecontrol",
+	fieldCacheable: "cacheable iscacheable cachable",
+	fieldRange:     "range httprange byterange requestrange requestheadersrange csrange scrangestart rangestart",
+	fieldRangeEnd:  "scrangeend rangeend",
 }
 
 // A meaning is what a column's name says it holds.
@@ -161,7 +173,7 @@ func meaningOf(name string) meaning {
 		}
 		for _, part := range parts[:depth] {
 			part = simplify(part)
-			ofRequest := part == "request" && (m.field == fieldSize || m.field == fieldObjectSize)
+			ofRequest := part == "request" && slices.Contains([]field{fieldSize, fieldObjectSize, fieldMaxAge}, m.field)
 			ofHeaders := strings.HasSuffix(part, "headers") && m.field != fieldForwarded && m.field != fieldHost
 			if ofRequest || ofHeaders || slices.Contains(elsewhere, part) {
 				return meaning{}

@@ -38,6 +38,7 @@ var templateFields = map[field]string{
 	fieldObjectSize: "sent_http_content_range", fieldHost: "host http_host server_name",
 	fieldQuery:  "args query_string",
 	fieldClient: "remote_addr realip_remote_addr",
+	fieldMaxAge: "sent_http_cache_control upstream_http_cache_control", fieldRange: "http_range",
 }
 
 var apacheNames = map[string]string{

@@ -91,7 +91,7 @@ type spill struct {
 	batch   []Record
 }
 
-const spilledRecord = 45 // bytes
+const spilledRecord = 64 // bytes
 
 func newSpill() (*spill, error) {
 	file, remove, err := newTemporary()
@@ -123,18 +123,24 @@ func (s *spill) take(ctx context.Context, d decoder) (run *spilledRun, first Ins
 }
 
 func (r *Record) appendTo(out []byte) []byte {
-	for _, word := range [...]uint64{uint64(r.Time), uint64(r.Uploaded), r.Photo, r.Client, uint64(r.Size)} {
+	for _, word := range [...]uint64{
+		uint64(r.Time), uint64(r.Uploaded), r.Photo, r.Client, uint64(r.Size), uint64(r.Offset), uint64(r.Length),
+	} {
 		out = binary.LittleEndian.AppendUint64(out, word)
 	}
-	out = binary.LittleEndian.AppendUint16(out, r.Site)
-	return append(binary.LittleEndian.AppendUint16(out, r.Variant), byte(r.sizing))
+	for _, index := range [...]uint16{r.Site, r.Variant, r.Caching} {
+		out = binary.LittleEndian.AppendUint16(out, index)
+	}
+	return append(out, r.Class, byte(r.sizing))
 }
 
 func (r *Record) readFrom(in []byte) {
 	word := func(i int) uint64 { return binary.LittleEndian.Uint64(in[8*i:]) }
+	index := func(i int) uint16 { return binary.LittleEndian.Uint16(in[56+2*i:]) }
 	*r = Record{
-		Time: Instant(word(0)), Uploaded: Instant(word(1)), Photo: word(2), Client: word(3), Size: units.Bytes(word(4)),
-		Site: binary.LittleEndian.Uint16(in[40:]), Variant: binary.LittleEndian.Uint16(in[42:]), sizing: sizing(in[44]),
+		Time: Instant(word(0)), Uploaded: Instant(word(1)), Photo: word(2), Client: word(3),
+		Size: units.Bytes(word(4)), Offset: units.Bytes(word(5)), Length: units.Bytes(word(6)),
+		Site: index(0), Variant: index(1), Caching: index(2), Class: in[62], sizing: sizing(in[63]),
 	}
 }
 

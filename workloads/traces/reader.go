@@ -42,6 +42,8 @@ type pass struct {
 	account
 	ctx             context.Context
 	sites, variants names
+	cachings        cachings
+	ranges          int64
 	sizes           compact.Map[units.Bytes] // each key's last whole size
 
 	layouts   []*layout
@@ -55,7 +57,10 @@ type pass struct {
 }
 
 func newPass(ctx context.Context, o Options) *pass {
-	return &pass{Options: o, ctx: ctx, account: newAccount(o), sites: newNames(), variants: newNames()}
+	return &pass{
+		Options: o, ctx: ctx, account: newAccount(o), sites: newNames(), variants: newNames(),
+		cachings: newCachings(),
+	}
 }
 
 // Read passes every request to consume, in file order, with several files merged
@@ -89,6 +94,7 @@ func (s *Source) Read(ctx context.Context, consume func([]Record) error) (Summar
 	}
 	summary, err := p.summarize(s.Name())
 	summary.Sites, summary.Variants = p.sites.list, p.variants.list
+	summary.Caching, summary.Ranges = p.cachings.list, p.ranges
 	return summary, err
 }
 

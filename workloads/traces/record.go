@@ -29,7 +29,11 @@ type Record struct {
 	Photo          uint64 // the id if that is a number, or else its hash
 	Client         uint64 // a hash; 0 if unknown
 	Size           units.Bytes
+	// Offset and Length are the range that was asked for. Length is 0 for all of the object.
+	Offset, Length units.Bytes
 	Site, Variant  uint16 // indexes into the reader's names; 0 if unknown
+	Caching        uint16 // an index into [Summary.Caching]
+	Class          uint8  // as [Options.Classify] gives it
 	sizing         sizing
 }
 
@@ -60,6 +64,10 @@ type Options struct {
 	// The nginx log_format or Apache LogFormat that wrote the file, as it stands in the server's
 	// configuration.
 	LogFormat string `yaml:"log_format" for:"trace"`
+
+	// Classify, if set, numbers each request by its key and its column class, which is nil
+	// where the trace has none.
+	Classify func(key, class []byte) uint8 `json:"-"`
 }
 
 // Check reports options that have no meaning.
@@ -95,6 +103,10 @@ type Summary struct {
 	Warnings []string
 	// Sites and Variants are the names that records refer to. The first is blank.
 	Sites, Variants []string
+	// Caching lists what the trace says of how answers may be cached. The first says nothing.
+	Caching []Caching
+	// Ranges counts the requests for a part of an object.
+	Ranges int64
 	// Vendor is whose log it is, if that is known.
 	Vendor string
 	// Fields says where each meaning was read from, and has an example key under "example".
@@ -104,6 +116,19 @@ type Summary struct {
 // Result returns the part of the summary that results carry.
 func (s *Summary) Result() results.Trace {
 	return results.Trace{Format: s.Format, Vendor: s.Vendor, Requests: s.Requests, Skipped: s.Skipped, Fields: s.Fields}
+}
+
+// WarningsWithoutClock adds to the warnings what a tool with no clock leaves out.
+func (s *Summary) WarningsWithoutClock() []string {
+	warnings := append([]string{}, s.Warnings...)
+	if len(s.Caching) > 1 {
+		warnings = append(warnings, "the trace gives lifetimes or marks requests as uncacheable, "+
+			"which only run honours, so these hit ratios may be too high")
+	}
+	if s.Ranges > 0 {
+		warnings = append(warnings, "the trace has ranges, which only run honours; here each asks for the whole object")
+	}
+	return warnings
 }
 
 // names numbers the distinct values of a column, whatever their letter case.

@@ -79,12 +79,22 @@ func (in *interpreter) interpret(r *row, record *Record) (skip string, err error
 	if err != nil {
 		return "", err
 	}
+	mayBeRange := record.sizing != whole
 	err = in.readSize(r, record)
+	if err == nil && mayBeRange && (f[fieldRange] != nil || f[fieldObjectSize] != nil) {
+		err = in.readRange(r, record)
+	}
+	if err == nil && (f[fieldMaxAge] != nil || f[fieldCacheable] != nil) {
+		record.Caching, err = in.cachings.number(f[fieldMaxAge], f[fieldCacheable])
+	}
 	if err != nil {
 		return "", err
 	}
 	in.key = in.wholeKey(r)
 	record.Photo = idOf(in.key)
+	if in.Classify != nil {
+		record.Class = in.Classify(in.key, f[fieldClass])
+	}
 	client := f[fieldForwarded]
 	if absent(client) {
 		client = f[fieldClient]

@@ -98,7 +98,7 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 	}
 	n := float64(len(counts))
 	out.Trace = summary.Result()
-	out.Warnings = append([]string{}, summary.Warnings...)
+	out.Warnings = summary.WarningsWithoutClock()
 	out.Bytes = int64(min(bytes, 9e18))
 	out.Objects = int64(n)
 	out.ObjectBytes = int64(math.Round(min(sizes.Mean()*n, 9e18)))

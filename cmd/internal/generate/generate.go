@@ -22,7 +22,8 @@ import (
 )
 
 // Write writes every request, warm-up included, as csv or oracleGeneral. A view of
-// a layered image is one request for all of it. The callback, if any, sees the workload first.
+// a layered image, or one by ranges, is one request for all of it.
+// The callback, if any, sees the workload first.
 func Write(
 	ctx context.Context, s *scenarios.Scenario, format string, out io.Writer, opened func(*workloads.Workload),
 ) error {
@@ -70,18 +71,25 @@ func writeCSV(ctx context.Context, s *scenarios.Scenario, w *workloads.Workload,
 		}
 	}
 	writer := csv.NewWriter(out)
-	// the writer keeps its first error
-	_ = writer.Write([]string{"time", "key", "size", "client", "site", "variant", "uploaded"})
+	header := []string{"time", "key", "size", "client", "site", "variant", "uploaded"}
+	if len(w.Classes) > 0 {
+		header = append(header, "class")
+	}
+	_ = writer.Write(header) // the writer keeps its first error
 	err := each(ctx, w, func(r *workloads.Request) error {
 		uploaded := ""
 		if r.Uploaded != workloads.NeverUploaded {
 			uploaded = seconds(r.Uploaded)
 		}
-		return writer.Write([]string{
+		row := []string{
 			seconds(r.Time), strconv.FormatUint(r.Photo, 10), strconv.FormatInt(int64(r.Size), 10),
 			strconv.FormatUint(uint64(r.Client), 10), sites[r.Home],
 			textfile.Cell(w.Variants[r.Variant].Name), uploaded,
-		})
+		}
+		if len(w.Classes) > 0 {
+			row = append(row, textfile.Cell(w.Classes[r.Class]))
+		}
+		return writer.Write(row)
 	})
 	writer.Flush()
 	return cmp.Or(err, writer.Error())

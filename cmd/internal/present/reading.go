@@ -55,7 +55,7 @@ func distinctReadings(traces []*results.Trace) (all []string) {
 	return all
 }
 
-// reading says where the five meanings that matter most were found.
+// reading says where the five meanings that matter most were found, and any on caching.
 func reading(fields map[string]string) string {
 	var parts []string
 	for _, meaning := range []string{"time", "key", "size", "client", "status"} {
@@ -68,6 +68,11 @@ func reading(fields map[string]string) string {
 		case source == "":
 			parts = append(parts, "no "+meaning)
 		default:
+			parts = append(parts, meaning+" from "+source)
+		}
+	}
+	for _, meaning := range []string{"class", "max_age", "cacheable", "range"} {
+		if source := fields[meaning]; source != "" {
 			parts = append(parts, meaning+" from "+source)
 		}
 	}

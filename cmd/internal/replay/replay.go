@@ -112,7 +112,7 @@ func Run(ctx context.Context, source *traces.Source, o Options) (*Result, error)
 	out := &Result{
 		Schema: results.Schema, Trace: summary.Result(),
 		Sample: float64(r.scale()), Infinite: r.row(lanes[0], Row{Policy: "infinite"}),
-		Warnings: append([]string{}, summary.Warnings...),
+		Warnings: summary.WarningsWithoutClock(),
 	}
 	out.Bound = r.bounds(seen, specs)
 	for _, s := range specs {

@@ -1,0 +1,85 @@
+package traces
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+
+	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
+)
+
+// rangeForm is a Range or a Content-Range: the first byte, the last, any further ranges, and
+// the object's size.
+var rangeForm = regexp.MustCompile(`(?i)^(?:bytes[= +])?\s*(?:(\d+)-(\d*)|-(\d+))(\s*,[-\d, ]+)?(?:/(\d+|\*))?$`)
+
+// rangeText returns the row's range, or nil. A Content-Range says what was really sent, so
+// it comes first.
+func (in *interpreter) rangeText(r *row) []byte {
+	first, last := r.fields[fieldRange], r.fields[fieldRangeEnd]
+	status, _ := parseStatus(r.fields[fieldStatus])
+	switch {
+	case status == 304, r.settled[fieldRange] && !r.has(fieldRange):
+		return nil
+	case bytes.HasPrefix(r.fields[fieldObjectSize], []byte("bytes ")):
+		return r.fields[fieldObjectSize]
+	case absent(first):
+		return nil
+	case last == nil:
+		return first
+	}
+	in.scratch = append(append(in.scratch[:0], first...), '-')
+	if !absent(last) {
+		in.scratch = append(in.scratch, last...)
+	}
+	return in.scratch
+}
+
+// readRange follows readSize. An open range, or several, count as one of the bytes that were
+// sent, and a transfer that was cut short counts as far as it got.
+func (in *interpreter) readRange(r *row, record *Record) error {
+	text := in.rangeText(r)
+	if text == nil {
+		return nil
+	}
+	parts := rangeForm.FindSubmatch(text)
+	if parts == nil {
+		return fmt.Errorf("%s is not a range such as bytes=0-1023", problem.Quote(string(text)))
+	}
+	number := func(i int) units.Bytes {
+		n, _ := parseUint(parts[i])
+		return units.Bytes(min(n, 2*quantity.MaxObject))
+	}
+	first, last, suffix, total := number(1), number(2), number(3), number(5)
+	closed := len(parts[2]) > 0 && len(parts[4]) == 0
+	if closed && last < first || max(first, total) >= quantity.MaxObject {
+		return fmt.Errorf("the range %s is backwards, or over the limit of 1 TiB", problem.Quote(string(text)))
+	}
+	// Without a status, a lone size is the object's.
+	sizeIsWhole := record.sizing == whole || record.sizing == exact
+	if total > 0 {
+		record.Size, sizeIsWhole = total, true
+	}
+	length := quantity.MaxObject - first
+	switch {
+	case suffix > 0 && sizeIsWhole:
+		first, length = max(record.Size-suffix, 0), min(suffix, record.Size)
+	case suffix > 0:
+		length = min(length, suffix)
+	case closed:
+		length = min(length, last-first+1)
+	}
+	if sizeIsWhole && record.Size > first && record.Size != length {
+		length = min(length, record.Size-first)
+	}
+	sent, _ := in.size(r, fieldSize)
+	if sent > 0 {
+		length = min(length, sent)
+	} else if !closed && !sizeIsWhole {
+		length = min(length, record.Size)
+	}
+	record.Offset, record.Length = first, length
+	in.ranges++
+	return nil
+}
