@@ -2,6 +2,7 @@ package cachescape_test
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -49,6 +50,9 @@ func TestRandomScenariosConserveAndRepeat(t *testing.T) {
 				t.Fatalf("%s does not add up: %+v", tier.Name, tier.Counts)
 			}
 		}
+		if err := checkParts(&r); err != nil {
+			t.Fatal(err)
+		}
 		for _, ms := range reflect.ValueOf(r.Time).Fields() {
 			spent += ms.Float()
 		}
@@ -57,6 +61,29 @@ func TestRandomScenariosConserveAndRepeat(t *testing.T) {
 			t.Fatalf("shares add up to %v, and the time to %v of %v", shares, spent, r.Latency.Mean)
 		}
 	})
+}
+
+// checkParts checks the figures that are parts of others.
+func checkParts(r *cachescape.Result) error {
+	for _, tier := range r.Tiers {
+		if tier.Stale > tier.Hits || tier.Revalidated+tier.Uncacheable > tier.Misses || tier.BytesSent < 0 {
+			return fmt.Errorf("%s has parts that exceed their whole: %+v", tier.Name, tier.Counts)
+		}
+	}
+	if r.FirstByte.Min < 0 || r.FirstByte.Mean > r.Latency.Mean || r.FirstByte.Max > r.Latency.Max {
+		return fmt.Errorf("the first byte, %+v, is not within the latency, %+v", r.FirstByte, r.Latency)
+	}
+	requests := r.Requests
+	for _, class := range r.Classes {
+		requests -= class.Requests
+		if class.Name == "api" && class.OutdatedShare > 0 {
+			return errors.New("an uncacheable answer was outdated")
+		}
+	}
+	if len(r.Classes) > 0 && requests != 0 {
+		return fmt.Errorf("%d requests are in no class", requests)
+	}
+	return nil
 }
 
 func TestChangingAPolicyLeavesTheWorkloadAlone(t *testing.T) {

@@ -139,6 +139,7 @@ func TestDoublingEveryTimeDoublesEveryLatency(t *testing.T) {
 		"disk: ram", "disk: {type: ram, latency: 1ms}", "disk: flash",
 		"disk: {type: flash, latency: 2ms, bandwidth: 50MB/s}",
 		"type: hdd", "type: hdd, seek: 5ms, rotation: 4ms, bandwidth: 50MB/s", ", dns: 1s", ", period: 1s",
+		"like: nginx, ", "", "like: varnish, ", "", // they go by whole seconds
 		"ram: 20%, ", "", "type: score, load: 5ms, drift: 5ms", "type: score, load: 5ms",
 	)
 	rapid.Check(t, func(t *rapid.T) {

@@ -277,10 +277,14 @@ func externalTwin(t *rapid.T) (*scenarios.Scenario, []cachescape.Request) {
 		s.Nodes.Events[i].At += time.Duration(i + 1) // ties go by when each was scheduled
 	}
 	requests := make([]cachescape.Request, s.Workload.Requests)
-	record := func(e cachescape.Ending) { requests[e.Number] = e.ExternalRequest }
+	record := func(e cachescape.Ending) {
+		if e.Offset == 0 { // the times of a view's later ranges would tie with other events
+			requests[e.Number] = e.ExternalRequest
+		}
+	}
 	if _, err := cachescape.Run(t.Context(), s, cachescape.WithObserver(record)); err != nil {
 		t.Fatal(err)
 	}
-	s.Workload = workloads.Settings{Type: "external", Variants: s.Workload.Variants}
+	s.Workload = workloads.Settings{Type: "external", Variants: s.Workload.Variants, Classes: s.Workload.Classes}
 	return s, requests
 }

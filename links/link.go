@@ -114,6 +114,18 @@ func (l *Link) Abort(chosen func(done des.Handler, unsent units.Bytes) bool) {
 	l.rearm()
 }
 
+// Progress returns how many bytes the link has to carry before a transfer ends, and how
+// fast it carries them now. In a FIFO queue that includes the transfers ahead.
+func (l *Link) Progress(done des.Handler) (unsent units.Bytes, rate units.Bandwidth, found bool) {
+	for mark, t := range l.running.All() {
+		if t.done == done {
+			progress := l.progress + float64(l.sim.Now()-l.updated)/l.pace()
+			return units.Bytes(max(mark-progress, 0) / l.perByte), units.Bandwidth(1e9 / (l.perByte * l.pace())), true
+		}
+	}
+	return 0, 0, false
+}
+
 // Busy returns how long the link has carried anything. An unshared link is never busy.
 func (l *Link) Busy() time.Duration {
 	switch {

@@ -9,12 +9,15 @@ import (
 
 // An answer is a call's state on its way back to the asker.
 type answer struct {
-	sending  int32         // links that have not finished
-	epoch    uint32        // of its connection
-	alone    time.Duration // what the transfer would take with the links to itself
-	latency  time.Duration // of the path
-	lastMile *lastMile
-	window   units.Bytes // of its connection
+	sending int32         // links that have not finished
+	epoch   uint32        // of its connection
+	alone   time.Duration // what the transfer would take with the links to itself
+	latency time.Duration // of the path
+	// firstByte is when the answer begins to leave and, once its latency is known, to arrive.
+	// A client keeps that of the answer to it.
+	firstByte time.Duration
+	lastMile  *lastMile
+	window    units.Bytes // of its connection
 }
 
 // send puts the answer on every link of the way back at once.
@@ -22,7 +25,9 @@ func (c *call) send() {
 	switch {
 	case c.route == nil:
 		c.leave()
-		c.node.tally.Delivered(&c.Job, &c.Stay)
+		if c.role == noHelper {
+			c.node.tally.Delivered(&c.Job, &c.Stay)
+		}
 		c.sys.end(c)
 		return
 	case c.askerGone:
@@ -32,8 +37,17 @@ func (c *call) send() {
 		c.lose()
 		return
 	}
+	c.stage, c.since, c.firstByte, c.sending = onLinks, c.now(), c.now(), 1
+	if c.sys.extended {
+		c.sendExtended()
+	} else {
+		c.loadLinks()
+	}
 	c.route.tally.Sent(&c.Job, &c.path.tally, c.Bytes)
-	c.stage, c.since, c.sending = onLinks, c.now(), 1
+	c.afterLink()
+}
+
+func (c *call) loadLinks() {
 	for _, link := range c.path.limited {
 		c.sendOver(link)
 	}
@@ -41,7 +55,44 @@ func (c *call) send() {
 		c.lastMile = access.use(c.Client)
 		c.sendOver(&c.lastMile.meteredLink)
 	}
-	c.afterLink()
+}
+
+// sendExtended is loadLinks for an answer that may have no body, share links max-min, or
+// be listened for.
+func (c *call) sendExtended() {
+	c.dateAnswer()
+	c.reached = 1
+	switch {
+	case c.bodiless:
+		c.Bytes = 0
+	case c.sys.fair != nil:
+		c.loadLinksFairly()
+	default:
+		c.loadLinks()
+	}
+	if c.node.tier.FirstByteTimeout > 0 || c.parent != nil && c.parent.takesStream() {
+		c.announce()
+	}
+}
+
+func (c *call) loadLinksFairly() {
+	s := c.sys
+	s.fairLinks = s.fairLinks[:0]
+	add := func(link *meteredLink) {
+		s.fairLinks = append(s.fairLinks, link.fair)
+		c.alone = max(c.alone, link.Alone(c.Bytes))
+	}
+	for _, link := range c.path.limited {
+		add(link)
+	}
+	if access := c.route.from.access; access != nil {
+		c.lastMile = access.use(c.Client)
+		add(&c.lastMile.meteredLink)
+	}
+	if len(s.fairLinks) > 0 {
+		c.sending++
+		c.transfer = s.fair.Send(s.fairLinks, c.Bytes, c, c.tag(linkDone))
+	}
 }
 
 // findDetour takes the path that routers now use, and reports whether it is whole.
@@ -57,29 +108,52 @@ func (c *call) sendOver(link *meteredLink) {
 	alone := link.Alone(c.Bytes)
 	c.sending++
 	c.alone = max(c.alone, alone)
+	if link.queues {
+		c.firstByte = max(c.firstByte, c.since+link.Backlog())
+	}
 	link.Gauge.Add(c.since, alone)
 	link.Send(c.Bytes, c, c.tag(linkDone))
 }
 
-// afterLink waits for the slowest link, and then for slow start.
+// afterLink waits for the slowest link, and for the rest of what is being streamed.
 func (c *call) afterLink() {
 	c.sending--
 	if c.sending > 0 {
 		return
 	}
 	c.releaseLastMile()
-	from, to := c.node, c.route.from
-	took := c.now() - c.since
-	transfer := min(c.alone, took)
-	c.travel(measure.WaitingForLink, from, to, c.since, took-transfer)
-	c.travel(measure.Transferring, from, to, c.since+took-transfer, transfer)
-	c.latency = c.path.latency(c.sys)
+	if c.sys.extended {
+		c.transfer, c.carriedAt = nil, c.now()
+		if c.flowing {
+			return
+		}
+	}
+	c.afterTransfer(c.now())
+}
+
+// afterTransfer accounts for the time since all of the answer was in hand, and waits for
+// slow start, which runs on from when the links had carried it.
+func (c *call) afterTransfer(carriedAt time.Duration) {
+	from, to, inHand := c.node, c.route.from, c.since
+	if c.sys.extended {
+		inHand = max(inHand, c.inHandAt)
+	}
+	took := c.now() - inHand
+	transfer := min(max(c.since+c.alone-inHand, 0), took)
+	c.travel(measure.WaitingForLink, from, to, inHand, took-transfer)
+	c.travel(measure.Transferring, from, to, inHand+took-transfer, transfer)
+	if c.sys.extended && c.announced {
+		c.latency = max(c.latency+c.path.addedLatency()-c.addedLatency, 0)
+	} else {
+		c.latency = c.path.latency(c.sys)
+		c.firstByte = min(c.firstByte, c.now()) + c.latency
+	}
 	pool := from.tier.connections
 	if pool == nil {
 		c.depart()
 		return
 	}
-	stalled := pool.slowStart(c, 2*c.latency)
+	stalled := max(carriedAt+pool.slowStart(c, 2*c.latency)-c.now(), 0)
 	c.travel(measure.Connecting, from, to, c.now(), stalled)
 	c.then(stalled, acknowledged)
 }
@@ -132,6 +206,9 @@ func (c *call) drop() {
 // quit takes a call that has failed out of its node. Its waiters fail with it.
 func (c *call) quit() {
 	c.Failed = true
+	if c.sys.extended {
+		c.detach()
+	}
 	c.releaseWaiters()
 	c.leave()
 }
@@ -139,7 +216,7 @@ func (c *call) quit() {
 // deliver hands the answer to the parent.
 func (c *call) deliver() {
 	t := c.node.tier
-	if c.isTimed() && c.now() >= c.askedAt+t.Timeout {
+	if t.timeouts != nil && c.awaited && c.now() >= c.askedAt+t.Timeout {
 		c.timeOut() // a dead heat goes to the timeout, whichever was scheduled first
 	}
 	if c.path.wasCut(c.since) {

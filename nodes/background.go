@@ -99,11 +99,12 @@ func (s *server) startFetch(f store.Fetch) {
 	}
 	j.Time = sys.clock.Calendar()
 	_, coming := s.flights.Get(uint64(j.Key(j.Variant)))
-	if coming || !n.tier.next.supplies(n.sourceOf(j.Variant)) {
+	caching := sys.workload.CachingOf(&j.Request)
+	if coming || caching.Uncacheable || !n.tier.next.supplies(n.sourceOf(j.Variant)) {
 		return
 	}
 	c := sys.newCall(n)
-	c.Job = *j
+	c.Job, c.caching = *j, caching
 	found := s.store.Peek(&c.Job)
 	if found.Hit() {
 		sys.free(c)

@@ -11,6 +11,7 @@ import (
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/nodes/internal/maxmin"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/nodes/internal/store"
 	"github.com/cachescape/cachescape/policies"
@@ -44,8 +45,12 @@ func (b blueprint) build() (*system, error) {
 		ram:       disks.New(disks.Settings{Type: "ram"}, 1, nil),
 		firstPart: firstPartOf(w),
 		placeDown: b.Placement == "down",
+		extended:  w.Dated || w.Ranged,
 	}
 	s.clock.Speed = w.Speed
+	if b.network.MaxMin {
+		s.fair, s.extended = maxmin.New(&s.clock.Sim), true
+	}
 	s.recorder = measure.New(&s.clock, w, b.network.Sites)
 	s.warmRequests, s.warmTime = b.warmup()
 	s.buildClients()
@@ -54,6 +59,7 @@ func (b blueprint) build() (*system, error) {
 			return nil, err
 		}
 	}
+	s.ownLedgers = s.ownLedgers || s.extended
 	if err := s.checkLookAhead(); err != nil {
 		return nil, err
 	}
@@ -100,10 +106,19 @@ func (s *system) addNode(t *tier, siteName string, resize *ResizeSettings) *node
 	return n
 }
 
+// adopt gives a node its conduct.
+func (n *node) adopt(settings *ServerSettings) {
+	s := n.sys
+	n.conduct = settings.conduct()
+	n.dated = settings.Cache != nil && s.workload.Dated || settings.usesStaleCopies()
+	s.extended = s.extended || n.dated || n.streams || n.slice > 0 || n.lockTimeout > 0
+}
+
 // measure has the recorder take on a node whose servers are built.
 func (n *node) measure(cache *CacheSettings, capacity units.Capacity) {
 	info := measure.NodeInfo{Probe: n, Name: n.name, Site: n.site, Capacity: capacity}
-	info.Expires = cache != nil && cache.TTL != nil
+	info.Expires = cache != nil && cache.TTL != nil || n.dated
+	info.Streams = n.streams || n.slice > 0 || n.tier.FirstByteTimeout > 0
 	for _, s := range n.servers {
 		if s.disk != nil {
 			info.Drives += int64(s.disk.Drives())
@@ -145,9 +160,10 @@ func (s *system) buildClient(t *tier, site string, group *ClientSettings) {
 	n.servers = []*server{browsers}
 	capacity := s.capacityOf(group.Cache, 1)
 	if group.Cache != nil {
-		plan := s.planCache(browsers, fmt.Sprint(n.name, n.index), &ServerSettings{Cache: group.Cache}, capacity)
+		settings := &ServerSettings{Cache: group.Cache}
+		n.adopt(settings)
+		plan := s.planCache(browsers, fmt.Sprint(n.name, n.index), settings, capacity)
 		browsers.store, browsers.caches = store.NewBrowsers(plan), true
-		n.coalesces = true
 	}
 	n.measure(group.Cache, capacity)
 }
@@ -163,8 +179,8 @@ func (s *system) buildTier(settings *TierSettings, last bool) error {
 	}
 	s.tiers[len(s.tiers)-1].next = t
 	s.tiers = append(s.tiers, t)
-	s.extended = s.extended || t.HedgeAfter > 0
-	s.ownLedgers = s.ownLedgers || s.extended || t.Timeout > 0 || t.Retries > 0 || t.ParallelAfter > 0
+	s.extended = s.extended || t.HedgeAfter > 0 || t.FirstByteTimeout > 0
+	s.ownLedgers = s.ownLedgers || t.Timeout > 0 || t.Retries > 0 || t.ParallelAfter > 0
 	for i := range settings.At {
 		if err := s.buildNode(t, &settings.At[i], last); err != nil {
 			return err
@@ -194,7 +210,10 @@ func (s *system) buildTier(settings *TierSettings, last bool) error {
 func (s *system) buildNode(t *tier, at *NodeSettings, last bool) (err error) {
 	n := s.addNode(t, at.Site, at.Resize)
 	n.weight = weightOf(at.Weight)
-	n.coalesces, n.poll = at.coalesces(), at.Poll
+	n.adopt(&at.ServerSettings)
+	if n.dated && at.Cache.Static != nil {
+		return problem.Inputf("%s: the trace gives lifetimes, and %s", n.name, staticIsUndated)
+	}
 	n.replicas, n.queueLimit = at.Replicas, s.Scale.Count(at.QueueLimit)
 	n.failureRate, n.stallRate = at.FailureRate, at.StallRate
 	if at.Prefetch != nil {
@@ -258,6 +277,7 @@ func (s *system) planCache(server *server, name string, at *ServerSettings, capa
 		Prefetch:      (*store.PrefetchSettings)(at.Prefetch),
 		Room:          policies.Unlimited,
 		LargestSource: n.resizer.largestSource(),
+		Dated:         n.dated,
 		Workload:      s.workload,
 		Scale:         s.Scale,
 		Clock:         &s.clock,

@@ -44,16 +44,39 @@ func (c *call) enter() {
 
 // lookUp answers from what the server holds, or else waits or fetches.
 func (c *call) lookUp() {
-	found := c.server.store.LookUp(&c.Job)
-	if !found.Hit() {
-		c.Held = found.Size
-		c.waitOrFetch(found.Pieces)
+	var found store.Found
+	if c.sys.extended {
+		c.caching = c.sys.workload.CachingOf(&c.Request)
+		if c.needsSlices() {
+			c.startSlices()
+			return
+		}
+		found = c.findUsable()
+	} else {
+		found = c.server.store.LookUp(&c.Job)
+	}
+	if found.Hit() {
+		c.answerFrom(found)
 		return
 	}
+	c.Held = found.Size
+	c.waitOrFetch(found.Pieces)
+}
+
+// answerFrom reads what the server holds, unless the asker has the same.
+func (c *call) answerFrom(found store.Found) {
 	c.variant, c.Bytes, c.InRAM = found.Variant, found.Size, found.In == store.RAM
 	c.Outcome, c.servedBy = measure.Hit, c.node
-	if c.variant != c.Variant {
+	switch {
+	case c.sys.extended && c.askerIsCurrent():
+		c.send()
+		return
+	case c.variant != c.Variant:
 		c.Outcome = measure.Resized
+	case c.role == slicing:
+		c.Bytes = c.needed
+	case c.Length > 0:
+		c.Bytes = c.Length
 	}
 	c.read()
 }
@@ -62,12 +85,21 @@ func (c *call) lookUp() {
 // but the object's first pieces.
 func (c *call) waitOrFetch(pieces uint8) {
 	c.variant, c.pieces = c.node.sourceOf(c.Variant), pieces
-	leader := c.joinOrLead()
-	if leader != nil {
+	if leader := c.findLeader(); leader != nil {
 		c.waitFor(leader)
 		return
 	}
-	c.fetch()
+	c.leadFetch()
+}
+
+// leadFetch starts a fetch that others may join.
+func (c *call) leadFetch() {
+	fetcher := c
+	if c.canStream() {
+		fetcher = c.delegate(measure.Missed)
+	}
+	fetcher.lead()
+	fetcher.fetch()
 }
 
 // received continues a miss once the next tier has answered.
@@ -89,12 +121,10 @@ func (c *call) received() {
 // keep offers what is in hand to the cache, and hands it to the waiters.
 func (c *call) keep() {
 	s := c.server
-	if s.caches && (c.Prefetch || !c.placed || !c.sys.placeDown) {
+	belongsHere := c.Prefetch || !c.placed || !c.sys.placeDown || c.staleSize > 0
+	if s.caches && belongsHere && c.Kind != measure.Uncacheable {
 		c.placed = true
-		written := s.store.Put(&c.Job, store.Arrival{
-			Size: c.Bytes, Variant: c.variant, From: c.pieces, Waiters: c.waiters,
-		})
-		if written && s.disk != nil {
+		if c.put() && s.disk != nil {
 			c.access(0) // loads the drive; nobody waits
 		}
 	}
@@ -102,6 +132,15 @@ func (c *call) keep() {
 		c.reportPrefetch()
 	}
 	c.releaseWaiters()
+}
+
+// put reports whether the store wrote what is in hand.
+func (c *call) put() bool {
+	arrival := store.Arrival{Size: c.Bytes, Variant: c.variant, From: c.pieces, Waiters: c.waiters}
+	if c.node.dated {
+		return c.putDated(arrival)
+	}
+	return c.server.store.Put(&c.Job, arrival)
 }
 
 // read takes what the server holds from its RAM or disk.
@@ -112,6 +151,9 @@ func (c *call) read() {
 	} else if c.server.disk != nil {
 		c.stage = onDrive
 		wait, service = c.access(int(c.replica))
+		if c.canStream() {
+			service -= min(c.flowTime(), service) // it sends meanwhile
+		}
 	}
 	c.await(wait, service, wasRead)
 }
@@ -120,7 +162,11 @@ func (c *call) afterRead() {
 	c.served(measure.WaitingForDisk, measure.Reading)
 	switch n := c.node; {
 	case !n.happens(n.failureRate):
-		c.resizeOrSend()
+		if c.canStream() && c.flowTime() > 0 {
+			c.streamRead()
+		} else {
+			c.resizeOrSend()
+		}
 	case int64(c.replica)+1 < n.replicas:
 		c.replica++
 		c.InRAM = false
@@ -137,10 +183,15 @@ func (c *call) resizeOrSend() {
 		c.resize()
 		return
 	}
-	if c.Part.To > 0 {
-		c.Bytes = c.Wanted(c.sys.workload) // a fetch may have brought other pieces
-	}
+	c.trim()
 	c.send()
+}
+
+// trim leaves out whatever else a fetch has brought.
+func (c *call) trim() {
+	if c.Part.To > 0 || c.Length > 0 {
+		c.Bytes = c.Wanted(c.sys.workload)
+	}
 }
 
 func (c *call) resize() {
@@ -166,12 +217,15 @@ func (c *call) afterResize() {
 			c.placed = placed // this node had the photo, so the cache below is still to keep it
 		}
 	}
+	c.trim()
 	c.send()
 }
 
 // leave ends the call's stay.
 func (c *call) leave() {
-	c.node.inside--
 	c.stage = away
-	c.node.tally.Left(&c.Job, &c.Stay)
+	if c.role == noHelper {
+		c.node.inside--
+		c.node.tally.Left(&c.Job, &c.Stay)
+	}
 }

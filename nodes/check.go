@@ -77,6 +77,7 @@ func (c *checker) checkClients(root problem.Scope) (sites []topology.SiteID) {
 		if group.Access != nil && group.Access.Latency != nil && group.Access.Latency.Geo {
 			at.At("access").At("latency").Errorf("a last mile has no distance; give a time")
 		}
+		c.network.CheckSharing(group.Access, at.At("access"))
 		c.checkBrowser(&group, at)
 	}
 	if clients > maxClients {
@@ -129,6 +130,8 @@ func (c *checker) checkTier(i int, askers []topology.SiteID, at problem.Scope) [
 	refuse(at, "regions", t.Regions > int64(len(t.At)), "there are fewer nodes than that")
 	refuse(at, "collaborative", last && t.Collaborative,
 		"the last tier has no caches to combine; use route: consistent-hash")
+	refuse(at, "first_byte_timeout", t.Timeout > 0 && t.FirstByteTimeout > t.Timeout,
+		"timeout covers the whole answer, and would always come first")
 	refuse(at, "backoff", t.Backoff > 0 && t.Retries == 0, "backoff is the wait before a retry, so it needs retries")
 	refuse(at, "retry_budget", t.RetryBudget != nil && t.Retries == 0, "a budget limits retries, so it needs retries")
 	refuse(at, "hedge_after", t.HedgeAfter > 0 && t.ParallelAfter > 0,

@@ -1,7 +1,6 @@
 package nodes
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -44,14 +43,15 @@ func (c *checker) checkServer(t *TierSettings, s *ServerSettings, last bool, at 
 		parts += float64(c.scale.Count(max(s.Workers.Count, 1)))
 	}
 	c.parts += parts * float64(max(s.Servers, 1))
-	refuse(at, "stall_rate", s.StallRate > 0 && t.Timeout == 0,
+	refuse(at, "stall_rate", s.StallRate > 0 && t.Timeout == 0 && t.FirstByteTimeout == 0,
 		"a stalled request would wait for ever; give the tier a timeout")
 	refuse(at, "coalesce", last && s.Coalesce != nil && *s.Coalesce,
 		"the last tier fetches nothing, so it has nothing to coalesce")
-	refuse(at, "coalesce", c.workload.IsLayered() && s.Cache == nil && s.coalesces(),
+	refuse(at, "coalesce", c.workload.IsLayered() && s.Cache == nil && s.conduct().coalesces,
 		"requests for layers can be coalesced only at a cache")
-	refuse(at, "poll", s.Poll > 0 && !s.coalesces(), "poll needs coalescing")
+	refuse(at, "poll", s.Poll > 0 && !s.conduct().coalesces, "poll needs coalescing")
 	refuse(at, "prefetch", s.Prefetch != nil && s.Cache == nil, "prefetching needs a cache to fill")
+	c.checkDelivery(s, at)
 	switch {
 	case s.Cache == nil:
 	case last:
@@ -66,7 +66,24 @@ func (c *checker) checkServer(t *TierSettings, s *ServerSettings, last bool, at 
 	}
 }
 
-func (s *ServerSettings) coalesces() bool { return *cmp.Or(s.Coalesce, new(s.Cache != nil)) }
+// checkDelivery checks slices, and what a static cache cannot do.
+func (c *checker) checkDelivery(s *ServerSettings, at problem.Scope) {
+	if s.Cache == nil {
+		refuse(at, "slice", s.Slice > 0, "slices are what a cache keeps, and there is none")
+		return
+	}
+	if s.Slice > 0 {
+		refuse(at, "slice", c.workload.IsLayered(), "layered images are already kept in pieces")
+		refuse(at, "slice", s.Prefetch != nil || s.Cache.Static != nil || s.Cache.LogicalHeuristic != nil,
+			"prefetching, static caches and the logical heuristic go by whole objects")
+	}
+	isDated := func(class workloads.ClassSettings) bool { return class.IsDated() }
+	refuse(at.At("cache"), "static",
+		s.Cache.Static != nil && (s.usesStaleCopies() || slices.ContainsFunc(c.workload.Classes, isDated)), staticIsUndated)
+}
+
+const staticIsUndated = "a static cache picks by popularity alone, so it cannot serve stale, revalidate, " +
+	"or hold classes that expire, change or are uncacheable"
 
 func (c *checker) checkResize(r *ResizeSettings, cache *CacheSettings, at problem.Scope) {
 	refuse(at, "resize", c.workload.IsLayered(), "layered images are cut, not resized")
@@ -87,6 +104,9 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 		refuse(at, "static", kind.Unbounded && s.Static != nil, "an infinite cache has no capacity to select for")
 		refuse(at, "ram", kind.Unbounded && s.RAM > 0, "an infinite cache has no capacity to take a share of")
 	}
+	hasRanges := func(class workloads.ClassSettings) bool { return class.Range > 0 }
+	refuse(at, "policy", kind.Clairvoyant && !c.workload.IsTrace() && slices.ContainsFunc(c.workload.Classes, hasRanges),
+		"this policy must know the order of requests, and a view's next range waits for its last")
 	at.At("admit").At("filter").Report(s.Admit.Check())
 	refuse(at, "layered", s.Layered != layered.Settings{}, "these settings are for the layered policies")
 	refuse(at, "time_heuristic", s.TimeHeuristic != nil && prefetch == nil,
@@ -116,6 +136,9 @@ func (c *checker) checkLayeredCache(s *CacheSettings, at problem.Scope) {
 		"a cache of layers needs a capacity in bytes or as a percentage")
 	const reason = "this applies to whole objects, not to layers"
 	refuse(at, "ttl", s.TTL != nil, reason)
+	refuse(at, "revalidate", s.Revalidate != nil, reason)
+	refuse(at, "honour_age", s.HonourAge != nil, reason)
+	refuse(at, "grace", s.Grace != nil, reason)
 	refuse(at, "admit", s.Admit != nil, reason)
 	refuse(at, "ram", s.RAM > 0, reason)
 	refuse(at, "static", s.Static != nil, reason)

@@ -11,47 +11,94 @@ import (
 // its waiters form a list.
 type coalescing struct {
 	leads           bool
+	sharing         sharing
 	flight          uint64 // the leader's key in its server's flights
 	waiters         store.Waiters
 	waiter, lastOne *call
 }
 
-// flightKey names what a fetch of the call's variant would leave in the cache.
-func (c *call) flightKey() uint64 {
-	key := c.Key(c.Variant)
+// sharing is whether a call may wait for another's fetch, and others for its own.
+type sharing uint8
+
+const (
+	asNodeDoes sharing = iota
+	unshared
+	updating // it waits for none, and is listed whatever the node does, so that one refresh runs at a time
+)
+
+// keptVariant returns the variant that a fetch would leave in the cache.
+func (c *call) keptVariant() uint8 {
 	if c.node.keepsSources {
-		key = c.Key(c.variant)
+		return c.node.sourceOf(c.Variant)
 	}
+	return c.Variant
+}
+
+func (c *call) flightKey() uint64 {
+	key := c.Key(c.keptVariant())
 	if c.node.tier.clients {
 		key = c.Private(key)
 	}
 	return uint64(key)
 }
 
-// joinOrLead returns the call whose fetch will bring all that this one wants. If none is
-// fetching the object, this call becomes the one that others wait for.
-func (c *call) joinOrLead() *call {
-	if !c.node.coalesces {
+// findLeader returns the call, if any, whose fetch will bring all that this one wants.
+func (c *call) findLeader() *call {
+	if !c.node.coalesces || c.sharing != asNodeDoes {
 		return nil
 	}
+	leader, _ := c.server.flights.Get(c.flightKey())
+	if leader != nil && leader.Part.To < c.Part.To {
+		return nil
+	}
+	return leader
+}
+
+// lead makes the call the one that others wait for, unless there is one.
+func (c *call) lead() {
+	if c.sharing == unshared || c.sharing == asNodeDoes && !c.node.coalesces {
+		return
+	}
 	flight := c.flightKey()
-	leader, taken := c.server.flights.At(flight)
-	switch {
-	case !taken:
+	if leader, taken := c.server.flights.At(flight); !taken {
 		*leader = c
 		c.leads, c.flight, c.lastOne = true, flight, c
-	case (*leader).Part.To >= c.Part.To:
-		return *leader
 	}
-	return nil
 }
 
 func (c *call) waitFor(leader *call) {
 	c.Outcome, c.since = measure.Coalesced, c.now()
-	leader.lastOne.waiter = c
-	leader.lastOne = c
 	leader.waiters.Count++
 	leader.waiters.Last = c.Number
+	if c.node.streams && c.node.poll == 0 && c.variant == c.Variant && leader.takesStream() {
+		c.follow(leader)
+		return
+	}
+	leader.lastOne.waiter = c
+	leader.lastOne = c
+	if c.node.lockTimeout > 0 {
+		c.leader = leader
+		c.setTimer(c.node.lockTimeout, lockExpires)
+	}
+}
+
+// stopWaiting has a waiter, if it still is one, fetch for itself.
+func (c *call) stopWaiting() {
+	leader := c.leader
+	if leader == nil {
+		return
+	}
+	before := leader // as it mostly stays, since the first to wait is the first to stop
+	for before.waiter != c {
+		before = before.waiter
+	}
+	before.waiter, c.waiter, c.leader = c.waiter, nil, nil
+	if leader.lastOne == c {
+		leader.lastOne = before
+	}
+	leader.waiters.Count--
+	c.spend(measure.WaitingForFetch, c.since, c.now()-c.since)
+	c.leadFetch()
 }
 
 // releaseWaiters gives each waiter the leader's answer, or its failure.
@@ -66,6 +113,9 @@ func (c *call) releaseWaiters() {
 		w := next
 		next, w.waiter = w.waiter, nil
 		w.variant, w.Bytes, w.Failed = c.variant, c.Bytes, c.Failed
+		if c.sys.extended {
+			w.copy, w.gotError, w.leader = c.copy, c.gotError, nil
+		}
 		var delay time.Duration
 		if poll := c.node.poll; poll > 0 {
 			delay = (poll - (c.now()-w.since)%poll) % poll
@@ -82,7 +132,7 @@ func (c *call) wake() {
 	c.spend(measure.WaitingForFetch, c.since, c.now()-c.since)
 	c.servedBy = c.node
 	if c.Failed {
-		c.fail()
+		c.fallBackOrFail()
 	} else {
 		c.resizeOrSend()
 	}

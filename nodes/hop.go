@@ -1,6 +1,7 @@
 package nodes
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/cachescape/cachescape/nodes/internal/measure"
@@ -66,9 +67,13 @@ func (c *call) isAtHome() bool {
 
 // relay passes the call to its photo's owner.
 func (c *call) relay() {
-	c.Outcome, c.target, c.firstAsk = measure.Relayed, c.node.tier, c.now()
 	c.variant, c.pieces = c.Variant, c.Part.From
-	c.attempt()
+	relay := c
+	if c.canStream() {
+		relay = c.delegate(measure.Relayed)
+	}
+	relay.Outcome, relay.target, relay.firstAsk = measure.Relayed, c.node.tier, c.now()
+	relay.attempt()
 }
 
 func (c *call) attempt() {
@@ -105,6 +110,9 @@ func (c *call) ask(r *route) *call {
 	if !s.ownLedgers {
 		child.ledger = c.ledger
 	}
+	if s.extended {
+		c.qualify(child)
+	}
 	r.tally.Asked(&child.Job)
 	latency := child.path.latency(s)
 	var handshake time.Duration
@@ -122,6 +130,18 @@ func (c *call) ask(r *route) *call {
 	return child
 }
 
+// qualify gives a child the range and the validator that it is to ask with, and its
+// deadline for the first byte.
+func (c *call) qualify(child *call) {
+	if !c.Partial && c.Outcome != measure.Relayed {
+		child.Offset, child.Length = 0, 0
+	}
+	child.Partial, child.validator = false, c.validatorToSend()
+	if limit := child.node.tier.FirstByteTimeout; limit > 0 {
+		child.setTimer(limit, firstByteDue)
+	}
+}
+
 // settle ends the asker's wait for a call. Until then routers count it as load,
 // whatever has become of it.
 func (c *call) settle() {
@@ -136,7 +156,10 @@ func (c *call) settle() {
 }
 
 // isTimed reports whether a timeout is pending.
-func (c *call) isTimed() bool { return c.awaited && c.node.tier.timeouts != nil }
+func (c *call) isTimed() bool {
+	t := c.node.tier
+	return c.awaited && (t.timeouts != nil || t.FirstByteTimeout > 0 && !c.hasBegun)
+}
 
 // timeOut has the asker give up on a call, which carries on, as abandoned work does.
 func (c *call) timeOut() {
@@ -157,31 +180,51 @@ func (c *call) answered(child *call) {
 		c.childFailed(child)
 		return
 	}
-	for _, other := range c.children {
-		if other != nil && other != child {
-			other.parent = nil
-		}
-	}
-	c.children = [2]*call{}
+	c.choose(child)
+	c.children[0] = nil
 	child.route.tally.Answered(&c.Job, c.now()-c.firstAsk)
 	c.spend(measure.Retrying, c.firstAsk, child.askedAt-c.firstAsk)
 	if child.ledger != c.ledger {
 		c.ledger.Absorb(child.ledger)
 	}
-	c.Bytes, c.placed = child.Bytes, child.placed
+	c.take(child)
+	switch {
+	case c.Outcome == measure.Relayed:
+		c.send()
+	case c.sys.extended && child.bodiless:
+		c.confirmed()
+	default:
+		c.received()
+	}
+}
+
+// choose abandons any child but one.
+func (c *call) choose(child *call) {
+	for _, other := range c.children {
+		if other != nil && other != child {
+			other.parent = nil
+		}
+	}
+	c.children = [2]*call{child}
+}
+
+// take notes what a child's answer is, when it begins or when it ends.
+func (c *call) take(child *call) {
+	c.Bytes, c.placed, c.firstByte = child.Bytes, child.placed, child.firstByte
 	c.servedBy, c.pop = child.servedBy, child.node.index
 	if c.Part.To == 0 {
 		c.Part.To = child.Part.To
 	}
-	if c.Outcome == measure.Relayed {
-		c.send()
-	} else {
-		c.received()
+	if c.sys.extended {
+		c.takeDates(child)
 	}
 }
 
 // childFailed tries again if it may, and otherwise fails in turn.
 func (c *call) childFailed(child *call) {
+	if c.sys.extended {
+		c.noteFailure(child)
+	}
 	if c.children[1] == child {
 		c.children[1] = nil
 	} else {
@@ -204,7 +247,7 @@ func (c *call) childFailed(child *call) {
 // culprit returns the node to avoid after a call has failed: its own or, for a relay
 // that is still waiting, the owner.
 func (c *call) culprit() int {
-	if owner := c.children[0]; c.Outcome == measure.Relayed && owner != nil {
+	if owner := cmp.Or(c.source, c).children[0]; c.Outcome == measure.Relayed && owner != nil {
 		return owner.node.index
 	}
 	return c.node.index
@@ -215,5 +258,6 @@ func (c *call) giveUp() {
 	if c.Outcome != measure.Relayed {
 		c.target.tally.GaveUp(&c.Job)
 	}
-	c.fail()
+	c.spend(measure.Retrying, c.firstAsk, c.now()-c.firstAsk)
+	c.fallBackOrFail()
 }

@@ -27,6 +27,10 @@ func (n *node) changeSpeed(slowdown float64) {
 		if c.node != n {
 			continue
 		}
+		if c.flowing && c.readEnd > 0 {
+			c.readEnd = des.Stretch(now, c.readEnd, ratio)
+			c.setTimer(c.readEnd-now, readEnds)
+		}
 		ending, queued := endOfService[c.stage]
 		if !queued {
 			continue
@@ -46,6 +50,11 @@ func (n *node) crash() {
 	for _, s := range n.servers {
 		s.flights, s.backlog = compact.Map[*call]{}, nil
 		s.stretchQueues(0)
+	}
+	for _, c := range n.sys.allCalls {
+		if c.node == n && n.sys.extended {
+			c.detach() // while its source can still say how far it had got
+		}
 	}
 	var inside, incoming []*call
 	for _, c := range n.sys.allCalls {
@@ -103,10 +112,19 @@ func interrupt(calls []*call) {
 	listed := map[*meteredLink]bool{}
 	for _, c := range calls {
 		c.turn++
+		if c.sys.extended {
+			c.detach()
+		}
 		if c.stage != onLinks {
 			continue
 		}
 		unsent[c] = 0
+		if c.sys.extended {
+			unsent[c] = units.Bytes((1 - c.reached) * float64(c.Bytes))
+		}
+		if c.transfer != nil {
+			unsent[c], c.transfer = max(unsent[c], c.transfer.Abort()), nil
+		}
 		for _, link := range c.links() {
 			if !listed[link] {
 				listed[link] = true
@@ -129,6 +147,7 @@ func interrupt(calls []*call) {
 	for _, c := range calls {
 		if c.stage == onLinks {
 			c.route.tally.Unsent(&c.Job, &c.path.tally, unsent[c])
+			c.reached = 1 - quantity.Ratio(unsent[c], c.Bytes)
 		}
 		c.releaseLastMile()
 	}
@@ -149,10 +168,17 @@ func (w *wire) changeSpeed(s *system, slowdown float64) {
 	for i, c := range crossing {
 		before[i] = c.timeAlone()
 	}
-	w.Gauge.Stretch(s.clock.Now(), slowdown/w.slowdown)
+	if w.fair != nil {
+		w.fair.Slow(slowdown)
+	} else {
+		w.Gauge.Stretch(s.clock.Now(), slowdown/w.slowdown)
+	}
 	w.slowdown = slowdown
 	w.Slow(slowdown)
 	for i, c := range crossing { // so that the extra time counts as transfer, not as waiting
+		if c.sending == 0 {
+			continue // it waits for its source alone
+		}
 		ratio := quantity.Ratio(c.timeAlone(), before[i])
 		c.alone = des.Stretch(c.now(), c.since+c.alone, ratio) - c.since
 	}

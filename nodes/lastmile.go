@@ -43,7 +43,7 @@ func (a *access) use(client uint32) *lastMile {
 func (a *access) newMile() *lastMile {
 	mile := a.spare.Get()
 	if mile.Link == nil {
-		mile.meteredLink = a.sys.newLink(a.settings.Bandwidth, a.settings.Sharing)
+		mile.build(a.sys, a.settings.Bandwidth, a.settings.Sharing)
 	}
 	now := a.sys.clock.Now()
 	mile.uses = 0

@@ -29,9 +29,10 @@ type node struct {
 	settledAt              int     // the system's changes when usual was last worked out, plus one
 	access                 *access // clients with a limited last mile
 	index                  int     // in the tier
-	coalesces              bool
-	fetchesSources         bool // whether it fetches or reads stored variants, and makes the others
-	keepsSources           bool // whether it caches those, instead of what it makes of them
+	dated                  bool    // whether its cache keeps each copy's dates
+	fetchesSources         bool    // whether it fetches or reads stored variants, and makes the others
+	keepsSources           bool    // whether it caches those, instead of what it makes of them
+	conduct
 
 	sys           *system
 	id            int // in the system
@@ -40,7 +41,6 @@ type node struct {
 	weight        float64
 	random        *rand.Rand
 	routes        compact.Map[*route] // by the other end's id
-	poll          time.Duration
 	resizer       *resizer
 	replicas      int64
 	accessLatency units.Dist[time.Duration]

@@ -29,11 +29,14 @@ type Options struct {
 // An Ending is what became of a client's request.
 type Ending struct {
 	workloads.ExternalRequest
-	// Number counts the requests from 0. Those for an image's further layers share the first's.
+	// Number counts the requests from 0. Those for an image's further layers, or a view's
+	// further ranges, share the first's.
 	Number int64
 	// Latency is how long it took to be answered or to fail. No speed stretches it.
 	Latency time.Duration
-	Failed  bool
+	// FirstByte is how long the answer took to begin.
+	FirstByte time.Duration
+	Failed    bool
 	// Measured is false during the warm-up.
 	Measured bool
 	// Tier and Node say who answered. They are blank if it failed.

@@ -1,6 +1,8 @@
 package nodes
 
 import (
+	"time"
+
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/workloads"
@@ -28,20 +30,32 @@ func (s *system) begin(c *call) {
 	c.lookUp()
 }
 
-// end finishes the first call of a request or of a background fetch.
+// end finishes a call that no node asked: a client's, a helper or a background fetch.
 func (s *system) end(c *call) {
-	if c.Background {
-		c.server.endFetch(c)
-		return
+	if s.extended {
+		c.releaseFollowers()
 	}
+	switch {
+	case c.role != noHelper:
+		s.free(c)
+	case c.Background:
+		c.server.endFetch(c)
+	default:
+		s.endRequest(c)
+	}
+}
+
+func (s *system) endRequest(c *call) {
 	ending := measure.Ending{
-		Client:  c.node.tally,
-		Pop:     c.pop,
-		Fetched: c.Outcome == measure.Missed,
-		Bytes:   c.Bytes,
-		Began:   c.askedAt,
-		Latency: c.now() - c.askedAt,
-		Ledger:  &c.own,
+		Client:    c.node.tally,
+		Pop:       c.pop,
+		Fetched:   c.Outcome == measure.Missed,
+		Bytes:     c.Bytes,
+		Began:     c.askedAt,
+		Latency:   c.now() - c.askedAt,
+		FirstByte: c.timeToFirstByte(),
+		Outdated:  s.extended && c.copy.Changes <= c.Time,
+		Ledger:    &c.own,
 	}
 	if !c.Failed {
 		ending.ServedBy = c.servedBy.tally
@@ -53,7 +67,18 @@ func (s *system) end(c *call) {
 	if s.firstPart.To > 0 && !c.Failed {
 		s.followUp(c)
 	}
+	if c.Length > 0 && !c.Failed {
+		s.askNextRange(c)
+	}
 	s.free(c)
+}
+
+// timeToFirstByte is a request's whole latency, unless its client fetched the answer itself.
+func (c *call) timeToFirstByte() time.Duration {
+	if c.Outcome == measure.Missed && !c.Failed {
+		return min(c.firstByte, c.now()) - c.askedAt
+	}
+	return c.now() - c.askedAt
 }
 
 func (c *call) ending() Ending {
@@ -61,6 +86,7 @@ func (c *call) ending() Ending {
 		ExternalRequest: c.sys.workload.External(&c.Request),
 		Number:          c.Number,
 		Latency:         c.now() - c.askedAt,
+		FirstByte:       c.timeToFirstByte(),
 		Failed:          c.Failed,
 		Measured:        c.Measured,
 	}
@@ -92,4 +118,15 @@ func (s *system) followUp(done *call) {
 	c.Job = done.Job
 	c.Part = job.Part{From: seen, To: seen + 1}
 	c.after(s.clock.Speed.Run(viewer.Think), thought)
+}
+
+// askNextRange carries a view on, if it has more ranges.
+func (s *system) askNextRange(done *call) {
+	next := done.Job
+	if !s.workload.NextRange(&next.Request, s.clock.Calendar()) {
+		return
+	}
+	c := s.newCall(done.node)
+	c.Job = next
+	c.after(max(s.clock.Speed.Run(next.Time)-c.now(), 0), thought)
 }

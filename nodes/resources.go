@@ -2,11 +2,13 @@ package nodes
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/links"
+	"github.com/cachescape/cachescape/nodes/internal/maxmin"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/units"
 )
@@ -21,11 +23,33 @@ func newStation(queue *des.Queue) *station { return &station{queue, measure.NewM
 
 type meteredLink struct {
 	*links.Link
+	queues bool         // whether a transfer waits for those before it
+	fair   *maxmin.Link // carries the transfers in its place, where links are shared max-min
 	measure.Meter
 }
 
-func (s *system) newLink(bandwidth units.Bandwidth, sharing links.Sharing) meteredLink {
-	return meteredLink{links.New(&s.clock.Sim, bandwidth, sharing), measure.NewMeter(1)}
+func (l *meteredLink) build(s *system, bandwidth units.Bandwidth, sharing links.Sharing) {
+	l.Link, l.Meter = links.New(&s.clock.Sim, bandwidth, sharing), measure.NewMeter(1)
+	l.queues = sharing == links.FIFO
+	if s.fair != nil && bandwidth > 0 {
+		l.fair = s.fair.NewLink(bandwidth, &l.Gauge)
+	}
+}
+
+// Busy returns how long the link would have taken for what it has carried.
+func (l *meteredLink) Busy() time.Duration {
+	if l.fair != nil {
+		return l.fair.Busy()
+	}
+	return l.Link.Busy()
+}
+
+// Backlog returns a lower bound on how long the link needs for what it has been given.
+func (l *meteredLink) Backlog() time.Duration {
+	if l.fair != nil {
+		return l.fair.Backlog()
+	}
+	return l.Link.Backlog()
 }
 
 func (l *meteredLink) resource(name saturation.Name) measure.Resource {

@@ -9,7 +9,7 @@ import (
 
 // mayRetry reports whether a call whose attempts have all failed gets another.
 func (c *call) mayRetry() bool {
-	if c.attempts > c.target.Retries {
+	if c.attempts > c.target.Retries || c.passingOn { // what has been passed on cannot be taken back
 		return false
 	}
 	if c.target.RetryBudget != nil && !c.budget().spend() {
@@ -58,7 +58,7 @@ func (b *budget) spend() bool {
 // hedge has a second node asked, if the asker is still waiting for this call alone.
 func (c *call) hedge() {
 	asker := c.parent
-	if asker == nil || asker.children != [2]*call{c} {
+	if asker == nil || asker.children != [2]*call{c} || asker.passingOn {
 		return
 	}
 	t, failed := asker.target, asker.tried

@@ -81,8 +81,10 @@ type TierSettings struct {
 	Regions int64 `yaml:"regions" min:"1"`
 	// The share of requests sent to a random node other than the router's choice.
 	Misdirected units.Fraction `yaml:"misdirected"`
-	// How long an asker waits for each attempt. Default for ever.
+	// How long an asker waits for all of each attempt's answer. Default for ever.
 	Timeout time.Duration `yaml:"timeout" min:"1"`
+	// How long an asker waits for each attempt's answer to begin. Default for ever.
+	FirstByteTimeout time.Duration `yaml:"first_byte_timeout" min:"1"`
 	// Further attempts after a failure, at another node where there is one.
 	Retries int64 `yaml:"retries" max:"10"`
 	// The longest wait before the first retry. It doubles each time, and the wait is drawn evenly below it.
@@ -120,12 +122,19 @@ type ServerSettings struct {
 	// Servers in a node, sharded by photo. They divide the cache; each has the disk, the cores and the
 	// workers. Default 1.
 	Servers int64 `yaml:"servers" min:"1" max:"10000"`
+	// That server's defaults for locking, age, grace and streaming. Other keys override them.
+	Like string `yaml:"like" enum:"nginx varnish"`
 	// Left out, every request passes through.
 	Cache *CacheSettings `yaml:"cache"`
-	// Whether requests for an object on its way wait for it. The default where there is a cache.
+	// Whether requests for an object on its way wait for it. The default where there is a cache, unless
+	// it is like nginx.
 	Coalesce *bool `yaml:"coalesce"`
 	// Waiting requests look for the object only this often, as under nginx's cache lock.
 	Poll time.Duration `yaml:"poll" min:"1"`
+	// Bytes go on to the asker, and to waiters, as they arrive from upstream or from the disk. Default false.
+	Stream *bool `yaml:"stream"`
+	// Larger objects are fetched and kept in pieces of this size.
+	Slice units.Bytes `yaml:"slice" min:"1"`
 	// Left out, reads take no time.
 	Disk *disks.Settings `yaml:"disk"`
 	// Makes a variant from a larger one.
@@ -170,7 +179,7 @@ type CacheSettings struct {
 	Policy string `yaml:"policy"`
 	// Bytes, objects, or a percentage of the catalogue's bytes.
 	Capacity units.Capacity `yaml:"capacity"`
-	// How long an object stays valid after it enters.
+	// How long an object stays fresh after it enters, at most.
 	TTL *units.Dist[time.Duration] `yaml:"ttl"`
 	// Conditions for entering.
 	Admit *admission.Settings `yaml:"admit"`
@@ -186,6 +195,13 @@ type CacheSettings struct {
 	TimeHeuristic *prefetch.TimeHeuristic `yaml:"time_heuristic"`
 	// Evicts a photo's cold variants together.
 	LogicalHeuristic *prefetch.LogicalHeuristic `yaml:"logical_heuristic"`
+
+	// An expired copy is checked upstream, and no body travels if it has not changed. Default false.
+	Revalidate *bool `yaml:"revalidate"`
+	// With false, max_age starts afresh at this cache. Default true.
+	HonourAge *bool `yaml:"honour_age"`
+	// The stale_while_revalidate of objects that have none. Default 0s.
+	Grace *time.Duration `yaml:"grace"`
 }
 
 func (c *CacheSettings) forStore() *store.Settings { return (*store.Settings)(c) }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/nodes/internal/maxmin"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
 )
 
@@ -18,17 +19,24 @@ type call struct {
 	own   measure.Ledger
 
 	// These are touched only in a system that is extended.
-	life uint32 // changes when the call is freed, which voids its timers
+	life      uint32  // changes when the call is freed, which voids its timers
+	followers []*call // some may have stopped following
 	extras
 }
 
 // extras is the state that only some features need. Other runs do not pay for clearing it.
 type extras struct {
+	dating
+	streaming
+	assembly
+	leader   *call // whose list of waiters it is on
+	transfer *maxmin.Transfer
 }
 
 // callState is the part of a call that is cleared for reuse.
 type callState struct {
 	stage  stage
+	role   role
 	placed bool // whether a cache has kept it on the way down
 	// What the call has in hand, or has asked for.
 	variant uint8
@@ -45,6 +53,24 @@ type callState struct {
 	pop          int           // the index of the node that answered this call's fetch
 	starts, ends time.Duration // its service at a drive, a core or a worker
 	coalescing
+}
+
+// A role says what a helper does. A helper is a call that a node makes to itself, to fetch or
+// read on a request's behalf. It is no request there, and sends nothing.
+type role uint8
+
+const (
+	noHelper   role = iota
+	refreshing      // a stale copy
+	filling         // what its followers pass on as it arrives
+	slicing         // one slice of an object
+)
+
+func (c *call) newHelper(r role) *call {
+	h := c.sys.newCall(c.node)
+	h.role, h.stage, h.server = r, present, c.server
+	h.Job, h.caching = c.Job, c.caching
+	return h
 }
 
 // A stage is what a call is doing at its node, as far as events need to know.
@@ -84,7 +110,7 @@ func (s *system) free(c *call) {
 	c.callState, c.tried = callState{}, c.tried[:0]
 	if s.extended {
 		c.life++
-		c.extras = extras{}
+		c.extras, c.followers = extras{}, c.followers[:0]
 	}
 	s.live--
 	s.calls.Put(c)

@@ -13,6 +13,7 @@ import (
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/clock"
 	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/nodes/internal/maxmin"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
@@ -50,6 +51,8 @@ type system struct {
 	allPaths   []*path
 	routes     []*route
 	jitter     *rand.Rand
+	fair       *maxmin.Network  // nil unless links are shared max-min
+	fairLinks  []*maxmin.Link   // for the answer being sent
 	events     []*EventSettings // all that have been scheduled
 	linkEvents bool
 	changes    int // to what routers know of nodes and paths

@@ -9,6 +9,13 @@ type timer call
 // What a timer is for. Its tag is one of these, under the call's life.
 const (
 	hedgeDue = iota
+	firstByteDue
+	firstByteArrives
+	lockExpires
+	readEnds
+	rangeMayBeNear
+	rangeArrives
+	sliceDue
 
 	timerBits = 3
 )
@@ -26,5 +33,21 @@ func (t *timer) Fire(tag uint32) {
 	switch purpose {
 	case hedgeDue:
 		c.hedge()
+	case firstByteDue:
+		if c.awaited && !c.hasBegun {
+			c.timeOut()
+		}
+	case firstByteArrives:
+		c.deliverFirstByte()
+	case lockExpires:
+		c.stopWaiting()
+	case readEnds:
+		c.afterStreamedRead()
+	case rangeMayBeNear:
+		c.watchRange()
+	case rangeArrives:
+		c.afterRangeArrived()
+	case sliceDue:
+		c.nextSlice()
 	}
 }

@@ -41,6 +41,14 @@ func (p *path) latency(s *system) time.Duration {
 	return total
 }
 
+// addedLatency returns what events add to the path's latency now.
+func (p *path) addedLatency() (total time.Duration) {
+	for i := 0; p.varies && i < len(p.wires); i++ {
+		total += p.wires[i].extra
+	}
+	return total
+}
+
 // wasCut reports whether the path has been cut at any moment from a time to now.
 func (p *path) wasCut(since time.Duration) bool {
 	for i := 0; p.varies && i < len(p.wires); i++ {
@@ -97,7 +105,8 @@ func (s *system) newPath(asker, answerer *node) *path {
 func (s *system) wire(hop topology.Hop) *wire {
 	ends := [2]topology.SiteID{hop.From, hop.To}
 	if s.wires[ends] == nil {
-		s.wires[ends] = &wire{meteredLink: s.newLink(hop.Bandwidth, hop.Sharing), Hop: hop, slowdown: 1}
+		s.wires[ends] = &wire{Hop: hop, slowdown: 1}
+		s.wires[ends].build(s, hop.Bandwidth, hop.Sharing)
 		s.allWires = append(s.allWires, s.wires[ends])
 	}
 	return s.wires[ends]

@@ -22,13 +22,18 @@ type Run struct {
 	DurationS   float64 `json:"duration_s"`
 	Speed       float64 `json:"speed"`
 
-	Latency Latency   `json:"latency_ms"`
+	Latency   Latency `json:"latency_ms"`
+	FirstByte Latency `json:"first_byte_ms"`
+	// Streams is set if the scenario has streaming, ranges, slices or a timeout on the first
+	// byte. Summaries give FirstByte only then.
+	Streams bool      `json:"streams,omitempty"`
 	Time    TimeSpent `json:"time_ms"`
 	Busiest Resource  `json:"busiest"`
 	// Saturated lists the resources that could not keep up, the worst first.
 	Saturated []Saturation `json:"saturated,omitempty"`
 
 	Tiers   []Tier       `json:"tiers"`
+	Classes []Class      `json:"classes,omitempty"`
 	Flows   []Flow       `json:"flows"`
 	Links   []Link       `json:"links"`
 	Clients []ClientSite `json:"clients"`
@@ -104,12 +109,18 @@ type Saturation struct {
 
 // Counts say how a tier or node dealt with its requests.
 type Counts struct {
-	Requests     int64   `json:"requests"`
-	Hits         int64   `json:"hits"`
-	Resized      int64   `json:"resized"`
-	Coalesced    int64   `json:"coalesced"`
-	Misses       int64   `json:"misses"`
-	Rejected     int64   `json:"rejected"`
+	Requests  int64 `json:"requests"`
+	Hits      int64 `json:"hits"`
+	Resized   int64 `json:"resized"`
+	Coalesced int64 `json:"coalesced"`
+	Misses    int64 `json:"misses"`
+	Rejected  int64 `json:"rejected"`
+	// Stale is the part of Hits that was past its lifetime.
+	Stale int64 `json:"stale"`
+	// Revalidated and Uncacheable are parts of Misses.
+	Revalidated int64 `json:"revalidated"`
+	Uncacheable int64 `json:"uncacheable"`
+
 	HitRatio     float64 `json:"hit_ratio"`
 	ByteHitRatio float64 `json:"byte_hit_ratio"`
 	// ServedRatio counts the hits, resized and coalesced requests whose answers reached

@@ -35,6 +35,18 @@ workload:
   one_variant: 20%
   usual_variant: 50%
 
+  # For zipf workloads and traces:
+  # classes:
+  #   - name: pages
+  #     share: 20%               # generated; so are objects, alpha, size and range
+  #     match: ['*.html', '/']   # in a trace
+  #     max_age: 60s
+  #     stale_while_revalidate: 5min
+  #     stale_if_error: 1h
+  #     changes_every: 10min
+  #   - {name: api, share: 10%, objects: 1000, size: 2KB, cacheable: false}
+  #   - {name: video, size: 1GB, range: 2MB, bitrate: 5Mbit/s, continue: 95%}
+
   # For layered workloads only:
   # layers: [5, 13, 22, 59]
   # viewer: next                 # or rest
@@ -89,6 +101,13 @@ tiers:                           # in the order a request meets them
       time_heuristic: {timeout: 12h, frequency: 1}
       logical_heuristic: {frequency: 1}
       # layered: {credit: 1d, interval: 1d, predicted: 20%}   # for layered policies
+      # revalidate: true         # an expired copy is checked upstream
+      # honour_age: false        # max_age starts afresh here
+      # grace: 10s               # for objects with no stale_while_revalidate
+    # like: varnish              # or nginx
+    # stream: true
+    # slice: 1MB
+    # first_byte_timeout: 1s
     coalesce: true
     poll: 10ms
     prefetch: {type: uploads, variants: 1, interval: 10min}   # or {type: top, rank: 1000}
@@ -139,6 +158,7 @@ network:
   local: {latency: 100us}
   links:
     - {between: [dc-east, lab], latency: 1ms, bandwidth: 1Gbit/s, sharing: fifo}
+  # fairness: max-min
   # graphml: Abilene.graphml
   # round_trips: rtt-matrix.csv
   # positions: cities.csv
@@ -150,7 +170,7 @@ events:
   - {at: 33h, for: 1h, slow: backend, factor: 2}
   - {at: 36h, for: 1h, cut: [dc-east, lab]}
   - {at: 39h, for: 1h, degrade: [Miami, Washington], factor: 10, latency: 20ms}
-  - {at: 42h, for: 1h, crowd: {rate: 5/s, objects: 3, from: Miami}}
+  - {at: 42h, for: 1h, crowd: {rate: 5/s, objects: 3, from: Miami}}   # and class: pages
   - {at: 45h, purge: edge, share: 50%}
 
 breakdowns: true

@@ -145,14 +145,27 @@ func (s *Scenario) checkCondition(text string) error {
 		return problem.Inputf("%s needs prices in the scenario", c.Path)
 	case path[0] == "breakdowns" && !s.HasBreakdowns():
 		return problem.Inputf("%s needs breakdowns: true", c.Path)
-	case path[0] == "tiers" && strings.Trim(path[1], "0123456789*") != "" && !strings.Contains(path[1], "="):
+	case path[0] == "classes" && !s.Workload.IsTrace():
+		var names []string
+		for _, class := range s.Workload.Classes {
+			names = append(names, class.Name)
+		}
+		return checkName("class", names, path[1:])
+	case path[0] == "tiers":
 		names := []string{"browser"}
 		for _, t := range s.Nodes.Tiers {
 			names = append(names, t.Name)
 		}
-		if i, _ := config.MatchName(names, path[1:]); i < 0 {
-			return problem.Unknown("tier", path[1], names)
-		}
+		return checkName("tier", names, path[1:])
+	}
+	return nil
+}
+
+// checkName reports a path into a list that starts with a name which no item has.
+func checkName(kind string, names, path []string) error {
+	isName := strings.Trim(path[0], "0123456789*") != "" && !strings.Contains(path[0], "=")
+	if i, _ := config.MatchName(names, path); isName && i < 0 {
+		return problem.Unknown(kind, path[0], names)
 	}
 	return nil
 }

@@ -35,6 +35,8 @@ type Network struct {
 	// Incomplete is set if a site or link was at fault, so that what is out of
 	// reach says nothing more.
 	Incomplete bool
+	// MaxMin is set if transfers share all links and last miles max-min fairly.
+	MaxMin bool
 
 	byName     map[string]SiteID // by lower-case name
 	elsewhere  map[string]Site   // imported places, by folded name, that are sites once used
@@ -78,14 +80,25 @@ func Build(sites map[string]SiteSettings, s Settings, root problem.Scope) *Netwo
 	if s.Local != nil && s.Local.Latency != nil && s.Local.Latency.Geo {
 		at.At("local").At("latency").Errorf("within a site there is no distance; give a time")
 	}
+	n.MaxMin = s.Fairness == "max-min"
+	n.CheckSharing(n.direct, at.At("default"))
+	n.CheckSharing(s.Local, at.At("local"))
 	seen := map[pair]bool{}
 	for i, link := range s.Links {
+		n.CheckSharing(&link.Settings, at.Item("links", i))
 		n.list(link, seen, at.Item("links", i))
 	}
 	n.noteSpeedless(seen)
 	n.findComponents()
 	n.Incomplete = root.Faults() > faults
 	return n
+}
+
+// CheckSharing reports a link, which may be nil, that is not shared as the network is.
+func (n *Network) CheckSharing(link *links.Settings, at problem.Scope) {
+	if n.MaxMin && link != nil && link.Sharing != links.Fair {
+		at.At("sharing").Errorf("with network.fairness: max-min, every link is shared fairly")
+	}
 }
 
 func (n *Network) declare(name string, s SiteSettings, at problem.Scope) {

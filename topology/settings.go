@@ -25,6 +25,9 @@ type Settings struct {
 	Default *DefaultLink `yaml:"default" none:"own"`
 	// The link between nodes at one site. Left out, they talk without delay.
 	Local *links.Settings `yaml:"local"`
+	// per-link, the default: each link is shared on its own. max-min: a transfer that one link holds back
+	// leaves its share of the others free.
+	Fairness string `yaml:"fairness" enum:"per-link max-min"`
 	// Links that replace the default or an imported one.
 	Links []LinkSettings `yaml:"links"`
 	// A Topology Zoo file, whose nodes become sites and whose edges become links.

@@ -1,6 +1,9 @@
 package compact
 
-import "cmp"
+import (
+	"cmp"
+	"iter"
+)
 
 type ranked[P cmp.Ordered, V any] struct {
 	priority P
@@ -17,6 +20,9 @@ func (h *Heap[P, V]) Len() int { return len(h.items) }
 
 // Min returns the lowest priority of a heap that is not empty.
 func (h *Heap[P, V]) Min() P { return h.items[0].priority }
+
+// Peek returns the value of lowest priority of a heap that is not empty.
+func (h *Heap[P, V]) Peek() V { return h.items[0].value }
 
 // Push adds a value.
 func (h *Heap[P, V]) Push(priority P, value V) {
@@ -45,4 +51,15 @@ func (h *Heap[P, V]) Pop() V {
 	items[i] = last
 	h.items = items[:n]
 	return top
+}
+
+// All yields every value with its priority, in no order.
+func (h *Heap[P, V]) All() iter.Seq2[P, V] {
+	return func(yield func(P, V) bool) {
+		for _, item := range h.items {
+			if !yield(item.priority, item.value) {
+				return
+			}
+		}
+	}
 }

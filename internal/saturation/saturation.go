@@ -37,6 +37,13 @@ func (g *Gauge) Add(now, work time.Duration) {
 	g.jobs++
 }
 
+// Hold gives a single resource steady work from now on: so much of what it can do. Its jobs
+// are then added with no work of their own.
+func (g *Gauge) Hold(now time.Duration, utilization float64) {
+	g.advance(now)
+	g.speed = Busy - utilization
+}
+
 // Remove takes away work that will not be done after all.
 func (g *Gauge) Remove(now, work time.Duration) {
 	g.advance(now)

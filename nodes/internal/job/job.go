@@ -3,6 +3,8 @@
 package job
 
 import (
+	"cmp"
+
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/units"
@@ -18,6 +20,7 @@ type Job struct {
 	Background bool // whether it is on behalf of a cache, with no client waiting
 	Prefetch   bool // whether that cache is this node's
 	Traced     bool // whether its journey may be kept
+	Partial    bool // whether this node takes its range for an object of its own
 }
 
 // A Part is the pieces of an object that come after From, up to To. A To of 0 is all of
@@ -25,7 +28,16 @@ type Job struct {
 type Part struct{ From, To uint8 }
 
 // Key returns the key of a variant of the job's photo.
-func (j *Job) Key(variant uint8) policies.Key { return policies.KeyOf(j.Photo, int(variant)) }
+func (j *Job) Key(variant uint8) policies.Key {
+	if j.Partial {
+		return policies.KeyOf(j.rangeID(), int(variant))
+	}
+	return policies.KeyOf(j.Photo, int(variant))
+}
+
+func (j *Job) rangeID() uint64 {
+	return hashing.Pair(hashing.Pair(j.Photo, uint64(j.Offset)), uint64(j.Length))
+}
 
 // Private makes a key the job's client's own.
 func (j *Job) Private(key policies.Key) policies.Key {
@@ -38,7 +50,7 @@ func (j *Job) Counts() bool { return j.Measured && !j.Background }
 // Wanted returns how much the job asks for.
 func (j *Job) Wanted(w *workloads.Workload) units.Bytes {
 	if w.Images.Shape == nil {
-		return j.Size
+		return cmp.Or(j.Length, j.Size)
 	}
 	return w.Images.Shape.Bytes(j.Size, int(j.Part.From), int(j.Part.To))
 }

@@ -24,6 +24,18 @@ const (
 	outcomes
 )
 
+// A Kind marks some of a node's hits or misses.
+type Kind uint8
+
+// The kinds.
+const (
+	Ordinary    Kind = iota
+	Stale            // a hit on an expired copy
+	Revalidated      // a miss that was answered with no body
+	Uncacheable      // a miss that could be neither kept nor coalesced
+	kinds
+)
+
 // Busy is how long a node's mean drive, core and worker have worked.
 type Busy struct{ Disk, Cores, Workers time.Duration }
 
@@ -47,6 +59,7 @@ type NodeInfo struct {
 	Cores, Drives, Workers int64
 	Capacity               units.Capacity // resolved; no measure if there is no limit
 	Expires                bool           // whether its objects have lifetimes
+	Streams                bool           // whether its settings bear on the time to the first byte
 }
 
 // A Node counts the requests at one node.
@@ -67,6 +80,7 @@ type tally struct {
 	outcomes        [outcomes]int64
 	served          int64
 	bytes, hitBytes float64
+	kinds           [kinds]int64
 	start, end      snapshot
 
 	// These are filled in when the run is over.
@@ -102,6 +116,7 @@ func (n *Node) Entered(j *job.Job) Ticket {
 // A Stay is what became of a job at a node.
 type Stay struct {
 	Outcome Outcome
+	Kind    Kind
 	Failed  bool
 	InRAM   bool
 	// Bytes is what the node has in hand, and in the end its answer.
@@ -129,6 +144,12 @@ func (n *Node) Left(j *job.Job, s *Stay) {
 	n.outcomes[s.Outcome]++
 	if s.Outcome == Relayed {
 		return
+	}
+	if s.Kind == Stale && s.Outcome == Hit || s.Kind > Stale && s.Outcome == Missed {
+		n.kinds[s.Kind]++
+	}
+	if r.classes != nil && n.tier.shown >= 0 {
+		r.classes[j.Class].byTier[n.tier.shown].count(s.Outcome)
 	}
 	if s.InRAM {
 		n.tier.inRAM[s.Outcome]++

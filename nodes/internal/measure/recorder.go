@@ -37,6 +37,9 @@ type Recorder struct {
 	requests, completed, failed int64
 	failedEver                  int64 // warm-up included
 	spent                       [activities]float64
+	firstByte                   latencies
+	afterEnd                    int64        // ranges that were asked for after the last view began
+	classes                     []classTally // nil without any
 	bySite                      []siteTally
 	readings                    readings
 	annotations                 []results.Annotation
@@ -55,7 +58,11 @@ type siteTally struct {
 
 // New returns a recorder with no tiers yet.
 func New(c *clock.Clock, w *workloads.Workload, sites []topology.Site) *Recorder {
-	return &Recorder{clock: c, workload: w, sites: sites, bySite: make([]siteTally, len(sites))}
+	r := &Recorder{clock: c, workload: w, sites: sites, bySite: make([]siteTally, len(sites))}
+	if len(w.Classes) > 0 {
+		r.classes = make([]classTally, len(w.Classes))
+	}
+	return r
 }
 
 func (r *Recorder) siteName(site topology.SiteID) string { return r.sites[site].Name }
@@ -124,6 +131,9 @@ func (r *Recorder) Began(j *job.Job) {
 	if j.Measured {
 		r.requests++
 	}
+	if j.Length > 0 && j.Measured && r.clock.Ended {
+		r.afterEnd++
+	}
 }
 
 // An Ending is what became of a client's request.
@@ -133,9 +143,12 @@ type Ending struct {
 	// Pop is the index of the first tier's node that answered, or -1.
 	Pop int
 	// Fetched is set if the client asked the next tier.
-	Fetched        bool
+	Fetched bool
+	// Outdated is set if the answer had changed at the origin before the request was made.
+	Outdated       bool
 	Bytes          units.Bytes
 	Began, Latency time.Duration
+	FirstByte      time.Duration
 	Ledger         *Ledger
 }
 
@@ -169,9 +182,13 @@ func (r *Recorder) count(j *job.Job, e *Ending) {
 			site.byTier = make([]latencies, len(r.shown))
 		}
 		site.byTier[tier].Add(e.Latency)
+		r.firstByte.Add(e.FirstByte)
 		for a, took := range &e.Ledger.spent {
 			r.spent[a] += float64(took)
 		}
+	}
+	if r.classes != nil {
+		r.classes[j.Class].count(e)
 	}
 	if r.breakdowns != nil {
 		r.breakdowns.Add(breakdown.Ending{Request: j.Request, Tier: tier, Pop: e.Pop})

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
@@ -61,6 +62,9 @@ func (r *Recorder) Result() (*results.Run, error) {
 	for _, t := range r.shown {
 		run.Warnings = append(run.Warnings, t.fillingWarnings()...)
 	}
+	run.Warnings = append(run.Warnings, r.viewWarnings()...)
+	run.FirstByte, run.Classes = summarize(&r.firstByte, run.FailedShare), r.describeClasses()
+	run.Streams = r.workload.Ranged || slices.ContainsFunc(r.nodes, func(n *Node) bool { return n.Streams })
 	run.Flows = r.flows(run.FailedShare)
 	r.describeTiers(run)
 	r.describeLoad(run)
@@ -109,6 +113,9 @@ func (t *tally) add(other *tally) {
 	for o, count := range other.outcomes {
 		t.outcomes[o] += count
 	}
+	for k, count := range other.kinds {
+		t.kinds[k] += count
+	}
 	t.served += other.served
 	t.bytes += other.bytes
 	t.hitBytes += other.hitBytes
@@ -127,6 +134,9 @@ func (t *tally) counts() results.Counts {
 		Coalesced:    t.outcomes[Coalesced],
 		Misses:       t.outcomes[Missed],
 		Rejected:     t.outcomes[Rejected],
+		Stale:        t.kinds[Stale],
+		Revalidated:  t.kinds[Revalidated],
+		Uncacheable:  t.kinds[Uncacheable],
 		BytesSent:    int64(t.sent),
 		Answers:      t.answers,
 		Fetches:      t.fetches,

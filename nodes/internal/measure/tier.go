@@ -39,6 +39,9 @@ func (r *Recorder) AddTier(name string, shown bool) *Tier {
 	if shown {
 		t.shown = len(r.shown)
 		r.shown = append(r.shown, t)
+		for i := range r.classes {
+			r.classes[i].byTier = append(r.classes[i].byTier, classAtTier{})
+		}
 	}
 	return t
 }

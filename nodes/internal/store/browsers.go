@@ -47,7 +47,7 @@ const (
 func NewBrowsers(p *Plan) Store {
 	b := &browsers{plan: p, policy: p.policy()}
 	b.reorders = b.policy.Name == "lru"
-	unadorned := p.TTL == nil && p.Admit == nil && p.LogicalHeuristic == nil
+	unadorned := p.TTL == nil && !p.Dated && p.Admit == nil && p.LogicalHeuristic == nil
 	b.listed = unadorned && (b.reorders || b.policy.Name == "fifo" || b.policy.Unbounded)
 	if p.Future != nil {
 		p.Future.private = true
@@ -60,7 +60,7 @@ func (b *browsers) LookUp(j *job.Job) Found {
 	if *head >= hasCache {
 		return b.caches[*head-hasCache].LookUp(j)
 	}
-	for v := j.Variant; v <= b.plan.largestFor(j.Variant); v++ {
+	for v := j.Variant; v <= largestFor(j, b.plan.LargestSource); v++ {
 		if e := b.touch(head, j.Key(v)); e != nil {
 			return Found{In: Disk, Size: units.Bytes(e.size), Variant: v}
 		}
@@ -105,11 +105,25 @@ func (b *browsers) Put(j *job.Job, a Arrival) bool {
 		*head = b.newEntry(listEntry{key, uint32(a.Size), *head})
 		return true
 	}
-	cache := newPlain(b.plan, b.policy, b.plan.Room)
-	b.moveList(*head, cache)
-	*head = hasCache + uint32(len(b.caches))
-	b.caches = append(b.caches, cache)
-	return cache.Put(j, a)
+	return b.cacheAt(head).Put(j, a)
+}
+
+// cacheAt returns a client's own cache, making one of its list if need be.
+func (b *browsers) cacheAt(head *uint32) *plain {
+	if *head < hasCache {
+		cache := newPlain(b.plan, b.policy, b.plan.Room)
+		b.moveList(*head, cache)
+		*head = hasCache + uint32(len(b.caches))
+		b.caches = append(b.caches, cache)
+	}
+	return b.caches[*head-hasCache]
+}
+
+func (b *browsers) Dated(j *job.Job) *Dated {
+	if !b.plan.Dated {
+		return nil
+	}
+	return b.cacheAt(b.heads.At(j.Client)).Dated(j)
 }
 
 func (b *browsers) fits(objects int64, bytes units.Bytes) bool {

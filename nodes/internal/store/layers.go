@@ -83,6 +83,8 @@ func (s *layers) Put(j *job.Job, a Arrival) bool {
 	return s.cache.Put(s.plan.Clock.Calendar(), j.Photo, int(a.From), int(j.Part.To), unused)
 }
 
+func (*layers) Dated(*job.Job) *Dated { return nil }
+
 func (s *layers) Purge(match func(key uint64) bool) { s.cache.Purge(match) }
 
 func (s *layers) Contents(time.Duration) Contents {

@@ -20,6 +20,9 @@ func (n None) Peek(j *job.Job) Found { return n.LookUp(j) }
 // Put keeps nothing.
 func (None) Put(*job.Job, Arrival) bool { return false }
 
+// Dated has no dates to give.
+func (None) Dated(*job.Job) *Dated { return nil }
+
 // Purge has nothing to drop.
 func (None) Purge(func(uint64) bool) {}
 

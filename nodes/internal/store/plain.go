@@ -17,20 +17,24 @@ type plain struct {
 	cache   *policies.Cache
 	tracker *prefetch.Tracker // nil unless something is prefetched or a heuristic is on
 	ram     *policies.Cache   // which of the objects are in RAM too
-	// These three are the plan's, kept here so that most requests touch nothing else.
-	ttl           *units.Dist[time.Duration]
+	// These are the plan's, kept here so that most requests touch nothing else.
 	future        *Future
 	largestSource uint8
+	expiring      bool // whether objects have lifetimes
+	dated         bool
 
-	plan    *Plan
-	expires policies.Column[time.Duration]
-	sweepAt int // how many objects an unbounded cache holds when it next drops the expired
+	plan     *Plan
+	discards policies.Column[time.Duration] // when each object is of no more use
+	copies   policies.Column[Copy]          // if dated
+	lastHit  Copy
+	sweepAt  int // how many objects an unbounded cache holds when it next drops the expired
 }
 
 func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 	cache := policies.NewCache(room, policy.New, admission.New(p.Admit, p.Random), p.Random)
 	s := &plain{plan: p, cache: cache, objects: cache.Store()}
-	s.ttl, s.future, s.largestSource = p.TTL, p.Future, p.LargestSource
+	s.future, s.largestSource = p.Future, p.LargestSource
+	s.expiring, s.dated = p.TTL != nil || p.Dated, p.Dated
 	if p.Prefetch != nil || p.LogicalHeuristic != nil {
 		s.tracker = prefetch.NewTracker(cache, len(p.Workload.Variants), p.TimeHeuristic, p.LogicalHeuristic)
 	}
@@ -43,7 +47,7 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 // find returns an object's slot, removing it instead if it has expired.
 func (s *plain) find(key policies.Key) policies.Slot {
 	slot := s.objects.Find(key)
-	if slot != policies.None && s.ttl != nil && s.expires[slot] <= s.plan.Clock.Calendar() {
+	if slot != policies.None && s.expiring && s.discards[slot] <= s.plan.Clock.Calendar() {
 		s.cache.Remove(slot)
 		return policies.None
 	}
@@ -51,8 +55,8 @@ func (s *plain) find(key policies.Key) policies.Slot {
 }
 
 func (s *plain) LookUp(j *job.Job) Found {
-	for v := j.Variant; v <= max(j.Variant, s.largestSource); v++ {
-		if slot := s.find(j.Key(v)); slot != policies.None {
+	for v := j.Variant; v <= largestFor(j, s.largestSource); v++ {
+		if slot := s.find(j.Key(v)); slot != policies.None && !s.isStale(slot) {
 			return s.hit(j, v, slot)
 		}
 	}
@@ -70,6 +74,9 @@ func (s *plain) get(j *job.Job, variant uint8) Found {
 
 func (s *plain) hit(j *job.Job, variant uint8, slot policies.Slot) Found {
 	r := policies.Request{Key: j.Key(variant), Size: s.objects.Size(slot)}
+	if s.dated {
+		s.lastHit = s.copies[slot]
+	}
 	if s.future != nil {
 		r.Next = s.future.next(j, r.Key, j.Number)
 	}
@@ -88,17 +95,29 @@ func (s *plain) hit(j *job.Job, variant uint8, slot policies.Slot) Found {
 	return found
 }
 
-func (s *plain) Peek(j *job.Job) Found { return foundIf(s.find(j.Key(j.Variant)) != policies.None) }
+func (s *plain) Peek(j *job.Job) Found {
+	slot := s.find(j.Key(j.Variant))
+	return foundIf(slot != policies.None && !s.isStale(slot))
+}
 
 func (s *plain) Put(j *job.Job, a Arrival) bool {
-	r := policies.Request{Key: j.Key(a.Variant), Size: a.Size}
-	if s.find(r.Key) != policies.None {
+	if s.find(j.Key(a.Variant)) != policies.None {
 		return false
 	}
+	slot := s.insert(j, a)
+	if slot != policies.None && s.expiring {
+		*s.discards.At(slot) = s.plan.Clock.Calendar() + s.plan.TTL.Draw(s.plan.Random)
+	}
+	return slot != policies.None
+}
+
+// insert offers an object that is not held, and returns its slot if it stayed.
+func (s *plain) insert(j *job.Job, a Arrival) policies.Slot {
+	r := policies.Request{Key: j.Key(a.Variant), Size: a.Size}
 	if s.future != nil {
 		r.Next = s.future.next(j, r.Key, max(j.Number, a.Waiters.Last))
 	}
-	if s.ttl != nil && s.objects.Capacity() == policies.Unlimited.Limit && s.objects.Len() >= s.sweepAt {
+	if s.expiring && s.objects.Capacity() == policies.Unlimited.Limit && s.objects.Len() >= s.sweepAt {
 		s.dropExpired(s.plan.Clock.Calendar())
 	}
 	switch {
@@ -110,16 +129,10 @@ func (s *plain) Put(j *job.Job, a Arrival) bool {
 		s.tracker.Put(s.plan.Clock.Calendar(), r, int(a.Variant), a.Waiters.Count+1, false)
 	}
 	slot := s.objects.Find(r.Key)
-	if slot == policies.None {
-		return false
-	}
-	if s.ttl != nil {
-		*s.expires.At(slot) = s.plan.Clock.Calendar() + s.ttl.Draw(s.plan.Random)
-	}
-	if s.ram != nil {
+	if slot != policies.None && s.ram != nil {
 		s.ram.Access(r)
 	}
-	return true
+	return slot
 }
 
 func (s *plain) Purge(match func(key uint64) bool) {
@@ -133,23 +146,23 @@ func (s *plain) Purge(match func(key uint64) bool) {
 // dropExpired keeps the memory of a cache that never evicts in proportion to what is fresh.
 func (s *plain) dropExpired(at time.Duration) {
 	for slot := range s.objects.All() {
-		if !s.isFresh(slot, at) {
+		if !s.isUsable(slot, at) {
 			s.cache.Remove(slot)
 		}
 	}
 	s.sweepAt = 2*s.objects.Len() + 16
 }
 
-func (s *plain) isFresh(slot policies.Slot, at time.Duration) bool {
-	return s.ttl == nil || s.expires[slot] > at
+func (s *plain) isUsable(slot policies.Slot, at time.Duration) bool {
+	return !s.expiring || s.discards[slot] > at
 }
 
 func (s *plain) Contents(at time.Duration) (fresh Contents) {
-	if s.ttl == nil || at == NeverExpired {
+	if !s.expiring || at == NeverExpired {
 		return Contents{int64(s.objects.Len()), s.objects.Used()}
 	}
 	for slot := range s.objects.All() {
-		if s.isFresh(slot, at) {
+		if s.isUsable(slot, at) {
 			fresh.Add(Contents{1, s.objects.Weight(slot)})
 		}
 	}
@@ -158,7 +171,7 @@ func (s *plain) Contents(at time.Duration) (fresh Contents) {
 
 func (s *plain) Audit(at time.Duration) (bytes units.Bytes, err error) {
 	for slot := range s.objects.All() {
-		if s.isFresh(slot, at) {
+		if s.isUsable(slot, at) {
 			bytes += s.objects.Size(slot)
 		}
 	}

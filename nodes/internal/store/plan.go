@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/nodes/internal/clock"
+	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/policies/admission"
 	"github.com/cachescape/cachescape/policies/eviction"
@@ -17,7 +18,7 @@ import (
 )
 
 // Settings are a cache's, as package nodes describes and checks them. The two structs
-// convert, so the compiler keeps them alike.
+// convert, so the compiler keeps them alike. The last three are not the store's concern.
 type Settings struct {
 	Policy           string
 	Capacity         units.Capacity
@@ -28,6 +29,9 @@ type Settings struct {
 	Layered          layered.Settings
 	TimeHeuristic    *prefetch.TimeHeuristic
 	LogicalHeuristic *prefetch.LogicalHeuristic
+
+	Revalidate, HonourAge *bool
+	Grace                 *time.Duration
 }
 
 // PrefetchSettings are likewise a prefetcher's.
@@ -57,6 +61,8 @@ type Plan struct {
 	Room policies.Capacity
 	// LargestSource is the largest variant that the server can make others from.
 	LargestSource uint8
+	// Dated caches are filled through [Dated.Keep]. They are neither static nor layered.
+	Dated bool
 	// Future is nil unless the policy or the prefetcher is clairvoyant.
 	Future *Future
 
@@ -117,8 +123,14 @@ func lru() policies.Factory {
 	return kind.New
 }
 
-// largestFor returns the largest variant that can answer for one.
-func (p *Plan) largestFor(variant uint8) uint8 { return max(variant, p.LargestSource) }
+// largestFor returns the largest variant that can answer a job, at a server that makes
+// others from those up to a source. Nothing can be made from a range.
+func largestFor(j *job.Job, source uint8) uint8 {
+	if j.Partial {
+		return j.Variant
+	}
+	return max(j.Variant, source)
+}
 
 func shareOf(capacity policies.Capacity, share units.Fraction) policies.Capacity {
 	if share < 1 {

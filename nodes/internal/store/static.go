@@ -117,7 +117,7 @@ func (s *staticCache) LookUp(j *job.Job) Found {
 	if !j.Background {
 		s.train(j)
 	}
-	for v := j.Variant; v <= s.plan.largestFor(j.Variant); v++ {
+	for v := j.Variant; v <= largestFor(j, s.plan.LargestSource); v++ {
 		if found := s.get(j, v); found.Hit() {
 			return found
 		}
@@ -178,6 +178,8 @@ func (s *staticCache) Put(j *job.Job, a Arrival) bool {
 	s.holding.Add(Contents{1, s.weigh(a.Size)})
 	return true
 }
+
+func (*staticCache) Dated(*job.Job) *Dated { return nil }
 
 // Purge leaves objects chosen, so that the next miss on each brings it back.
 func (s *staticCache) Purge(match func(key uint64) bool) {

@@ -22,6 +22,8 @@ type Store interface {
 	Peek(j *job.Job) Found
 	// Put offers what has arrived for a job, and reports whether any of it was written.
 	Put(j *job.Job, a Arrival) bool
+	// Dated returns a job's cache with the dates of its copies, or nil if it keeps none.
+	Dated(j *job.Job) *Dated
 	// Purge drops the objects whose keys match.
 	Purge(match func(key uint64) bool)
 	// Contents returns what is held and still fresh at a time on the calendar.

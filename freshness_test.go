@@ -1,0 +1,201 @@
+package cachescape_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cachescape/cachescape"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/units"
+)
+
+// chain has round trips of 20 ms to the edge, 40 ms more to the shield and 60 ms more to the origin.
+const chain = `
+sites: {home: {}, pop: {}, mid: {}, dc: {}}
+workload: {type: external, classes: [{name: c}]}
+clients: [{at: home, count: 9}]
+tiers:
+  - {name: edge, at: pop, cache: {capacity: 1GB}}
+  - {name: shield, at: mid}
+  - {name: origin, at: dc}
+detection: 1h
+network:
+  default: none
+  links:
+    - {between: [home, pop], latency: 10ms}
+    - {between: [pop, mid], latency: 20ms}
+    - {between: [mid, dc], latency: 30ms}
+`
+
+// A play is requests for one object of 10 MB, each written as its second and perhaps a range in
+// MB, such as 1.5:2-4. Each comes from another client, unless there is only one.
+type play struct {
+	requests string
+	// want has each latency in ms, after a minus if it failed. The time to the first byte may
+	// follow, after a slash.
+	want    string
+	changes []string
+	figures map[string]float64
+}
+
+func (p play) check(t *testing.T, withFirstByte bool) {
+	t.Helper()
+	s, err := scenarios.Parse("chain", []byte(chain), scenarios.Options{Set: p.changes})
+	testkit.Must(t, err)
+	var requests []cachescape.Request
+	for i, text := range strings.Fields(p.requests) {
+		var second, from, to float64
+		_, _ = fmt.Sscanf(text, "%f:%f-%f", &second, &from, &to) // the range may be left out
+		requests = append(requests, cachescape.Request{
+			Time: time.Duration(math.Round(second * 1e9)), Size: 10 * units.MB, Client: int64(i) % max(s.Nodes.Clients[0].Count, 1),
+			Offset: units.Bytes(from * 1e6), Length: units.Bytes((to - from) * 1e6),
+		})
+	}
+	s.Workload.Source = slices.Values(requests)
+	got := make([]string, len(requests))
+	o := run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
+		got[e.Number] = fmt.Sprintf("%.0f", quantity.Milliseconds(e.Latency))
+		if e.Failed {
+			got[e.Number] = "-" + got[e.Number]
+		} else if withFirstByte {
+			got[e.Number] += fmt.Sprintf("/%.0f", quantity.Milliseconds(e.FirstByte))
+		}
+	}))
+	if strings.Join(got, " ") != p.want {
+		t.Errorf("got %s, want %s", got, p.want)
+	}
+	for path, want := range p.figures {
+		o.want(path, want, want*1e-6)
+	}
+}
+
+func with(changes ...string) []string { return changes }
+
+type figures = map[string]float64
+
+func TestFreshnessWorkedByHand(t *testing.T) {
+	const (
+		tenSeconds = "workload.classes.c.max_age=10s"
+		whileFresh = "workload.classes.c.stale_while_revalidate=5s"
+		ifError    = "workload.classes.c.stale_if_error=5s"
+		shield     = "tiers.shield.cache={capacity: 1GB}"
+		revalidate = "tiers.edge.cache.revalidate=true"
+		slowLink   = "network.links.2.bandwidth=10MB/s" // the object takes 1 s
+		outage     = "events=[{at: 5s, down: origin}]"
+		browser    = "clients.0={at: home, cache: {capacity: 1GB}}"
+	)
+	// The origin answers the first request at 60 ms.
+	for name, p := range map[string]play{
+		"a lifetime runs from the origin's answer": {"0 10.049 10.051", "120 20 120", with(tenSeconds), nil},
+		"or else from the fill": {
+			"0 10.099 10.101", "120 20 120", with(tenSeconds, "tiers.edge.cache.honour_age=false"), nil,
+		},
+		"a ttl caps it": {"0 3.09 3.11", "120 20 120", with(tenSeconds, "tiers.edge.cache.ttl=3s"), nil},
+		"the shield's copy has aged": {
+			"0 6 9 10.1", "120 60 20 120", with(tenSeconds, shield, "events=[{at: 5s, purge: edge}]"), nil,
+		},
+		"browsers share the lifetime": {"0 9 10.1", "120 0 120", with(tenSeconds, browser), nil},
+		"lifetimes follow the calendar": { // which has reached 600 ms when the origin answers
+			"0 10.4 10.6", "120 20 120", with(tenSeconds, "workload.speed=10"), nil,
+		},
+		"one refresh at a time": {
+			"0 11 11.05 11.2", "120 20 20 20", with(tenSeconds, whileFresh, "tiers.edge.coalesce=false"),
+			figures{"tiers.edge.fetches": 2, "tiers.edge.stale": 2, "tiers.origin.requests": 2},
+		},
+		"past the window a request joins the refresh": {
+			"0 15.04 15.06", "120 20 100", with(tenSeconds, whileFresh), figures{"tiers.edge.coalesced": 1},
+		},
+		"a refresh may get a stale answer, and then there is another": {
+			"0 11 12 13", "120 20 20 20", with(tenSeconds, whileFresh, shield),
+			figures{"tiers.edge.stale": 2, "tiers.shield.stale": 1, "tiers.edge.fetches": 3, "tiers.shield.fetches": 2},
+		},
+		"browsers refresh too": {
+			"0 11 11.5 12", "120 0 0 0", with(tenSeconds, whileFresh, browser), figures{"tiers.browser.stale": 2},
+		},
+		"a copy is refreshed wherever it was placed": {
+			"0 1 11 12 13", "120 60 20 20 20", with(tenSeconds, whileFresh, shield, "placement=down"),
+			figures{"tiers.edge.stale": 2},
+		},
+		"stale if error, for waiters too": {
+			"0 11 11.05 15.1", "120 120 70 -120", with(tenSeconds, ifError, outage),
+			figures{"tiers.edge.stale": 2, "tiers.edge.hits": 2, "tiers.edge.share": 0.5},
+		},
+		"stale if error comes after the retries": {
+			"0 11", "120 2060", with(tenSeconds, ifError, outage, "tiers.origin.timeout=1s", "tiers.origin.retries=1"), nil,
+		},
+		"and is no use while the origin is well":      {"0 11", "120 120", with(tenSeconds, ifError), nil},
+		"without revalidation the body travels again": {"0 12", "1120 1120", with(tenSeconds, slowLink), nil},
+		"with it, none does": {
+			"0 12 21 23", "1120 120 20 120", with(tenSeconds, slowLink, revalidate),
+			figures{"tiers.edge.revalidated": 2, "tiers.origin.bytes_sent": 1e7, "tiers.shield.bytes_sent": 1e7},
+		},
+		"unless it has changed": {
+			"0 12", "1120 1120", with(tenSeconds, slowLink, revalidate, "workload.classes.c.changes_every=1ms"),
+			figures{"tiers.edge.revalidated": 0},
+		},
+		"a ttl is revalidated too": {"0 12", "1120 120", with("tiers.edge.cache.ttl=3s", slowLink, revalidate), nil},
+		"the origin reads nothing for it, and the cache its own copy": {
+			"0 12", "220 127", with(tenSeconds, revalidate, "tiers.origin.disk={type: ram, latency: 100ms}",
+				"tiers.edge.disk={type: ram, latency: 7ms}"), nil,
+		},
+		"a browser revalidates through an edge that does not": {
+			"0 12", "1120 120", with(tenSeconds, browser, "clients.0.cache.revalidate=true",
+				"network.links.0.bandwidth=10MB/s"), figures{"tiers.origin.bytes_sent": 2e7},
+		},
+		"uncacheable requests are neither kept nor coalesced": {
+			"0 0.01 1", "120 120 120", with("workload.classes.c.cacheable=false", browser),
+			figures{"tiers.edge.uncacheable": 3, "tiers.edge.nodes.0.objects": 0},
+		},
+		"nginx has no lock":  {"0 0.01", "120 120", with("tiers.edge.like=nginx"), nil},
+		"its lock is polled": {"0 0.01", "120 520", with("tiers.edge.like=nginx", "tiers.edge.coalesce=true"), nil},
+		"and given up after 5 s": {
+			"0 1", "9120 14120", with("tiers.edge.like=nginx", "tiers.edge.coalesce=true",
+				"tiers.origin.workers={count: 9, time: 9s}"), nil,
+		},
+		"nginx goes by whole seconds, and the request that refreshes waits": {
+			"0 10.9 11 11.05", "120 20 120 20", with(tenSeconds, whileFresh, "tiers.edge.like=nginx"), nil,
+		},
+		"varnish has ten seconds of grace": {
+			"0 20 41", "120 20 120", with(tenSeconds, "tiers.edge.like=varnish"), figures{"tiers.origin.bytes_sent": 2e7},
+		},
+	} {
+		t.Run(name, func(t *testing.T) { p.check(t, false) })
+	}
+}
+
+// A copy that lives for T is outdated, at an age a, with the chance 1 − exp(−a/C).
+func TestOutdatedShareIsThePriceOfALongLifetime(t *testing.T) {
+	for _, c := range []struct{ life, changes float64 }{{10, 10}, {10, 100}, {60, 10}} {
+		x := c.life / c.changes
+		runCheck(t, "cdn/stale", "workload.classes.page.stale_while_revalidate=null", "network.default.latency=0ms",
+			"workload.classes.page.objects=10", "workload.classes.page.alpha=0", "workload.rate=100/s",
+			fmt.Sprintf("workload.classes.page.max_age=%vs", c.life),
+			fmt.Sprintf("workload.classes.page.changes_every=%vs", c.changes)).
+			within("classes.page.outdated_share", 1-(1-math.Exp(-x))/x, 0.08).
+			want("classes.page.tiers.edge.hit_ratio", 1-1/(1+10*c.life), 0.001)
+	}
+}
+
+func TestCombinationsWithoutMeaningAreRefused(t *testing.T) {
+	const static = "tiers.edge.cache.static={selector: lr, train: 1s}"
+	for reason, changes := range map[string][]string{
+		"a static cache picks by popularity alone": {static, "workload.classes.c.max_age=1s"},
+		"go by whole objects":                      {static, "tiers.edge.slice=1MB"},
+		"slices are what a cache keeps":            {"tiers.shield.slice=1MB"},
+		"what is never kept has no lifetime":       {"workload.classes.c={name: c, cacheable: false, max_age: 1s}"},
+		"so they need range":                       {"workload.classes.c.bitrate=1MB/s"},
+		"every link is shared fairly":              {"network.fairness=max-min", "network.links.0.sharing=fifo"},
+		"would always come first":                  {"tiers.edge.timeout=1s", "tiers.edge.first_byte_timeout=2s"},
+		`unknown class "d"`:                        {"expect=[classes.d.failed < 1]"},
+		`unknown class "e"`:                        {"events=[{at: 1s, crowd: {rate: 1/s, class: e}}]"},
+		"must know the order of requests":          {"tiers.edge.cache.policy=belady", "workload.classes.c.range=1MB"},
+	} {
+		refused(t, chain, reason, changes...)
+	}
+}

@@ -1,0 +1,80 @@
+package store
+
+import (
+	"time"
+
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/units"
+)
+
+// A Copy is the dates of an answer, on the calendar.
+type Copy struct {
+	// Born is when its age was 0.
+	Born time.Duration
+	// Changes is when the origin replaces it, and so also names its version.
+	Changes time.Duration
+	// Expires is when it goes stale in the cache that holds it.
+	Expires time.Duration
+}
+
+// Dated is a cache that keeps each copy's dates, and keeps a stale copy for as long as it is
+// told to. Its store's LookUp and Peek see only the fresh ones.
+type Dated plain
+
+func (s *plain) Dated(*job.Job) *Dated {
+	if !s.dated {
+		return nil
+	}
+	return (*Dated)(s)
+}
+
+func (s *plain) isStale(slot policies.Slot) bool {
+	return s.dated && s.copies[slot].Expires <= s.plan.Clock.Calendar()
+}
+
+// Find returns a copy, fresh or stale, without counting a request. The size is 0 if there is none.
+func (d *Dated) Find(j *job.Job, variant uint8) (Copy, units.Bytes) {
+	slot := (*plain)(d).find(j.Key(variant))
+	if slot == policies.None {
+		return Copy{}, 0
+	}
+	return d.copies[slot], d.objects.Size(slot)
+}
+
+// LastHit returns the dates of the copy that the last hit read, which the hit may have evicted.
+func (d *Dated) LastHit() Copy { return d.lastHit }
+
+// Reuse is LookUp for one variant, however stale.
+func (d *Dated) Reuse(j *job.Job, variant uint8) Found { return (*plain)(d).get(j, variant) }
+
+// TTL draws the cache's own limit on a copy's freshness, if it has one.
+func (d *Dated) TTL() (limit time.Duration, limited bool) {
+	if d.plan.TTL == nil {
+		return 0, false
+	}
+	return d.plan.TTL.Draw(d.plan.Random), true
+}
+
+// Keep is Put with dates, and a time from which the copy is of no use. It replaces an older
+// copy. One of the same size keeps its place with the policy.
+func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, discard time.Duration) bool {
+	s := (*plain)(d)
+	slot := s.find(j.Key(a.Variant))
+	if slot != policies.None && s.copies[slot].Born > dates.Born {
+		return false
+	}
+	useless := discard <= s.plan.Clock.Calendar()
+	if slot != policies.None && (useless || s.objects.Size(slot) != a.Size) {
+		s.cache.Remove(slot)
+		slot = policies.None
+	}
+	if slot == policies.None && !useless {
+		slot = s.insert(j, a)
+	}
+	if slot == policies.None {
+		return false
+	}
+	*s.copies.At(slot), *s.discards.At(slot) = dates, discard
+	return true
+}
