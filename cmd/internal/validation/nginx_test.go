@@ -1,21 +1,15 @@
-// Package validation checks the emulator against real nginx on loopback.
 package validation
 
 import (
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"net"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
 
@@ -68,44 +62,14 @@ func startBackend(t *testing.T, done *work) string {
 	return backend.Listener.Addr().String()
 }
 
-// startNginx returns the two edges' addresses.
-func startNginx(t *testing.T, program, backend string) []string {
+// startEdges starts an origin and two edges, and returns the edges' addresses.
+func startEdges(t *testing.T, program, backend string) []string {
 	t.Helper()
-	dir := t.TempDir()
-	conf := "daemon off; master_process off; pid nginx.pid; events { worker_connections 4096; }\n" +
-		"http { access_log off;\n"
-	for _, kind := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {
-		conf += kind + "_temp_path temp;\n"
+	start := func(upstream string) string {
+		return startNginx(t, program, upstream, "4m", "proxy_cache_valid 200 1h; proxy_cache_lock on;").address
 	}
-	var addresses []string
-	var reserved []net.Listener
-	for i := range 3 { // the origin, and then the edges
-		free, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-		testkit.Must(t, err)
-		reserved = append(reserved, free)
-		addresses = append(addresses, free.Addr().String())
-		conf += fmt.Sprintf(`proxy_cache_path cache%d keys_zone=zone%[1]d:4m;
-server { listen %s; location / { proxy_pass http://%s; proxy_cache zone%[1]d;
-proxy_cache_valid 200 1h; proxy_cache_lock on; } }
-`, i, addresses[i], []string{backend, addresses[0]}[min(i, 1)])
-	}
-	for _, free := range reserved {
-		testkit.Must(t, free.Close())
-	}
-	testkit.Must(t, os.WriteFile(filepath.Join(dir, "nginx.conf"), []byte(conf+"}\n"), 0o600))
-	nginx := exec.CommandContext(t.Context(), program, "-p", dir, "-c", "nginx.conf", "-e", "stderr")
-	nginx.Stderr, nginx.Cancel = os.Stderr, func() error { return nginx.Process.Signal(syscall.SIGTERM) }
-	testkit.Must(t, nginx.Start())
-	t.Cleanup(func() { _ = nginx.Wait() })
-	for range 500 {
-		if conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", addresses[2]); err == nil {
-			_ = conn.Close()
-			return addresses[1:]
-		}
-		time.Sleep(20 * time.Millisecond)
-	}
-	t.Fatal("nginx did not start")
-	return nil
+	origin := start(backend)
+	return []string{start(origin), start(origin)}
 }
 
 // A load is a Poisson stream of uniform requests.
@@ -153,7 +117,7 @@ func (l load) send(t *testing.T, edges []string) (latencies []float64, trace str
 func (l load) compare(t *testing.T, program string) (fetchGap, latencyGap float64) {
 	t.Helper()
 	var done work
-	latencies, trace := l.send(t, startNginx(t, program, startBackend(t, &done)))
+	latencies, trace := l.send(t, startEdges(t, program, startBackend(t, &done)))
 	s, err := scenarios.Parse("nginx", fmt.Appendf(nil, equivalent, workers, done.delay()),
 		scenarios.Options{Trace: []string{testkit.File(t, "sent.csv", trace)}})
 	testkit.Must(t, err)
@@ -169,10 +133,7 @@ func (l load) compare(t *testing.T, program string) (fetchGap, latencyGap float6
 }
 
 func TestAgainstNginx(t *testing.T) {
-	program := os.Getenv("CACHESCAPE_NGINX")
-	if program == "" {
-		t.Skip("set CACHESCAPE_NGINX to nginx's path to run this")
-	}
+	program := programIn(t, "CACHESCAPE_NGINX")
 	for _, l := range []load{
 		{name: "low load", rate: 40, requests: 300, objects: 300},
 		{name: "near saturation", rate: 115, requests: 1200, objects: 2500},
