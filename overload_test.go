@@ -82,3 +82,15 @@ func TestBillsFollowEachNodesPrices(t *testing.T) {
 		within("tiers.origin.bill.egress", 129_600*0.4, 0.02).within("cost.monthly", 129_600*0.4+129.6*4, 0.02)
 	runYAML(t, served, append(changes, "workload.speed=3", "scale=0.5")...).within("cost.egress", 129_600*0.6, 0.02)
 }
+
+// After its trigger, which ends at 70 s, the storm feeds itself.
+func TestARetryStormLastsUnlessThereIsABudget(t *testing.T) {
+	const apiShare = 0.2
+	late := []string{"warmup=2min"}
+	runFile(t, "retry-storm", late...).within("failed_share", apiShare, 0.02).want("classes.images.failed", 0, 0).
+		within("tiers.origin.nodes.0.worker_utilization", 1, 1e-6)
+	for _, cure := range []string{"tiers.origin.retry_budget=10%", "events=null"} {
+		runFile(t, "retry-storm", append(late, cure)...).want("failed", 0, 0).
+			within("tiers.origin.nodes.0.worker_utilization", 0.7, 0.03)
+	}
+}

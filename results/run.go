@@ -116,10 +116,10 @@ type Counts struct {
 	Misses    int64 `json:"misses"`
 	Rejected  int64 `json:"rejected"`
 	// Stale is the part of Hits that was past its lifetime.
-	Stale int64 `json:"stale"`
+	Stale int64 `json:"stale" csv:"last"`
 	// Revalidated and Uncacheable are parts of Misses.
-	Revalidated int64 `json:"revalidated"`
-	Uncacheable int64 `json:"uncacheable"`
+	Revalidated int64 `json:"revalidated" csv:"last"`
+	Uncacheable int64 `json:"uncacheable" csv:"last"`
 
 	HitRatio     float64 `json:"hit_ratio"`
 	ByteHitRatio float64 `json:"byte_hit_ratio"`
@@ -128,10 +128,10 @@ type Counts struct {
 	ServedRatio float64 `json:"served_ratio"`
 	// BytesSent and Answers include what prefetches and static fills asked for.
 	BytesSent int64 `json:"bytes_sent"`
-	Answers   int64 `json:"answers"`
+	Answers   int64 `json:"answers" csv:"last"`
 	// Fetches is all that was asked of the next tier: every attempt, refreshes and
 	// prefetches included.
-	Fetches int64 `json:"fetches"`
+	Fetches int64 `json:"fetches" csv:"last"`
 }
 
 // Tier is a level of the hierarchy.
@@ -147,8 +147,8 @@ type Tier struct {
 	HopTail Tail    `json:"hop_tail"`
 	Retries int64   `json:"retries"`
 	// RetriesDenied were not made, for want of a budget.
-	RetriesDenied int64     `json:"retries_denied"`
-	Hedges        int64     `json:"hedges"`
+	RetriesDenied int64     `json:"retries_denied" csv:"last"`
+	Hedges        int64     `json:"hedges" csv:"last"`
 	Timeouts      int64     `json:"timeouts"`
 	Bill          *Bill     `json:"bill,omitempty"`
 	Resizing      *Latency  `json:"resize_ms,omitempty"`
@@ -192,8 +192,8 @@ type Node struct {
 	BusiestCPUUtilization   float64 `json:"busiest_cpu_utilization"`
 	Drives                  int64   `json:"drives"`
 	Cores                   int64   `json:"cores"`
-	Workers                 int64   `json:"workers"`
-	WorkerUtilization       float64 `json:"worker_utilization"`
+	Workers                 int64   `json:"workers" csv:"last"`
+	WorkerUtilization       float64 `json:"worker_utilization" csv:"last"`
 	// CapacityBytes is 0 unless the capacity is in bytes. StoredBytes, Objects and
 	// Fill are as the run ended, and only Fill counts expired objects.
 	CapacityBytes  int64   `json:"capacity_bytes"`

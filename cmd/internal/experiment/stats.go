@@ -55,6 +55,12 @@ func figurePaths(r *results.Run) []string {
 			paths = append(paths, "tiers."+t.Name+".hit_ratio", "tiers."+t.Name+".byte_hit_ratio")
 		}
 	}
+	if r.Streams {
+		paths = append(paths, "first_byte_ms.p50", "first_byte_ms.p99")
+	}
+	for _, c := range r.Classes {
+		paths = append(paths, "classes."+c.Name+".latency_ms.mean", "classes."+c.Name+".outdated_share")
+	}
 	paths = append(paths, "busiest.utilization")
 	if r.Cost != nil {
 		paths = append(paths, "cost.monthly")

@@ -43,33 +43,45 @@ func encodeCSV(rows [][]string) []byte {
 func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
 // CSV writes records with their JSON names as columns. Lists and optional parts are left out.
+// Fields tagged csv:"last" come after the rest, so that released columns keep their places.
 func CSV[T any](records []T) []byte {
-	names, _ := flatten(reflect.ValueOf(new(T)).Elem(), "")
-	rows := [][]string{names}
-	for i := range records {
-		_, cells := flatten(reflect.ValueOf(records[i]), "")
-		rows = append(rows, cells)
+	row := func(record T, text func(column) string) (cells []string) {
+		columns := flatten(reflect.ValueOf(record), "")
+		for _, last := range []bool{false, true} {
+			for _, c := range columns {
+				if c.last == last {
+					cells = append(cells, text(c))
+				}
+			}
+		}
+		return cells
+	}
+	rows := [][]string{row(*new(T), func(c column) string { return c.name })}
+	for _, record := range records {
+		rows = append(rows, row(record, func(c column) string { return c.cell }))
 	}
 	return encodeCSV(rows)
 }
 
-func flatten(record reflect.Value, prefix string) (names, cells []string) {
+type column struct {
+	name, cell string
+	last       bool
+}
+
+func flatten(record reflect.Value, prefix string) (columns []column) {
 	for f, value := range record.Fields() {
 		name, _, _ := strings.Cut(f.Tag.Get("json"), ",")
+		last := f.Tag.Get("csv") == "last"
 		switch {
 		case value.Kind() == reflect.Struct:
-			moreNames, moreCells := flatten(value, strings.TrimPrefix(prefix+name+".", "."))
-			names = append(names, moreNames...)
-			cells = append(cells, moreCells...)
+			columns = append(columns, flatten(value, strings.TrimPrefix(prefix+name+".", "."))...)
 		case value.CanFloat():
-			names = append(names, prefix+name)
-			cells = append(cells, number(value.Float()))
+			columns = append(columns, column{prefix + name, number(value.Float()), last})
 		case value.Kind() != reflect.Slice && value.Kind() != reflect.Pointer:
-			names = append(names, prefix+name)
-			cells = append(cells, fmt.Sprint(value))
+			columns = append(columns, column{prefix + name, fmt.Sprint(value), last})
 		}
 	}
-	return names, cells
+	return columns
 }
 
 // RunCSVs returns a run's tables, by file name.
@@ -90,10 +102,14 @@ func RunCSVs(r *results.Run) map[string][]byte {
 		}
 		series = append(series, row)
 	}
-	return map[string][]byte{
+	files := map[string][]byte{
 		"tiers.csv": CSV(r.Tiers), "nodes.csv": CSV(nodes), "flows.csv": CSV(r.Flows), "links.csv": CSV(r.Links),
 		"clients.csv": CSV(r.Clients), "series.csv": encodeCSV(series),
 	}
+	if len(r.Classes) > 0 {
+		files["classes.csv"] = CSV(r.Classes)
+	}
+	return files
 }
 
 func interval(e experiment.Estimate) []string {

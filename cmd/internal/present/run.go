@@ -62,7 +62,11 @@ func Run(r *results.Run) string {
 	for i, tier := range r.Tiers {
 		tiers.Rows[i] = append(tiers.Rows[i], bar(tier.Share, 12))
 	}
-	out += "\n\n" + tiers.String() + "\n" + latencyLines(r)
+	out += "\n\n" + tiers.String() + "\n"
+	if len(r.Classes) > 0 {
+		out += Classes(r).String() + "\n"
+	}
+	out += latencyLines(r) + firstByteLine(r)
 	if r.Busiest.Name != "" {
 		out += wrap("busiest", []string{r.Busiest.Name, human.Percent(r.Busiest.Utilization) + " busy"}, ", ")
 	}
@@ -156,6 +160,9 @@ func tierNotes(t *results.Tier) string {
 	} else {
 		count(t.Resized, "resized from larger variants")
 	}
+	count(t.Stale, "stale")
+	count(t.Revalidated, "revalidated")
+	count(t.Uncacheable, "uncacheable")
 	count(t.Rejected, "rejected")
 	count(t.Timeouts, "timeouts")
 	count(t.Retries, "retries")
@@ -240,7 +247,7 @@ func Findings(r *results.Run) (found []string) {
 		found = append(found, fmt.Sprintf("The %s could not keep up for %s, from %s.",
 			worst.Name, human.Seconds(worst.ToS-worst.FromS), human.Seconds(worst.FromS)))
 	}
-	found = append(found, clientFindings(r.Clients)...)
+	found = slices.Concat(found, clientFindings(r.Clients), classFindings(r))
 	if r.Cost != nil {
 		found = append(found, "At the scenario's prices this costs "+human.Number(r.Cost.Monthly)+" a month.")
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -22,5 +23,14 @@ func TestFailuresAreSaidFirst(t *testing.T) {
 				t.Errorf("with %s, the first thing said is %q", change, first)
 			}
 		}
+	}
+}
+
+func TestNewColumnsFollowTheReleasedOnes(t *testing.T) {
+	header, _, _ := strings.Cut(string(CSV([]results.Node{})), "\n")
+	const released = "name,site,requests,hits,resized,coalesced,misses,rejected,hit_ratio,byte_hit_ratio,served_ratio," +
+		"bytes_sent,disk_utilization,busiest_drive_utilization,"
+	if !strings.HasPrefix(header, released) || !strings.Contains(header, ",fill_at_start,stale,") {
+		t.Error(header)
 	}
 }

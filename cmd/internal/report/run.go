@@ -23,6 +23,9 @@ func OfRun(r *results.Run) *Page {
 	p.chart("Where requests went",
 		"A line has the colour of the tier that it leads to, and is wider for more requests.", mapChart(r))
 	p.chart("Who served what", "", sharesChart(r))
+	p.chart("Who served each class", "", classesChart(r))
+	p.chart("Latency of each class", "The mean, and how much of it passed before the first byte.", classLatencyChart(r))
+	p.chart("The bill", "For 30 days of the measured traffic.", billChart(r))
 	p.chart("Where the time went", "", timeChart(r))
 	p.chart("Latency, by the tier that answered", "", tailChart(r, "latency", "latency at the client (ms)",
 		func(t *results.Tier) results.Tail { return t.LatencyTail }))
@@ -43,6 +46,9 @@ func OfRun(r *results.Run) *Page {
 			groupsChart(r, "by-activity", b.Activity))
 	}
 	p.table("Tiers", present.Tiers(r))
+	if len(r.Classes) > 0 {
+		p.table("Classes", present.Classes(r))
+	}
 	if len(r.Slowest) > 0 {
 		var waterfalls []string
 		for _, j := range r.Slowest {
