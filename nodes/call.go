@@ -85,21 +85,19 @@ func (c *call) answerFrom(found store.Found) {
 // but the object's first pieces.
 func (c *call) waitOrFetch(pieces uint8) {
 	c.variant, c.pieces = c.node.sourceOf(c.Variant), pieces
-	if leader := c.findLeader(); leader != nil {
+	if leader := c.joinOrLead(); leader != nil {
 		c.waitFor(leader)
 		return
 	}
-	c.leadFetch()
+	c.fetchOrDelegate()
 }
 
-// leadFetch starts a fetch that others may join.
-func (c *call) leadFetch() {
-	fetcher := c
+func (c *call) fetchOrDelegate() {
 	if c.canStream() {
-		fetcher = c.delegate(measure.Missed)
+		c.delegate(measure.Missed).fetch()
+	} else {
+		c.fetch()
 	}
-	fetcher.lead()
-	fetcher.fetch()
 }
 
 // received continues a miss once the next tier has answered.

@@ -42,27 +42,31 @@ func (c *call) flightKey() uint64 {
 	return uint64(key)
 }
 
-// findLeader returns the call, if any, whose fetch will bring all that this one wants.
-func (c *call) findLeader() *call {
-	if !c.node.coalesces || c.sharing != asNodeDoes {
+// joinOrLead returns the call whose fetch will bring all that this one wants. If none is
+// fetching the object, this call becomes the one that others wait for.
+func (c *call) joinOrLead() *call {
+	if c.sharing == unshared || !c.node.coalesces && c.sharing != updating {
 		return nil
-	}
-	leader, _ := c.server.flights.Get(c.flightKey())
-	if leader != nil && leader.Part.To < c.Part.To {
-		return nil
-	}
-	return leader
-}
-
-// lead makes the call the one that others wait for, unless there is one.
-func (c *call) lead() {
-	if c.sharing == unshared || c.sharing == asNodeDoes && !c.node.coalesces {
-		return
 	}
 	flight := c.flightKey()
-	if leader, taken := c.server.flights.At(flight); !taken {
+	leader, taken := c.server.flights.At(flight)
+	switch {
+	case !taken:
 		*leader = c
 		c.leads, c.flight, c.lastOne = true, flight, c
+	case c.sharing != updating && (*leader).Part.To >= c.Part.To:
+		return *leader
+	}
+	return nil
+}
+
+// handOver has a helper lead in the call's place, before anyone waits for it.
+func (c *call) handOver(helper *call) {
+	if c.leads {
+		leader, _ := c.server.flights.At(c.flight)
+		*leader = helper
+		helper.leads, helper.flight, helper.lastOne = true, c.flight, helper
+		c.leads = false
 	}
 }
 
@@ -98,7 +102,7 @@ func (c *call) stopWaiting() {
 	}
 	leader.waiters.Count--
 	c.spend(measure.WaitingForFetch, c.since, c.now()-c.since)
-	c.leadFetch()
+	c.fetchOrDelegate()
 }
 
 // releaseWaiters gives each waiter the leader's answer, or its failure.

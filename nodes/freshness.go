@@ -30,7 +30,7 @@ type dating struct {
 // and may take a stale copy.
 func (c *call) findUsable() store.Found {
 	n, s := c.node, c.server
-	c.Partial = c.takesRangeAsItIs()
+	c.SetPartial(c.takesRangeAsItIs())
 	if c.caching.Uncacheable && n.tier.next != nil {
 		c.Kind, c.sharing = measure.Uncacheable, unshared
 		return store.Found{}

@@ -133,10 +133,11 @@ func (c *call) ask(r *route) *call {
 // qualify gives a child the range and the validator that it is to ask with, and its
 // deadline for the first byte.
 func (c *call) qualify(child *call) {
-	if !c.Partial && c.Outcome != measure.Relayed {
+	if !c.IsPartial() && c.Outcome != measure.Relayed {
 		child.Offset, child.Length = 0, 0
 	}
-	child.Partial, child.validator = false, c.validatorToSend()
+	child.SetPartial(false)
+	child.validator = c.validatorToSend()
 	if limit := child.node.tier.FirstByteTimeout; limit > 0 {
 		child.setTimer(limit, firstByteDue)
 	}
@@ -180,8 +181,8 @@ func (c *call) answered(child *call) {
 		c.childFailed(child)
 		return
 	}
-	c.choose(child)
-	c.children[0] = nil
+	c.abandonAllBut(child)
+	c.children = [2]*call{}
 	child.route.tally.Answered(&c.Job, c.now()-c.firstAsk)
 	c.spend(measure.Retrying, c.firstAsk, child.askedAt-c.firstAsk)
 	if child.ledger != c.ledger {
@@ -198,14 +199,11 @@ func (c *call) answered(child *call) {
 	}
 }
 
-// choose abandons any child but one.
-func (c *call) choose(child *call) {
-	for _, other := range c.children {
-		if other != nil && other != child {
-			other.parent = nil
-		}
+// abandonAllBut leaves the other child, if there is one, to carry on for nobody.
+func (c *call) abandonAllBut(child *call) {
+	if first, second := c.children[0], c.children[1]; first != nil && second != nil {
+		first.parent, second.parent, child.parent = nil, nil, c
 	}
-	c.children = [2]*call{child}
 }
 
 // take notes what a child's answer is, when it begins or when it ends.

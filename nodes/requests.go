@@ -14,8 +14,7 @@ func (s *system) issue(r *workloads.Request, number int64) {
 		s.recorder.Start(s.resources)
 	}
 	c := s.newCall(s.tiers[0].nodes[r.Home])
-	c.Request, c.Number = *r, number
-	c.Part, c.Measured = s.firstPart, s.clock.Measuring
+	c.Job = job.Job{Request: *r, Number: number, Part: s.firstPart, Measured: s.clock.Measuring}
 	c.Traced = s.recorder.Traces(&c.Job)
 	s.clock.Issued++
 	s.begin(c)

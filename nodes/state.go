@@ -15,8 +15,9 @@ type call struct {
 	ledger *measure.Ledger // its own, or its parent's
 	turn   uint32          // changes when an event interrupts it, which voids what it had scheduled
 	callState
-	tried []int // the nodes that have failed this call
-	own   measure.Ledger
+	job.Job       // whoever makes the call sets all of it
+	tried   []int // the nodes that have failed this call
+	own     measure.Ledger
 
 	// These are touched only in a system that is extended.
 	life      uint32  // changes when the call is freed, which voids its timers
@@ -46,7 +47,6 @@ type callState struct {
 	node   *node
 	server *server
 	since  time.Duration // when the present wait began
-	job.Job
 	measure.Stay
 	asking
 	servedBy     *node
@@ -88,7 +88,7 @@ const (
 // maxCalls is the limit of requests in flight, counting each at every node it is in.
 const maxCalls = 1_000_000
 
-// newCall returns a call with an empty job.
+// newCall returns a call whose job is yet to be set.
 func (s *system) newCall(at *node) *call {
 	c := s.calls.Get()
 	if c.sys == nil {

@@ -42,10 +42,11 @@ func (c *call) delegate(outcome measure.Outcome) *call {
 	h := c.newHelper(filling)
 	h.dating, h.sharing, h.Kind = c.dating, c.sharing, c.Kind
 	h.variant, h.pieces, h.tried = c.variant, c.pieces, append(h.tried, c.tried...)
-	if !c.Partial && outcome == measure.Missed {
+	if !c.IsPartial() && outcome == measure.Missed {
 		h.Offset, h.Length = 0, 0
 	}
 	c.Outcome = outcome
+	c.handOver(h)
 	c.follow(h)
 	return h
 }
@@ -72,7 +73,8 @@ func (c *call) deliverFirstByte() {
 	}
 	c.hasBegun = true
 	if asker := c.parent; asker != nil && asker.takesStream() && !c.bodiless {
-		asker.choose(c)
+		asker.abandonAllBut(c)
+		asker.children = [2]*call{c}
 		asker.take(c)
 		asker.passOn()
 	}

@@ -3,8 +3,6 @@
 package job
 
 import (
-	"cmp"
-
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/units"
@@ -20,7 +18,8 @@ type Job struct {
 	Background bool // whether it is on behalf of a cache, with no client waiting
 	Prefetch   bool // whether that cache is this node's
 	Traced     bool // whether its journey may be kept
-	Partial    bool // whether this node takes its range for an object of its own
+	// rangeSalt sets the keys of a range apart, where a node takes it for an object of its own.
+	rangeSalt uint64
 }
 
 // A Part is the pieces of an object that come after From, up to To. A To of 0 is all of
@@ -29,14 +28,18 @@ type Part struct{ From, To uint8 }
 
 // Key returns the key of a variant of the job's photo.
 func (j *Job) Key(variant uint8) policies.Key {
-	if j.Partial {
-		return policies.KeyOf(j.rangeID(), int(variant))
-	}
-	return policies.KeyOf(j.Photo, int(variant))
+	return policies.KeyOf(j.Photo^j.rangeSalt, int(variant))
 }
 
-func (j *Job) rangeID() uint64 {
-	return hashing.Pair(hashing.Pair(j.Photo, uint64(j.Offset)), uint64(j.Length))
+// IsPartial reports whether the job's range is an object of its own.
+func (j *Job) IsPartial() bool { return j.rangeSalt != 0 }
+
+// SetPartial makes it one, or a part of the whole object again.
+func (j *Job) SetPartial(partial bool) {
+	j.rangeSalt = 0
+	if partial {
+		j.rangeSalt = hashing.Pair(uint64(j.Offset), uint64(j.Length)) | 1
+	}
 }
 
 // Private makes a key the job's client's own.
@@ -49,8 +52,11 @@ func (j *Job) Counts() bool { return j.Measured && !j.Background }
 
 // Wanted returns how much the job asks for.
 func (j *Job) Wanted(w *workloads.Workload) units.Bytes {
+	if j.Length > 0 {
+		return j.Length
+	}
 	if w.Images.Shape == nil {
-		return cmp.Or(j.Length, j.Size)
+		return j.Size
 	}
 	return w.Images.Shape.Bytes(j.Size, int(j.Part.From), int(j.Part.To))
 }

@@ -36,6 +36,9 @@ const (
 	kinds
 )
 
+// outcomeOf gives the outcome that each kind is a part of.
+var outcomeOf = [kinds]Outcome{Stale: Hit, Revalidated: Missed, Uncacheable: Missed}
+
 // Busy is how long a node's mean drive, core and worker have worked.
 type Busy struct{ Disk, Cores, Workers time.Duration }
 
@@ -145,7 +148,7 @@ func (n *Node) Left(j *job.Job, s *Stay) {
 	if s.Outcome == Relayed {
 		return
 	}
-	if s.Kind == Stale && s.Outcome == Hit || s.Kind > Stale && s.Outcome == Missed {
+	if s.Kind != Ordinary && s.Outcome == outcomeOf[s.Kind] {
 		n.kinds[s.Kind]++
 	}
 	if r.classes != nil && n.tier.shown >= 0 {

@@ -126,10 +126,10 @@ func lru() policies.Factory {
 // largestFor returns the largest variant that can answer a job, at a server that makes
 // others from those up to a source. Nothing can be made from a range.
 func largestFor(j *job.Job, source uint8) uint8 {
-	if j.Partial {
+	if source <= j.Variant || j.IsPartial() {
 		return j.Variant
 	}
-	return max(j.Variant, source)
+	return source
 }
 
 func shareOf(capacity policies.Capacity, share units.Fraction) policies.Capacity {
