@@ -53,7 +53,8 @@ func (p play) check(t *testing.T, withFirstByte bool) {
 		var second, from, to float64
 		_, _ = fmt.Sscanf(text, "%f:%f-%f", &second, &from, &to) // the range may be left out
 		requests = append(requests, cachescape.Request{
-			Time: time.Duration(math.Round(second * 1e9)), Size: 10 * units.MB, Client: int64(i) % max(s.Nodes.Clients[0].Count, 1),
+			Time: time.Duration(math.Round(second * 1e9)), Size: 10 * units.MB,
+			Client: int64(i) % max(s.Nodes.Clients[0].Count, 1),
 			Offset: units.Bytes(from * 1e6), Length: units.Bytes((to - from) * 1e6),
 		})
 	}
@@ -92,77 +93,109 @@ func TestFreshnessWorkedByHand(t *testing.T) {
 	)
 	// The origin answers the first request at 60 ms.
 	for name, p := range map[string]play{
-		"a lifetime runs from the origin's answer": {"0 10.049 10.051", "120 20 120", with(tenSeconds), nil},
+		"a lifetime runs from the origin's answer": {
+			requests: "0 10.049 10.051", want: "120 20 120", changes: with(tenSeconds),
+		},
 		"or else from the fill": {
-			"0 10.099 10.101", "120 20 120", with(tenSeconds, "tiers.edge.cache.honour_age=false"), nil,
+			requests: "0 10.099 10.101", want: "120 20 120",
+			changes: with(tenSeconds, "tiers.edge.cache.honour_age=false"),
 		},
-		"a ttl caps it": {"0 3.09 3.11", "120 20 120", with(tenSeconds, "tiers.edge.cache.ttl=3s"), nil},
+		"a ttl caps it": {
+			requests: "0 3.09 3.11", want: "120 20 120", changes: with(tenSeconds, "tiers.edge.cache.ttl=3s"),
+		},
 		"the shield's copy has aged": {
-			"0 6 9 10.1", "120 60 20 120", with(tenSeconds, shield, "events=[{at: 5s, purge: edge}]"), nil,
+			requests: "0 6 9 10.1", want: "120 60 20 120",
+			changes: with(tenSeconds, shield, "events=[{at: 5s, purge: edge}]"),
 		},
-		"browsers share the lifetime": {"0 9 10.1", "120 0 120", with(tenSeconds, browser), nil},
+		"browsers share the lifetime": {
+			requests: "0 9 10.1", want: "120 0 120", changes: with(tenSeconds, browser),
+		},
 		"lifetimes follow the calendar": { // which has reached 600 ms when the origin answers
-			"0 10.4 10.6", "120 20 120", with(tenSeconds, "workload.speed=10"), nil,
+			requests: "0 10.4 10.6", want: "120 20 120", changes: with(tenSeconds, "workload.speed=10"),
 		},
 		"one refresh at a time": {
-			"0 11 11.05 11.2", "120 20 20 20", with(tenSeconds, whileFresh, "tiers.edge.coalesce=false"),
-			figures{"tiers.edge.fetches": 2, "tiers.edge.stale": 2, "tiers.origin.requests": 2},
+			requests: "0 11 11.05 11.2", want: "120 20 20 20",
+			changes: with(tenSeconds, whileFresh, "tiers.edge.coalesce=false"),
+			figures: figures{"tiers.edge.fetches": 2, "tiers.edge.stale": 2, "tiers.origin.requests": 2},
 		},
 		"past the window a request joins the refresh": {
-			"0 15.04 15.06", "120 20 100", with(tenSeconds, whileFresh), figures{"tiers.edge.coalesced": 1},
+			requests: "0 15.04 15.06", want: "120 20 100", changes: with(tenSeconds, whileFresh),
+			figures: figures{"tiers.edge.coalesced": 1},
 		},
 		"a refresh may get a stale answer, and then there is another": {
-			"0 11 12 13", "120 20 20 20", with(tenSeconds, whileFresh, shield),
-			figures{"tiers.edge.stale": 2, "tiers.shield.stale": 1, "tiers.edge.fetches": 3, "tiers.shield.fetches": 2},
+			requests: "0 11 12 13", want: "120 20 20 20", changes: with(tenSeconds, whileFresh, shield),
+			figures: figures{"tiers.edge.stale": 2, "tiers.shield.stale": 1, "tiers.edge.fetches": 3,
+				"tiers.shield.fetches": 2},
 		},
 		"browsers refresh too": {
-			"0 11 11.5 12", "120 0 0 0", with(tenSeconds, whileFresh, browser), figures{"tiers.browser.stale": 2},
+			requests: "0 11 11.5 12", want: "120 0 0 0", changes: with(tenSeconds, whileFresh, browser),
+			figures: figures{"tiers.browser.stale": 2},
 		},
 		"a copy is refreshed wherever it was placed": {
-			"0 1 11 12 13", "120 60 20 20 20", with(tenSeconds, whileFresh, shield, "placement=down"),
-			figures{"tiers.edge.stale": 2},
+			requests: "0 1 11 12 13", want: "120 60 20 20 20",
+			changes: with(tenSeconds, whileFresh, shield, "placement=down"),
+			figures: figures{"tiers.edge.stale": 2},
 		},
 		"stale if error, for waiters too": {
-			"0 11 11.05 15.1", "120 120 70 -120", with(tenSeconds, ifError, outage),
-			figures{"tiers.edge.stale": 2, "tiers.edge.hits": 2, "tiers.edge.share": 0.5},
+			requests: "0 11 11.05 15.1", want: "120 120 70 -120", changes: with(tenSeconds, ifError, outage),
+			figures: figures{"tiers.edge.stale": 2, "tiers.edge.hits": 2, "tiers.edge.share": 0.5},
 		},
 		"stale if error comes after the retries": {
-			"0 11", "120 2060", with(tenSeconds, ifError, outage, "tiers.origin.timeout=1s", "tiers.origin.retries=1"), nil,
+			requests: "0 11", want: "120 2060",
+			changes: with(tenSeconds, ifError, outage, "tiers.origin.timeout=1s", "tiers.origin.retries=1"),
 		},
-		"and is no use while the origin is well":      {"0 11", "120 120", with(tenSeconds, ifError), nil},
-		"without revalidation the body travels again": {"0 12", "1120 1120", with(tenSeconds, slowLink), nil},
+		"and is no use while the origin is well": {
+			requests: "0 11", want: "120 120", changes: with(tenSeconds, ifError),
+		},
+		"without revalidation the body travels again": {
+			requests: "0 12", want: "1120 1120", changes: with(tenSeconds, slowLink),
+		},
 		"with it, none does": {
-			"0 12 21 23", "1120 120 20 120", with(tenSeconds, slowLink, revalidate),
-			figures{"tiers.edge.revalidated": 2, "tiers.origin.bytes_sent": 1e7, "tiers.shield.bytes_sent": 1e7},
+			requests: "0 12 21 23", want: "1120 120 20 120", changes: with(tenSeconds, slowLink, revalidate),
+			figures: figures{"tiers.edge.revalidated": 2, "tiers.origin.bytes_sent": 1e7,
+				"tiers.shield.bytes_sent": 1e7},
 		},
 		"unless it has changed": {
-			"0 12", "1120 1120", with(tenSeconds, slowLink, revalidate, "workload.classes.c.changes_every=1ms"),
-			figures{"tiers.edge.revalidated": 0},
+			requests: "0 12", want: "1120 1120",
+			changes: with(tenSeconds, slowLink, revalidate, "workload.classes.c.changes_every=1ms"),
+			figures: figures{"tiers.edge.revalidated": 0},
 		},
-		"a ttl is revalidated too": {"0 12", "1120 120", with("tiers.edge.cache.ttl=3s", slowLink, revalidate), nil},
+		"a ttl is revalidated too": {
+			requests: "0 12", want: "1120 120", changes: with("tiers.edge.cache.ttl=3s", slowLink, revalidate),
+		},
 		"the origin reads nothing for it, and the cache its own copy": {
-			"0 12", "220 127", with(tenSeconds, revalidate, "tiers.origin.disk={type: ram, latency: 100ms}",
-				"tiers.edge.disk={type: ram, latency: 7ms}"), nil,
+			requests: "0 12", want: "220 127",
+			changes: with(tenSeconds, revalidate, "tiers.origin.disk={type: ram, latency: 100ms}",
+				"tiers.edge.disk={type: ram, latency: 7ms}"),
 		},
 		"a browser revalidates through an edge that does not": {
-			"0 12", "1120 120", with(tenSeconds, browser, "clients.0.cache.revalidate=true",
-				"network.links.0.bandwidth=10MB/s"), figures{"tiers.origin.bytes_sent": 2e7},
+			requests: "0 12", want: "1120 120",
+			changes: with(tenSeconds, browser, "clients.0.cache.revalidate=true",
+				"network.links.0.bandwidth=10MB/s"),
+			figures: figures{"tiers.origin.bytes_sent": 2e7},
 		},
 		"uncacheable requests are neither kept nor coalesced": {
-			"0 0.01 1", "120 120 120", with("workload.classes.c.cacheable=false", browser),
-			figures{"tiers.edge.uncacheable": 3, "tiers.edge.nodes.0.objects": 0},
+			requests: "0 0.01 1", want: "120 120 120", changes: with("workload.classes.c.cacheable=false", browser),
+			figures: figures{"tiers.edge.uncacheable": 3, "tiers.edge.nodes.0.objects": 0},
 		},
-		"nginx has no lock":  {"0 0.01", "120 120", with("tiers.edge.like=nginx"), nil},
-		"its lock is polled": {"0 0.01", "120 520", with("tiers.edge.like=nginx", "tiers.edge.coalesce=true"), nil},
+		"nginx has no lock": {
+			requests: "0 0.01", want: "120 120", changes: with("tiers.edge.like=nginx"),
+		},
+		"its lock is polled": {
+			requests: "0 0.01", want: "120 520", changes: with("tiers.edge.like=nginx", "tiers.edge.coalesce=true"),
+		},
 		"and given up after 5 s": {
-			"0 1", "9120 14120", with("tiers.edge.like=nginx", "tiers.edge.coalesce=true",
-				"tiers.origin.workers={count: 9, time: 9s}"), nil,
+			requests: "0 1", want: "9120 14120",
+			changes: with("tiers.edge.like=nginx", "tiers.edge.coalesce=true",
+				"tiers.origin.workers={count: 9, time: 9s}"),
 		},
 		"nginx goes by whole seconds, and the request that refreshes waits": {
-			"0 10.9 11 11.05", "120 20 120 20", with(tenSeconds, whileFresh, "tiers.edge.like=nginx"), nil,
+			requests: "0 10.9 11 11.05", want: "120 20 120 20",
+			changes: with(tenSeconds, whileFresh, "tiers.edge.like=nginx"),
 		},
 		"varnish has ten seconds of grace": {
-			"0 20 41", "120 20 120", with(tenSeconds, "tiers.edge.like=varnish"), figures{"tiers.origin.bytes_sent": 2e7},
+			requests: "0 20 41", want: "120 20 120", changes: with(tenSeconds, "tiers.edge.like=varnish"),
+			figures: figures{"tiers.origin.bytes_sent": 2e7},
 		},
 	} {
 		t.Run(name, func(t *testing.T) { p.check(t, false) })

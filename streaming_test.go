@@ -3,6 +3,7 @@ package cachescape_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/cachescape/cachescape"
@@ -27,70 +28,97 @@ func TestLargeObjectsWorkedByHand(t *testing.T) {
 		disk   = "tiers.origin.disk={type: flash, latency: 7ms, bandwidth: 5MB/s}"
 	)
 	for name, p := range map[string]play{
-		"each tier waits for all of it": {"0 2", "1720/1620 120/20", narrowing, nil},
+		"each tier waits for all of it": {
+			requests: "0 2", want: "1720/1620 120/20", changes: narrowing,
+		},
 		"streamed, it takes the slowest link once": {
-			"0 2", "1120/120 120/20", streaming, figures{"time_ms.transfer": 550, "time_ms.propagation": 70},
+			requests: "0 2", want: "1120/120 120/20", changes: streaming,
+			figures: figures{"time_ms.transfer": 550, "time_ms.propagation": 70},
 		},
 		"wherever that is": {
-			"0", "2120/120", plus(streaming, "network.links.0.bandwidth=5MB/s"), figures{"time_ms.transfer": 2000},
+			requests: "0", want: "2120/120", changes: plus(streaming, "network.links.0.bandwidth=5MB/s"),
+			figures: figures{"time_ms.transfer": 2000},
 		},
 		"waiters stream too, and a late one needs its own time": {
-			"0 0.05 0.5 1.05", "1120/120 1070/70 620/20 120/20", streaming, figures{"tiers.edge.coalesced": 3},
+			requests: "0 0.05 0.5 1.05", want: "1120/120 1070/70 620/20 120/20", changes: streaming,
+			figures: figures{"tiers.edge.coalesced": 3},
 		},
-		"unless they poll":      {"0 0.5", "1120/120 1120/1020", plus(streaming, "tiers.edge.poll=500ms"), nil},
-		"a drive is read first": {"0", "3127/2127", plus(streaming, disk), nil},
+		"unless they poll": {
+			requests: "0 0.5", want: "1120/120 1120/1020", changes: plus(streaming, "tiers.edge.poll=500ms"),
+		},
+		"a drive is read first": {
+			requests: "0", want: "3127/2127", changes: plus(streaming, disk),
+		},
 		"unless its server streams": {
-			"0", "2127/127", plus(streaming, disk, "tiers.origin.stream=true"), figures{"time_ms.disk": 2007},
+			requests: "0", want: "2127/127", changes: plus(streaming, disk, "tiers.origin.stream=true"),
+			figures: figures{"time_ms.disk": 2007},
 		},
 		"and a slowdown reaches that read": { // of which 1 s is left
-			"0", "4127/127",
-			plus(streaming, disk, "tiers.origin.stream=true", "events=[{at: 1067ms, slow: origin, factor: 3}]"), nil,
+			requests: "0", want: "4127/127",
+			changes: plus(streaming, disk, "tiers.origin.stream=true",
+				"events=[{at: 1067ms, slow: origin, factor: 3}]"),
 		},
 		"a timeout on the first byte spares a long transfer": {
-			"0", "1120/120", plus(streaming, "tiers.edge.first_byte_timeout=121ms"), nil,
+			requests: "0", want: "1120/120", changes: plus(streaming, "tiers.edge.first_byte_timeout=121ms"),
 		},
-		"but not a tier that waits for all of it": {"0", "-500", plus(narrowing, "tiers.edge.first_byte_timeout=500ms"), nil},
+		"but not a tier that waits for all of it": {
+			requests: "0", want: "-500", changes: plus(narrowing, "tiers.edge.first_byte_timeout=500ms"),
+		},
 		"the fill outlives its asker": {
-			"0 2", "-500 120/20", plus(streaming, "tiers.edge.timeout=500ms"), figures{"tiers.origin.requests": 1},
+			requests: "0 2", want: "-500 120/20", changes: plus(streaming, "tiers.edge.timeout=500ms"),
+			figures: figures{"tiers.origin.requests": 1},
 		},
 		"an answer that breaks off is not retried, kept or billed in full": {
-			"0", "-620", plus(streaming, "tiers.origin.retries=1", "events=[{at: 560ms, for: 1ms, down: origin}]"),
-			figures{"tiers.origin.bytes_sent": 5e6, "tiers.edge.bytes_sent": 5e6, "tiers.edge.nodes.0.objects": 0},
+			requests: "0", want: "-620",
+			changes: plus(streaming, "tiers.origin.retries=1", "events=[{at: 560ms, for: 1ms, down: origin}]"),
+			figures: figures{"tiers.origin.bytes_sent": 5e6, "tiers.edge.bytes_sent": 5e6,
+				"tiers.edge.nodes.0.objects": 0},
 		},
 		"though the client may start again": {
-			"0", "1740/740", plus(streaming, "tiers.edge.retries=1", "events=[{at: 560ms, for: 1ms, down: origin}]"), nil,
+			requests: "0", want: "1740/740",
+			changes: plus(streaming, "tiers.edge.retries=1", "events=[{at: 560ms, for: 1ms, down: origin}]"),
 		},
 		"a cache without slices fetches all of it for a range": {
-			"0:2-3 2:9-10", "1630/1620 30/20", narrowing, figures{"tiers.origin.bytes_sent": 1e7},
+			requests: "0:2-3 2:9-10", want: "1630/1620 30/20", changes: narrowing,
+			figures: figures{"tiers.origin.bytes_sent": 1e7},
 		},
 		"a tier without a cache passes the range on": {
-			"0:2-3", "280/270", plus(narrowing, "tiers.edge.cache=none"), figures{"tiers.origin.bytes_sent": 1e6},
+			requests: "0:2-3", want: "280/270", changes: plus(narrowing, "tiers.edge.cache=none"),
+			figures: figures{"tiers.origin.bytes_sent": 1e6},
 		},
 		"a streamed range leaves when it has arrived": {
-			"0:2-3 0.2:0-0.5 0.3:9-10", "420/320 25/20 820/720", streaming, figures{"tiers.origin.bytes_sent": 1e7},
+			requests: "0:2-3 0.2:0-0.5 0.3:9-10", want: "420/320 25/20 820/720", changes: streaming,
+			figures: figures{"tiers.origin.bytes_sent": 1e7},
 		},
 		"also over max-min links": {
-			"0:2-3 0.3:9-10", "420/320 820/720", plus(streaming, "network.fairness=max-min"), nil,
+			requests: "0:2-3 0.3:9-10", want: "420/320 820/720",
+			changes: plus(streaming, "network.fairness=max-min"),
 		},
 		"slices are fetched in turn": { // each costs a round trip of 100 ms
-			"0 3", "1920/1820 120/20", plus(narrowing, sliced),
-			figures{"tiers.edge.fetches": 3, "tiers.edge.requests": 2, "tiers.edge.nodes.0.objects": 3},
+			requests: "0 3", want: "1920/1820 120/20", changes: plus(narrowing, sliced),
+			figures: figures{"tiers.edge.fetches": 3, "tiers.edge.requests": 2, "tiers.edge.nodes.0.objects": 3},
 		},
-		"and streamed": {"0 0.2", "1320/120 1120/20", plus(streaming, sliced), figures{"tiers.origin.bytes_sent": 1e7}},
+		"and streamed": {
+			requests: "0 0.2", want: "1320/120 1120/20", changes: plus(streaming, sliced),
+			figures: figures{"tiers.origin.bytes_sent": 1e7},
+		},
 		"a range fetches only its slices": {
-			"0:5-6 1:4-8 2:7-9", "730/720 60/20 440/420", plus(narrowing, sliced),
-			figures{"tiers.origin.bytes_sent": 6e6, "tiers.edge.hits": 1, "tiers.edge.byte_hit_ratio": 5.0 / 7},
+			requests: "0:5-6 1:4-8 2:7-9", want: "730/720 60/20 440/420", changes: plus(narrowing, sliced),
+			figures: figures{"tiers.origin.bytes_sent": 6e6, "tiers.edge.hits": 1,
+				"tiers.edge.byte_hit_ratio": 5.0 / 7},
 		},
 		"slices expire and are revalidated one by one": {
-			"0 20", "1920/1820 420/320",
-			plus(narrowing, sliced, "workload.classes.c.max_age=10s", "tiers.edge.cache.revalidate=true"),
-			figures{"tiers.edge.revalidated": 1, "tiers.origin.bytes_sent": 1e7},
+			requests: "0 20", want: "1920/1820 420/320",
+			changes: plus(narrowing, sliced, "workload.classes.c.max_age=10s", "tiers.edge.cache.revalidate=true"),
+			figures: figures{"tiers.edge.revalidated": 1, "tiers.origin.bytes_sent": 1e7},
 		},
 		"a browser keeps a range as it is": {
-			"0:2-3 3:2-3 4:3-4", "1630/1620 0/0 30/20", plus(narrowing, "clients.0={at: home, cache: {capacity: 1MB}}"), nil,
+			requests: "0:2-3 3:2-3 4:3-4", want: "1630/1620 0/0 30/20",
+			changes: plus(narrowing, "clients.0={at: home, cache: {capacity: 1MB}}"),
 		},
 		"the first byte waits in a FIFO queue": {
-			"0 2 2.05", "1720/1620 120/20 170/70", plus(narrowing, "network.links.0.sharing=fifo"), nil,
+			requests: "0 2 2.05", want: "1720/1620 120/20 170/70",
+			changes: plus(narrowing, "network.links.0.sharing=fifo"),
 		},
 	} {
 		t.Run(name, func(t *testing.T) { p.check(t, true) })
@@ -106,7 +134,9 @@ func TestAStreamedRangeFollowsAChangingPace(t *testing.T) {
 		{Photo: 2, Size: 10 * units.MB, Time: 200e6},
 	}))
 	var got []float64
-	run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) { got = append(got, quantity.Milliseconds(e.Latency)) }))
+	run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
+		got = append(got, quantity.Milliseconds(e.Latency))
+	}))
 	testkit.Near(t, "the range's latency", got[0], 120+200+800, 2)
 }
 
@@ -131,4 +161,21 @@ func TestClassesHaveTheirOwnObjectsAndShares(t *testing.T) {
 		within("classes.b.requests", 25_000, 0.03).want("tiers.edge.nodes.0.stored_bytes", 155e3, 0)
 	runYAML(t, chain, mixed, "workload.classes.b.share=70%", "workload.classes.c.share=0%").
 		within("classes.b.requests", 50_000, 0.02).warns("they came to 140")
+}
+
+func TestMaxMinLinksAreProcessorSharingOnOneLink(t *testing.T) {
+	const maxMin, short = "network.fairness=max-min", "workload.requests=300000"
+	runCheck(t, "shared-link", maxMin, short).within(mean, 27, 0.03).within("links.0.utilization", 0.6, 0.02)
+	// Each of two clients has a last mile of its own, behind a link that is never full.
+	runCheck(t, "shared-link", maxMin, short, "network.default.bandwidth=1TB/s", "clients.0.count=2",
+		"clients.0.access={bandwidth: 10MB/s}").within(mean, 2+10/(1-0.3), 0.02).within("busiest.utilization", 0.3,
+		0.03)
+
+	s, err := scenarios.Load("testdata/checks/shared-link.yaml", scenarios.Options{Set: with(maxMin,
+		"workload.rate=1e5/s", "clients.0.count=5000", "clients.0.access={bandwidth: 10MB/s}")})
+	testkit.Must(t, err)
+	_, err = cachescape.Run(t.Context(), s)
+	if err == nil || !strings.Contains(err.Error(), "the queue that grew is the link from") {
+		t.Errorf("an overloaded link gave %v", err)
+	}
 }

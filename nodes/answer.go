@@ -75,26 +75,6 @@ func (c *call) sendExtended() {
 	}
 }
 
-func (c *call) loadLinksFairly() {
-	s := c.sys
-	s.fairLinks = s.fairLinks[:0]
-	add := func(link *meteredLink) {
-		s.fairLinks = append(s.fairLinks, link.fair)
-		c.alone = max(c.alone, link.Alone(c.Bytes))
-	}
-	for _, link := range c.path.limited {
-		add(link)
-	}
-	if access := c.route.from.access; access != nil {
-		c.lastMile = access.use(c.Client)
-		add(&c.lastMile.meteredLink)
-	}
-	if len(s.fairLinks) > 0 {
-		c.sending++
-		c.transfer = s.fair.Send(s.fairLinks, c.Bytes, c, c.tag(linkDone))
-	}
-}
-
 // findDetour takes the path that routers now use, and reports whether it is whole.
 func (c *call) findDetour() bool {
 	asker := c.route.from

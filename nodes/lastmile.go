@@ -43,7 +43,10 @@ func (a *access) use(client uint32) *lastMile {
 func (a *access) newMile() *lastMile {
 	mile := a.spare.Get()
 	if mile.Link == nil {
-		mile.build(a.sys, a.settings.Bandwidth, a.settings.Sharing)
+		mile.meteredLink = a.sys.newLink(a.settings.Bandwidth, a.settings.Sharing)
+		if a.sys.fair != nil {
+			mile.fair = a.sys.fair.NewLastMile(a.settings.Bandwidth, &mile.Gauge)
+		}
 	}
 	now := a.sys.clock.Now()
 	mile.uses = 0

@@ -28,12 +28,9 @@ type meteredLink struct {
 	measure.Meter
 }
 
-func (l *meteredLink) build(s *system, bandwidth units.Bandwidth, sharing links.Sharing) {
-	l.Link, l.Meter = links.New(&s.clock.Sim, bandwidth, sharing), measure.NewMeter(1)
-	l.queues = sharing == links.FIFO
-	if s.fair != nil && bandwidth > 0 {
-		l.fair = s.fair.NewLink(bandwidth, &l.Gauge)
-	}
+func (s *system) newLink(bandwidth units.Bandwidth, sharing links.Sharing) meteredLink {
+	link := links.New(&s.clock.Sim, bandwidth, sharing)
+	return meteredLink{Link: link, queues: sharing == links.FIFO, Meter: measure.NewMeter(1)}
 }
 
 // Busy returns how long the link would have taken for what it has carried.
@@ -108,21 +105,25 @@ func (n *node) lastMiles(yield func(measure.Resource) bool) bool {
 	return true
 }
 
-// overload names the queue that has grown.
 func (s *system) overload() error {
+	return fmt.Errorf("overloaded after %s, with over %s requests in flight: %s",
+		human.Duration(s.clock.Calendar()), human.Count(maxCalls), s.overloadCause())
+}
+
+// overloadCause names the queue that has grown.
+func (s *system) overloadCause() string {
 	var longest measure.Resource
 	for r := range s.resources {
 		if r.Backlog > longest.Backlog {
 			longest = r
 		}
 	}
-	cause := "no queue is long, so the rate is too high for the latency"
-	if s.retriesOwed > maxCalls/2 {
-		cause = "retries have multiplied from tier to tier"
-	} else if longest.Backlog > 0 {
-		cause = fmt.Sprintf("the queue that grew is the %s, at least %s behind",
-			longest.Name, human.Duration(longest.Backlog))
+	switch {
+	case s.retriesOwed > maxCalls/2:
+		return "retries have multiplied from tier to tier"
+	case longest.Backlog > 0:
+		return fmt.Sprintf("the queue that grew is the %s, at least %s behind", longest.Name,
+			human.Duration(longest.Backlog))
 	}
-	return fmt.Errorf("overloaded after %s, with over %s requests in flight: %s",
-		human.Duration(s.clock.Calendar()), human.Count(maxCalls), cause)
+	return "no queue is long, so the rate is too high for the latency"
 }

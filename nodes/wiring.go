@@ -106,8 +106,15 @@ func (s *system) wire(hop topology.Hop) *wire {
 	ends := [2]topology.SiteID{hop.From, hop.To}
 	if s.wires[ends] == nil {
 		s.wires[ends] = &wire{Hop: hop, slowdown: 1}
-		s.wires[ends].build(s, hop.Bandwidth, hop.Sharing)
+		s.wires[ends].build(s)
 		s.allWires = append(s.allWires, s.wires[ends])
 	}
 	return s.wires[ends]
+}
+
+func (w *wire) build(s *system) {
+	w.meteredLink = s.newLink(w.Bandwidth, w.Sharing)
+	if s.fair != nil && w.Limited() {
+		w.fair = s.fair.NewLink(w.Bandwidth, &w.Gauge)
+	}
 }

@@ -17,6 +17,11 @@ type Link struct {
 	groups          []*group
 	limits          bool // whether it is what holds some group back
 
+	isLastMile bool
+	solo       *Transfer // that has the last mile to itself, and is under a ceiling in its place
+	isCeiling  bool      // whether it has its capacity once for each transfer
+	ceilings   []*Link   // for the last miles that follow it
+
 	gauge   *saturation.Gauge
 	busy    float64 // nanoseconds, as of updated
 	updated time.Duration
@@ -27,6 +32,13 @@ type Link struct {
 func (n *Network) NewLink(bandwidth units.Bandwidth, gauge *saturation.Gauge) *Link {
 	capacity := float64(bandwidth) / 1e9
 	return &Link{network: n, built: capacity, capacity: capacity, gauge: gauge}
+}
+
+// NewLastMile adds a link that is one client's own, and never changes speed.
+func (n *Network) NewLastMile(bandwidth units.Bandwidth, gauge *saturation.Gauge) *Link {
+	l := n.NewLink(bandwidth, gauge)
+	l.isLastMile = true
+	return l
 }
 
 func byCapacity(a, b *Link) int { return cmp.Compare(a.capacity, b.capacity) }
@@ -43,20 +55,25 @@ func (l *Link) busyAt(now time.Duration) float64 {
 }
 
 // Busy returns how long the link would have taken for what it has carried, at full speed.
-func (l *Link) Busy() time.Duration { return time.Duration(l.busyAt(l.network.sim.Now())) }
+func (l *Link) Busy() time.Duration {
+	busy := l.busyAt(l.network.sim.Now())
+	if t := l.solo; t != nil {
+		busy += (t.mark - t.start - t.left()) / l.capacity
+	}
+	return time.Duration(busy)
+}
 
-// Backlog returns how long the link needs for the transfers that it holds back.
+// Backlog returns how long the link needs for its transfers, if it is what holds any back.
 func (l *Link) Backlog() time.Duration {
-	var bytes units.Bytes
+	var bytes float64
 	for _, g := range l.groups {
-		for _, t := range g.marks.All() {
-			if t.group != nil && l.limits {
-				unsent, _ := t.Progress()
-				bytes += unsent
+		for _, place := range g.marks.All() {
+			if place.holder != nil && l.limits {
+				bytes += place.holder.left()
 			}
 		}
 	}
-	return quantity.Delay(float64(bytes) / l.capacity)
+	return quantity.Delay(bytes / l.capacity)
 }
 
 // Slow makes the link factor times slower than it was built.

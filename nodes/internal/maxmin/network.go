@@ -10,7 +10,6 @@ import (
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/quantity"
-	"github.com/cachescape/cachescape/units"
 )
 
 // A Network is links and the transfers on them. Its rates are in bytes a nanosecond.
@@ -21,11 +20,17 @@ type Network struct {
 	armed     bool
 	groups    compact.Pool[group]
 	transfers compact.Pool[Transfer]
+	tickets   compact.Pool[ticket]
+	scratch   []*Link
 	solver
 }
 
 // New returns a network with no links.
 func New(sim *des.Sim) *Network { return &Network{sim: sim} }
+
+// Affected returns how many groups of transfers the last change had to look at, which is
+// what a change costs.
+func (n *Network) Affected() int { return len(n.affected) }
 
 // A group is the transfers over the same links, which all go at one rate. Progress counts
 // the bytes that each has been sent, so a transfer ends at a mark that is fixed when it starts.
@@ -33,34 +38,11 @@ type group struct {
 	links          []*Link
 	places         []int // its own, in each link's groups
 	count          float64
-	marks          compact.Heap[float64, *Transfer]
+	marks          compact.Heap[float64, *ticket]
 	rate, progress float64
 	updated, due   time.Duration
 	place          int // in byDue
 	trial
-}
-
-// A Transfer is valid until it ends or is aborted.
-type Transfer struct {
-	network *Network
-	group   *group // nil once it is aborted
-	mark    float64
-	done    des.Handler
-	tag     uint32
-}
-
-// Send fires done when the last byte has left one or more links. It does not keep the slice.
-func (n *Network) Send(over []*Link, size units.Bytes, done des.Handler, tag uint32) *Transfer {
-	g := n.groupOver(over)
-	g.advance(n.sim.Now())
-	t := n.transfers.Get()
-	*t = Transfer{network: n, group: g, mark: g.progress + float64(size), done: done, tag: tag}
-	g.marks.Push(t.mark, t)
-	for _, l := range over {
-		l.gauge.Add(n.sim.Now(), 0)
-	}
-	n.resize(g, 1)
-	return t
 }
 
 // groupOver looks among the groups of the link that has fewest, such as a last mile.
@@ -86,6 +68,9 @@ func (n *Network) groupOver(links []*Link) *group {
 func (n *Network) resize(g *group, by float64) {
 	g.count += by
 	for _, l := range g.links {
+		if l.isCeiling {
+			l.capacity = l.built * max(g.count, 1)
+		}
 		l.setLoad(l.load + by*g.rate)
 	}
 	n.begin()
@@ -97,8 +82,8 @@ func (n *Network) resize(g *group, by float64) {
 	if g.rate == 0 { // it is new, so as yet nothing limits it
 		n.open(slices.MinFunc(g.links, byCapacity))
 	}
-	for g.marks.Len() > 0 && g.marks.Peek().group == nil {
-		n.transfers.Put(g.marks.Pop())
+	for g.marks.Len() > 0 && g.marks.Peek().holder == nil {
+		n.tickets.Put(g.marks.Pop())
 	}
 	if g.count == 0 {
 		n.dissolve(g)
@@ -167,31 +152,13 @@ func (n *Network) Fire(uint32) {
 		return // an earlier alarm has taken this one's place
 	}
 	for len(n.byDue) > 0 && n.byDue[0].due <= now {
-		g := n.byDue[0]
-		g.advance(now)
-		t := g.marks.Pop()
+		t := n.byDue[0].marks.Peek().holder
 		done, tag := t.done, t.tag
-		n.transfers.Put(t)
-		n.resize(g, -1)
+		t.Abort() // with nothing left
 		done.Fire(tag)
 	}
 	n.armed = false
 	n.arm()
-}
-
-// Progress returns how many bytes are left, and how fast they go now.
-func (t *Transfer) Progress() (unsent units.Bytes, rate units.Bandwidth) {
-	left := t.mark - t.group.progressAt(t.network.sim.Now())
-	return units.Bytes(max(left, 0) + 0.5), units.Bandwidth(t.group.rate * 1e9)
-}
-
-// Abort drops a transfer, which never fires, and returns how many bytes were left.
-func (t *Transfer) Abort() units.Bytes {
-	unsent, _ := t.Progress()
-	g := t.group
-	t.group = nil
-	t.network.resize(g, -1)
-	return unsent
 }
 
 // dueOrder is a heap of groups, by the end of their next transfers.

@@ -109,13 +109,20 @@ func drawFlow(t *rapid.T, links int) *flow {
 func TestRandomNetworksAgreeWithWaterFilling(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		capacities := rapid.SliceOfN(rapid.SampledFrom([]float64{1e6, 2e6, 3e6, 1e7, 1e8}), 1, 10).Draw(t, "capacities")
+		shared := len(capacities) // the links after these are last miles
+		capacities = append(capacities, rapid.SliceOfN(rapid.SampledFrom([]float64{1e6, 5e6}), 0, 30).Draw(t,
+			"miles")...)
 		var flows []*flow
 		for range rapid.IntRange(1, 60).Draw(t, "flows") {
-			flows = append(flows, drawFlow(t, len(capacities)))
+			f := drawFlow(t, shared)
+			if mile := rapid.IntRange(shared-1, len(capacities)-1).Draw(t, "mile"); mile >= shared {
+				f.over = append(f.over, mile)
+			}
+			flows = append(flows, f)
 		}
 		slow := slowdown{
 			at: 2.3, factor: rapid.SampledFrom([]float64{1, 7, 0.25}).Draw(t, "factor"),
-			link: rapid.IntRange(0, len(capacities)-1).Draw(t, "slowed"),
+			link: rapid.IntRange(0, shared-1).Draw(t, "slowed"),
 		}
 		busy := playPlainly(capacities, flows, slow)
 
@@ -128,8 +135,12 @@ func TestRandomNetworksAgreeWithWaterFilling(t *testing.T) {
 		}
 		network := New(sim)
 		var links []*Link
-		for _, capacity := range capacities {
-			links = append(links, network.NewLink(units.Bandwidth(capacity), new(saturation.NewGauge(1))))
+		for i, capacity := range capacities {
+			add := network.NewLink
+			if i >= shared {
+				add = network.NewLastMile
+			}
+			links = append(links, add(units.Bandwidth(capacity), new(saturation.NewGauge(1))))
 		}
 		at(slow.at, func() { links[slow.link].Slow(slow.factor) })
 		ends := make([]float64, len(flows))
