@@ -34,7 +34,8 @@ func TestATraceIsClassedByPath(t *testing.T) {
 22,https://img.example.org/y,10
 `
 	const classes = "workload.classes=[{name: api, match: /api/*, cacheable: false}, " +
-		"{name: pages, match: ['*.htm', '*.html'], max_age: 10s}, {name: images, match: 'img.*'}, {name: js, match: '*.js'}]"
+		"{name: pages, match: ['*.htm', '*.html'], max_age: 10s}, " +
+		"{name: images, match: 'img.*'}, {name: js, match: '*.js'}]"
 	runLog(t, log, classes).want("classes.api.requests", 2, 0).want("classes.api.tiers.edge.hit_ratio", 0, 0).
 		want("classes.pages.tiers.edge.hit_ratio", 1.0/3, 1e-9).want("classes.images.requests", 1, 0).
 		want("classes.other.requests", 1, 0).warns("no request of the trace is in some classes: js")
@@ -72,6 +73,7 @@ func TestATraceSaysHowLongAnswersLast(t *testing.T) {
 	const log = "time,key,size,cacheable,max_age\n0,a,1,FALSE,\n1,a,1,false,\n2,b,1,true,1\n9,b,1,true,1\n"
 	runLog(t, log).want("tiers.edge.hits", 0, 0).want("tiers.edge.uncacheable", 2, 0)
 	runLog(t, log, "workload.classes=[{name: all, cacheable: true, max_age: 1h}]").want("tiers.edge.hits", 2, 0)
+	runLog(t, strings.ReplaceAll(log, "true", "maybe")).warns("cacheable is not used")
 	runLog(t, log, "workload.columns={cacheable: none, max_age: none}").want("tiers.edge.hits", 2, 0)
 }
 
@@ -85,7 +87,8 @@ func TestATracesRangesAreAskedFor(t *testing.T) {
 		"the object's size": "time,key,size,range\n1,v,10000000,1000000-1999999\n2,v,10000000,-1000000\n",
 		"cut short": "time,url,status,bytes,object_size,range\n1,/v,206,1000000,10000000,bytes=1000000-\n" +
 			"2,/v,206,1000000,10000000,bytes=-1000000\n",
-		"two columns": "#Fields: date time x-edge-location sc-bytes cs-uri-stem sc-status sc-range-start sc-range-end\n" +
+		"two columns": "#Fields: date time x-edge-location sc-bytes cs-uri-stem sc-status " +
+			"sc-range-start sc-range-end\n" +
 			"2024-03-04\t10:00:01\tFRA2\t1000400\t/v\t206\t1000000\t1999999\n" +
 			"2024-03-04\t10:00:02\tFRA2\t1000400\t/v\t206\t9000000\t9999999\n",
 	} {

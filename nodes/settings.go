@@ -1,14 +1,12 @@
 package nodes
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/config"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/links"
 	"github.com/cachescape/cachescape/nodes/internal/store"
 	"github.com/cachescape/cachescape/policies/admission"
@@ -134,7 +132,7 @@ type ServerSettings struct {
 	// Bytes go on to the asker, and to waiters, as they arrive from upstream or from the disk. Default false.
 	Stream *bool `yaml:"stream"`
 	// Larger objects are fetched and kept in pieces of this size.
-	Slice units.Bytes `yaml:"slice" min:"1"`
+	Slice units.Bytes `yaml:"slice" min:"1000"`
 	// Left out, reads take no time.
 	Disk *disks.Settings `yaml:"disk"`
 	// Makes a variant from a larger one.
@@ -279,57 +277,11 @@ type EventSettings struct {
 	Share *units.Fraction `yaml:"share"`
 }
 
-// Audience returns what the workload needs to know of the clients and events.
-func (s *Settings) Audience(network *topology.Network, scale units.Scale) workloads.Context {
-	env := workloads.Context{Scale: scale}
-	for _, group := range s.Clients {
-		for _, site := range group.At {
-			weight := weightOf(group.Weight)
-			if id, known := network.Find(site); known {
-				site, weight = network.Sites[id].Name, group.weightAt(network, id)
-			}
-			env.Groups = append(env.Groups, workloads.Group{Clients: scale.Count(max(group.Count, 1)), Weight: weight})
-			env.Sites = append(env.Sites, site)
-		}
-		env.Catalogue = env.Catalogue || group.Cache != nil && group.Cache.Capacity.Measure == units.OfCatalogue
-	}
-	for _, tier := range s.Tiers {
-		for _, n := range tier.At {
-			env.Catalogue = env.Catalogue || n.Cache != nil && n.Cache.Capacity.Measure == units.OfCatalogue
-			env.Uploads = env.Uploads || n.Prefetch != nil && n.Prefetch.ofUploads()
-		}
-	}
-	sites := s.clientSites(network)
-	env.Locate = func(site string) int { return network.Closest(site, sites) }
-	for _, e := range s.Events {
-		if e.Crowd != nil {
-			env.Crowds = append(env.Crowds, workloads.Crowd{
-				CrowdSettings: *e.Crowd,
-				Start:         e.At,
-				End:           e.At + cmp.Or(e.For, quantity.MaxDuration),
-				Home:          env.Locate(e.Crowd.From),
-			})
-		}
-	}
-	return env
-}
-
 // HasPrices reports whether any node charges for what it serves.
 func (s *Settings) HasPrices() bool {
 	return slices.ContainsFunc(s.Tiers, func(t TierSettings) bool {
 		return slices.ContainsFunc(t.At, func(n NodeSettings) bool { return n.Prices != nil })
 	})
-}
-
-func (s *Settings) clientSites(network *topology.Network) (sites []topology.SiteID) {
-	for _, group := range s.Clients {
-		for _, name := range group.At {
-			if id, ok := network.Find(name); ok {
-				sites = append(sites, id)
-			}
-		}
-	}
-	return sites
 }
 
 func (p *PrefetchSettings) ofUploads() bool { return p.Type == "uploads" || p.Type == "offline" }

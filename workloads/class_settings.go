@@ -69,7 +69,9 @@ func (s *Settings) Catalogues() []ClassSettings {
 	for i := range classes {
 		c := &classes[i]
 		c.Share = cmp.Or(c.Share, new(max(left, 0)/units.Fraction(max(unshared, 1))))
-		c.Objects, c.Alpha, c.Size = cmp.Or(c.Objects, s.Objects), cmp.Or(c.Alpha, new(s.alpha())), cmp.Or(c.Size, s.Size)
+		c.Objects = cmp.Or(c.Objects, s.Objects)
+		c.Alpha = cmp.Or(c.Alpha, new(s.alpha()))
+		c.Size = cmp.Or(c.Size, s.Size)
 	}
 	return classes
 }

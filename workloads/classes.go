@@ -32,8 +32,8 @@ func (w *Workload) takeClasses(s *Settings) {
 	w.viewsRanges = w.Ranged
 	left, unshared := s.unclaimedShare()
 	if s.is(zipfType) && len(s.Classes) > 0 && unshared == 0 && math.Abs(float64(left)) > shareRounding {
-		w.Warnings = append(w.Warnings, fmt.Sprintf("the classes' shares were scaled to add up to 100%%: they came to %s",
-			human.Percent(float64(1-left))))
+		w.Warnings = append(w.Warnings,
+			"the classes' shares were scaled to add up to 100%: they came to "+human.Percent(float64(1-left)))
 	}
 }
 

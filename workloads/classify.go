@@ -74,8 +74,9 @@ func (c *classifier) ofColumn(cell []byte) uint8 {
 	}
 	name, lower := string(textfile.UTF8(cell)), appendLower(nil, cell)
 	class := uint8(unmatched)
+	matchesCell := func(p pattern) bool { return p.matches(lower) }
 	for i := range slices.Backward(c.classes) {
-		matches := i < len(c.patterns) && slices.ContainsFunc(c.patterns[i], func(p pattern) bool { return p.matches(lower) })
+		matches := i < len(c.patterns) && slices.ContainsFunc(c.patterns[i], matchesCell)
 		if matches || strings.EqualFold(c.classes[i].Name, name) {
 			class = uint8(i)
 		}

@@ -51,11 +51,14 @@ func newGenerate() *cobra.Command {
 	return cmd
 }
 
-// describeTrace says how a workload's trace was read, if it has one.
+// describeTrace says how a workload's trace was read, if it has one, and what will be left out.
 func describeTrace(w *workloads.Workload) {
 	if w.Trace != nil {
 		showReading(w.Trace)
 		warn(w.Warnings)
+	}
+	if w.Ranged || w.Dated {
+		warn([]string{"the trace will have no lifetimes or ranges: each view is one request for a whole object"})
 	}
 }
 

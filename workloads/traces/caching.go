@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
@@ -105,6 +106,8 @@ func parseSeconds(text string) (time.Duration, bool) {
 	return time.Duration(min(seconds*1e9, float64(quantity.MaxDuration))), err == nil
 }
 
+var otherDirectives = strings.Fields("public immutable no-transform must-understand pre-check post-check")
+
 // parseCacheControl reads the header as a shared cache does. It must have a known directive.
 func parseCacheControl(text string) (caching Caching, known bool) {
 	caching = nothingStated
@@ -114,7 +117,8 @@ func parseCacheControl(text string) (caching Caching, known bool) {
 		"stale-while-revalidate": &caching.StaleWhileRevalidate, "stale-if-error": &caching.StaleIfError,
 	}
 	text = strings.NewReplacer("%20", " ", "+", " ", "%2c", ",", "%3d", "=").Replace(text)
-	for directive := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(",; ", r) }) {
+	isSeparator := func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) }
+	for directive := range strings.FieldsFuncSeq(text, isSeparator) {
 		name, value, qualified := strings.Cut(directive, "=")
 		switch {
 		case times[name] != nil:
@@ -129,7 +133,7 @@ func parseCacheControl(text string) (caching Caching, known bool) {
 			noCache = noCache || !qualified
 		case name == "must-revalidate" || name == "proxy-revalidate":
 			neverStale = true
-		case name != "public" && name != "immutable" && name != "no-transform":
+		case !slices.Contains(otherDirectives, name):
 			continue
 		}
 		known = true
@@ -150,6 +154,10 @@ func parseCacheControl(text string) (caching Caching, known bool) {
 func (b *binder) chooseCaching() {
 	choose := func(f field, test func(cell []byte) bool) {
 		b.chooseByName(f, func(c *column) bool { return c.filled() == 0 || c.mostly(test) })
+		if refused := b.named(f, func(*column) bool { return true }); b.isOpen(f) && len(refused) > 0 {
+			b.notes = append(b.notes, fmt.Sprintf("%s is not used, since its values are not those of the column %s; "+
+				"to see which, say --columns %[2]s=%[1]s", refused[0].label(), fieldNames[f]))
+		}
 	}
 	choose(fieldMaxAge, func(cell []byte) bool { _, ok := parseLifetime(cell); return ok })
 	choose(fieldCacheable, func(cell []byte) bool { _, ok := parseCacheable(cell); return ok })

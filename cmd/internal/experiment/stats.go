@@ -55,7 +55,7 @@ func figurePaths(r *results.Run) []string {
 			paths = append(paths, "tiers."+t.Name+".hit_ratio", "tiers."+t.Name+".byte_hit_ratio")
 		}
 	}
-	if r.Streams {
+	if r.Streams || len(r.Classes) > 0 {
 		paths = append(paths, "first_byte_ms.p50", "first_byte_ms.p99")
 	}
 	for _, c := range r.Classes {
