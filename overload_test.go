@@ -65,7 +65,9 @@ func TestABudgetLimitsRetriesToItsShare(t *testing.T) {
 }
 
 func TestHedgingCutsTheTail(t *testing.T) {
-	changes := []string{"tiers.origin.workers={count: 1000, time: {exponential: {mean: 100ms}}}", "tiers.origin.hedge_after=120ms"}
+	changes := []string{
+		"tiers.origin.workers={count: 1000, time: {exponential: {mean: 100ms}}}", "tiers.origin.hedge_after=120ms",
+	}
 	// A share 1/e is hedged. Once the first has worked for 120 ms the second does too, which halves what is left.
 	want := 20 + 100*(1-math.Exp(-1.2)) + 50*math.Exp(-1.2)
 	runYAML(t, served, changes...).within(mean, want, 0.01).within("tiers.origin.hedges", 50_000/math.E, 0.02).
@@ -77,7 +79,9 @@ func TestHedgingCutsTheTail(t *testing.T) {
 
 func TestBillsFollowEachNodesPrices(t *testing.T) {
 	// Each node sends 50 MB/s: 129,600 GB and 129.6 million answers in 30 days.
-	changes := []string{"tiers.origin.prices={gb_sent: 0.1, million_requests: 2}", "tiers.origin.at.b.prices.gb_sent=0.3"}
+	changes := []string{
+		"tiers.origin.prices={gb_sent: 0.1, million_requests: 2}", "tiers.origin.at.b.prices.gb_sent=0.3",
+	}
 	runYAML(t, served, changes...).within("cost.egress", 129_600*0.4, 0.02).within("cost.requests", 129.6*4, 0.02).
 		within("tiers.origin.bill.egress", 129_600*0.4, 0.02).within("cost.monthly", 129_600*0.4+129.6*4, 0.02)
 	runYAML(t, served, append(changes, "workload.speed=3", "scale=0.5")...).within("cost.egress", 129_600*0.6, 0.02)

@@ -45,7 +45,8 @@ func (s *Settings) Check(
 	}
 	if c.parts > maxParts {
 		root.At("tiers").
-			Errorf("there are more than the limit of %s servers, drives, channels, cores and workers", human.Count(maxParts))
+			Errorf("there are more than the limit of %s servers, drives, channels, cores and workers",
+				human.Count(maxParts))
 	}
 	// A trace that is not told its variants shows them only when it is read.
 	if !workload.IsTrace() || len(workload.Variants) > 0 {

@@ -78,8 +78,8 @@ func (c *checker) checkDelivery(s *ServerSettings, at problem.Scope) {
 			"prefetching, static caches and the logical heuristic go by whole objects")
 	}
 	isDated := func(class workloads.ClassSettings) bool { return class.IsDated() }
-	refuse(at.At("cache"), "static",
-		s.Cache.Static != nil && (s.usesStaleCopies() || slices.ContainsFunc(c.workload.Classes, isDated)), staticIsUndated)
+	needsDates := s.usesStaleCopies() || slices.ContainsFunc(c.workload.Classes, isDated)
+	refuse(at.At("cache"), "static", s.Cache.Static != nil && needsDates, staticIsUndated)
 }
 
 const staticIsUndated = "a static cache picks by popularity alone, so it cannot serve stale, revalidate, " +
@@ -105,7 +105,8 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 		refuse(at, "ram", kind.Unbounded && s.RAM > 0, "an infinite cache has no capacity to take a share of")
 	}
 	hasRanges := func(class workloads.ClassSettings) bool { return class.Range > 0 }
-	refuse(at, "policy", kind.Clairvoyant && !c.workload.IsTrace() && slices.ContainsFunc(c.workload.Classes, hasRanges),
+	viewsRanges := !c.workload.IsTrace() && slices.ContainsFunc(c.workload.Classes, hasRanges)
+	refuse(at, "policy", kind.Clairvoyant && viewsRanges,
 		"this policy must know the order of requests, and a view's next range waits for its last")
 	at.At("admit").At("filter").Report(s.Admit.Check())
 	refuse(at, "layered", s.Layered != layered.Settings{}, "these settings are for the layered policies")

@@ -6,6 +6,7 @@
 //
 // To follow a request, start at requests.go, where a client makes it. call.go takes it
 // through one node, hop.go to the next, and answer.go back. interrupt.go is what events
-// do to it on the way. What servers hold is in internal/store, and what is measured in
+// do to it on the way. freshness.go, stream.go and slices.go add what an HTTP cache does. What
+// servers hold is in internal/store, and what is measured in
 // internal/measure.
 package nodes

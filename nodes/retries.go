@@ -61,10 +61,10 @@ func (c *call) hedge() {
 	if asker == nil || asker.children != [2]*call{c} || asker.passingOn {
 		return
 	}
-	t, failed := asker.target, asker.tried
-	asker.tried = append(failed, c.node.index)
+	t := asker.target
+	asker.tried = append(asker.tried, c.node.index) // to be avoided for this choice only
 	to := t.choose(asker, t.router)
-	asker.tried = asker.tried[:len(failed)]
+	asker.tried = asker.tried[:len(asker.tried)-1]
 	if to != nil {
 		t.tally.Hedged(&asker.Job)
 		asker.children[1] = asker.ask(c.sys.routeBetween(asker.node, to))

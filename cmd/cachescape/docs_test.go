@@ -145,7 +145,7 @@ cachescape() {
 `
 	for _, name := range []string{
 		"README.md", "docs/tutorial.md", "docs/sizing.md", "docs/traces.md",
-		"docs/experiments.md", "docs/lab.md", "docs/extending.md",
+		"docs/experiments.md", "docs/lab.md", "docs/extending.md", "docs/shield.md",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

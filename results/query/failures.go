@@ -12,7 +12,8 @@ import (
 const MaxFailedShare = 0.01
 
 var (
-	latencyPath    = regexp.MustCompile(`(?i)(^|\.)((latency|first_byte|hop|time|resize|p50|p99)_ms|(latency|hop)_tail)(\.|$)`)
+	latencyPath = regexp.MustCompile(
+		`(?i)(^|\.)((latency|first_byte|hop|time|resize|p50|p99)_ms|(latency|hop)_tail)(\.|$)`)
 	percentilePath = regexp.MustCompile(`(?i)_ms\.p\d+$|^series\.p\d+_ms\.`)
 )
 

@@ -40,18 +40,21 @@ func firstByteLine(r *results.Run) string {
 		return ""
 	}
 	l := r.FirstByte
-	return wrap("1st byte", []string{"mean " + Ms(l.Mean), "p50 " + Ms(l.P50), "p90 " + Ms(l.P90), "p99 " + Ms(l.P99)}, ", ")
+	parts := []string{"mean " + Ms(l.Mean), "p50 " + Ms(l.P50), "p90 " + Ms(l.P90), "p99 " + Ms(l.P99)}
+	return wrap("1st byte", parts, ", ")
 }
 
 func classFindings(r *results.Run) (found []string) {
 	if r.Streams && r.Completed > 0 {
-		found = append(found, fmt.Sprintf("Half of the answers began within %s, and one in a hundred after more than %s.",
+		found = append(found, fmt.Sprintf("Half of the answers began within %s, and one in a hundred after %s.",
 			Ms(r.FirstByte.P50), Ms(r.FirstByte.P99)))
 	}
 	if len(r.Classes) == 0 {
 		return found
 	}
-	worst := slices.MaxFunc(r.Classes, func(a, b results.Class) int { return cmp.Compare(a.OutdatedShare, b.OutdatedShare) })
+	worst := slices.MaxFunc(r.Classes, func(a, b results.Class) int {
+		return cmp.Compare(a.OutdatedShare, b.OutdatedShare)
+	})
 	if worst.OutdatedShare > 0 {
 		found = append(found, fmt.Sprintf("Of the answers for %s, %s had already changed at the origin.",
 			worst.Name, human.Share(worst.OutdatedShare)))

@@ -28,8 +28,8 @@ func TestFailuresAreSaidFirst(t *testing.T) {
 
 func TestNewColumnsFollowTheReleasedOnes(t *testing.T) {
 	header, _, _ := strings.Cut(string(CSV([]results.Node{})), "\n")
-	const released = "name,site,requests,hits,resized,coalesced,misses,rejected,hit_ratio,byte_hit_ratio,served_ratio," +
-		"bytes_sent,disk_utilization,busiest_drive_utilization,"
+	const released = "name,site,requests,hits,resized,coalesced,misses,rejected,hit_ratio,byte_hit_ratio," +
+		"served_ratio,bytes_sent,disk_utilization,busiest_drive_utilization,"
 	if !strings.HasPrefix(header, released) || !strings.Contains(header, ",fill_at_start,stale,") {
 		t.Error(header)
 	}

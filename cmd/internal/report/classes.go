@@ -22,7 +22,8 @@ func classesChart(r *results.Run) *Chart {
 }
 
 func classLatencyChart(r *results.Run) *Chart {
-	waiting, arriving := key{name: "to the first byte", color: tierColor(r, firstServerTier(r))}, key{name: "the rest", color: grey}
+	waiting := key{name: "to the first byte", color: tierColor(r, firstServerTier(r))}
+	arriving := key{name: "the rest", color: grey}
 	b := barChart{name: "class-latency", xLabel: "mean latency (ms)", keys: []key{waiting, arriving}}
 	for _, c := range r.Classes {
 		if c.Requests > c.Failed {

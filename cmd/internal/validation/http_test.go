@@ -94,8 +94,10 @@ func (tr trial) play(t *testing.T, like string, start starter) (measured, emulat
 	time.Sleep(4 * originDelay) // for the last refreshes
 	measured.fetches, measured.bodies = o.work.fetches.Load(), o.bodies.Load()
 
-	changes := append(tr.changes(), "tiers.edge.cache.capacity="+edgeCapacity(), "tiers.shield.cache.capacity="+shieldCapacity())
-	s, err := scenarios.Parse(like, fmt.Appendf(nil, twoTiers, tr.class, like, o.work.delay()), scenarios.Options{Set: changes})
+	changes := append(tr.changes(), "tiers.edge.cache.capacity="+edgeCapacity(),
+		"tiers.shield.cache.capacity="+shieldCapacity())
+	s, err := scenarios.Parse(like, fmt.Appendf(nil, twoTiers, tr.class, like, o.work.delay()),
+		scenarios.Options{Set: changes})
 	testkit.Must(t, err)
 	s.Workload.Source = slices.Values(made)
 	observe := func(e cachescape.Ending) { emulated.add(e.Latency, e.FirstByte, e.Failed) }
@@ -116,7 +118,8 @@ func (tr trial) changes() (changes []string) {
 		changes = append(changes, "tiers.edge.coalesce=true", "tiers.shield.coalesce=true")
 	}
 	if tr.hasOutage {
-		changes = append(changes, fmt.Sprintf("events=[{at: %v, for: %v, down: origin}]", outageStart, outageEnd-outageStart))
+		changes = append(changes, fmt.Sprintf("events=[{at: %v, for: %v, down: origin}]", outageStart,
+			outageEnd-outageStart))
 	}
 	return changes
 }
@@ -171,7 +174,8 @@ func TestHTTPAgainstNginx(t *testing.T) {
 	compareTrials(t, "nginx", func(t *testing.T, tr trial, tier int, upstream string) (string, func() string) {
 		t.Helper()
 		onOff := map[bool]string{true: "on", false: "off"}
-		directives := fmt.Sprintf("proxy_cache_revalidate %s; proxy_cache_lock %s;", onOff[tr.revalidates], onOff[tr.locks])
+		directives := fmt.Sprintf("proxy_cache_revalidate %s; proxy_cache_lock %s;", onOff[tr.revalidates],
+			onOff[tr.locks])
 		if !tr.evicts {
 			return startNginx(t, program, upstream, "4m", directives).address, func() string { return "1GB" }
 		}
@@ -196,6 +200,7 @@ func TestHTTPAgainstVarnish(t *testing.T) {
 			parameters, mebibytes = append(parameters, "lru_interval=0"), []int{8, 16}[tier]
 		}
 		size := fmt.Sprint(cmp.Or(mebibytes, 256))
-		return startVarnish(t, program, upstream, size+"m", parameters...).address, func() string { return size + "MiB" }
+		p := startVarnish(t, program, upstream, size+"m", parameters...)
+		return p.address, func() string { return size + "MiB" }
 	}, slices.DeleteFunc(slices.Clone(trials), needsLock))
 }

@@ -62,12 +62,14 @@ func (o *origin) writeBody(w http.ResponseWriter, began time.Time) {
 	const firstWindow = 14_600
 	zeros, whole := make([]byte, min(o.size, 100*units.KB)), o.bandwidth.Carry(o.size)
 	step := cmp.Or(units.Bytes(o.bandwidth/1000), units.Bytes(len(zeros)))
-	for sent, next := units.Bytes(0), min(firstWindow, o.size); sent < o.size; sent, next = next, min(next+step, o.size) {
-		if sent > 0 {
+	for sent := units.Bytes(0); sent < o.size; {
+		next := min(max(sent+step, firstWindow), o.size)
+		if next > firstWindow {
 			share := float64(next-firstWindow) / float64(o.size-firstWindow)
 			time.Sleep(time.Until(began.Add(time.Duration(share * float64(whole)))))
 		}
 		_, _ = w.Write(zeros[:next-sent])
 		_ = http.NewResponseController(w).Flush()
+		sent = next
 	}
 }
