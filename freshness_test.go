@@ -58,6 +58,9 @@ func (p play) check(t *testing.T, withFirstByte bool) {
 			Offset: units.Bytes(from * 1e6), Length: units.Bytes((to - from) * 1e6),
 		})
 	}
+	for i := 0; i < len(requests) && len(s.Workload.Variants) > 0; i++ {
+		requests[i].Variant = s.Workload.Variants[0].Name
+	}
 	s.Workload.Source = slices.Values(requests)
 	got := make([]string, len(requests))
 	o := run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
@@ -177,6 +180,15 @@ func TestFreshnessWorkedByHand(t *testing.T) {
 		"uncacheable requests are neither kept nor coalesced": {
 			requests: "0 0.01 1", want: "120 120 120", changes: with("workload.classes.c.cacheable=false", browser),
 			figures: figures{"tiers.edge.uncacheable": 3, "tiers.edge.nodes.0.objects": 0},
+		},
+		"nor does a request wait for an answer that is never fresh": {
+			requests: "0 0.01", want: "120 120", changes: with("workload.classes.c.max_age=0s"),
+		},
+		"a variant is made from a stale source, and its refresh fetches the source": {
+			requests: "0 11 12", want: "127 27 27",
+			changes: with(tenSeconds, whileFresh, "workload.variants=[{name: s, size: 1KB}, {name: l, size: 2KB}]",
+				"tiers.origin.stores=l", "tiers.edge.resize={time: 7ms, keep: source}"),
+			figures: figures{"tiers.origin.bytes_sent": 4e7, "tiers.edge.resized": 2},
 		},
 		"nginx has no lock": {
 			requests: "0 0.01", want: "120 120", changes: with("tiers.edge.like=nginx"),

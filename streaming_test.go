@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/quantity"
@@ -90,6 +91,11 @@ func TestLargeObjectsWorkedByHand(t *testing.T) {
 			requests: "0:2-3 0.2:0-0.5 0.3:9-10", want: "420/320 25/20 820/720", changes: streaming,
 			figures: figures{"tiers.origin.bytes_sent": 1e7},
 		},
+		"a hedge is abandoned when the other answer begins": {
+			requests: "0", want: "2070/120", // after 50 ms alone, the first has half of the link for 9.5 MB
+			changes: plus(streaming, "tiers.origin.hedge_after=50ms"),
+			figures: figures{"tiers.origin.hedges": 1, "tiers.shield.bytes_sent": 1e7},
+		},
 		"also over max-min links": {
 			requests: "0:2-3 0.3:9-10", want: "420/320 820/720",
 			changes: plus(streaming, "network.fairness=max-min"),
@@ -125,19 +131,31 @@ func TestLargeObjectsWorkedByHand(t *testing.T) {
 	}
 }
 
-// The range's last byte is 6 MB in. The fetch has 2 MB after 200 ms, and then half of the link.
-func TestAStreamedRangeFollowsAChangingPace(t *testing.T) {
-	s, err := scenarios.Parse("chain", []byte(chain), scenarios.Options{Set: streaming})
-	testkit.Must(t, err)
-	s.Workload = workloads.From(slices.Values([]cachescape.Request{
-		{Photo: 1, Size: 10 * units.MB, Offset: 5 * units.MB, Length: units.MB},
-		{Photo: 2, Size: 10 * units.MB, Time: 200e6},
-	}))
-	var got []float64
-	run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
-		got = append(got, quantity.Milliseconds(e.Latency))
-	}))
-	testkit.Near(t, "the range's latency", got[0], 120+200+800, 2)
+// Such a range is timed from the pace of the fetch, and so only to within 1%.
+func TestAStreamedRangeFollowsTheFetch(t *testing.T) {
+	sixthMB := cachescape.Request{Photo: 1, Size: 10 * units.MB, Offset: 5 * units.MB, Length: units.MB}
+	for name, c := range map[string]struct {
+		others  []cachescape.Request
+		changes []string
+		want    float64
+	}{
+		"the fetch has 2 MB, and then half of the link": {
+			others: []cachescape.Request{{Photo: 2, Size: 10 * units.MB, Time: 200 * time.Millisecond}},
+			want:   120 + 200 + 800,
+		},
+		"the shield fetches a second slice, after another round trip": {
+			changes: with("tiers.shield.cache={capacity: 1GB}", "tiers.shield.slice=4MB"), want: 120 + 600 + 60,
+		},
+	} {
+		s, err := scenarios.Parse("chain", []byte(chain), scenarios.Options{Set: plus(streaming, c.changes...)})
+		testkit.Must(t, err)
+		s.Workload = workloads.From(slices.Values(append([]cachescape.Request{sixthMB}, c.others...)))
+		var got []float64
+		run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
+			got = append(got, quantity.Milliseconds(e.Latency))
+		}))
+		testkit.Near(t, name, got[0], c.want, c.want/100)
+	}
 }
 
 func TestAViewIsARunOfRanges(t *testing.T) {

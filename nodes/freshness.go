@@ -35,6 +35,9 @@ func (c *call) findUsable() store.Found {
 		c.Kind, c.sharing = measure.Uncacheable, unshared
 		return store.Found{}
 	}
+	if c.caching.MaxAge == 0 && (c.staleWindow() == 0 || n.discardsStaleAnswers) {
+		c.sharing = unshared // no other request could use the answer without asking again
+	}
 	found := s.store.LookUp(&c.Job)
 	switch {
 	case n.dated && found.Hit():

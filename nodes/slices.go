@@ -109,5 +109,10 @@ func (c *call) sliceProgress(delay time.Duration) passage {
 	done := quantity.Ratio(c.assembled, c.Bytes)
 	begun := min(done+quantity.Ratio(c.node.slice, c.Bytes), 1)
 	whole := quantity.Delay(float64(c.now()-c.startedAt) / begun)
+	if slice := c.source; slice != nil && slice.passingOn {
+		arrived := 1.0
+		slice.inflow(0, func(p passage) { arrived = min(arrived, p.done-quantity.Ratio(p.delay, max(p.whole, 0))) })
+		done += max(arrived, 0) * quantity.Ratio(slice.needed, c.Bytes)
+	}
 	return passage{done: done, whole: max(whole, delay), delay: delay, rough: true}
 }
