@@ -108,7 +108,8 @@ func (c *checker) checkEvent(e *EventSettings, at problem.Scope) {
 		refuse(at.At("crowd"), "from", e.Crowd.From != "" && (!known || !slices.Contains(c.clientSites(c.network), id)),
 			"no clients are at this site")
 		if e.Crowd.Class != "" {
-			at.At("crowd").At("class").Report(c.checkClass(e.Crowd.Class))
+			_, err := problem.Find("class", e.Crowd.Class, c.workload.ClassNames())
+			at.At("crowd").At("class").Report(err)
 		}
 	default:
 		nodes, err := c.targets(c.network, e)
@@ -131,13 +132,4 @@ func (s *system) checkLateEvent(e *EventSettings) error {
 		return problem.Inputf("%s", findings[0].Message)
 	}
 	return nil
-}
-
-func (c *checker) checkClass(name string) error {
-	var names []string
-	for _, class := range c.workload.Classes {
-		names = append(names, class.Name)
-	}
-	_, err := problem.Find("class", name, names)
-	return err
 }

@@ -146,11 +146,7 @@ func (s *Scenario) checkCondition(text string) error {
 	case path[0] == "breakdowns" && !s.HasBreakdowns():
 		return problem.Inputf("%s needs breakdowns: true", c.Path)
 	case path[0] == "classes" && !s.Workload.IsTrace():
-		var names []string
-		for _, class := range s.Workload.Classes {
-			names = append(names, class.Name)
-		}
-		return checkName("class", names, path[1:])
+		return checkName("class", s.Workload.ClassNames(), path[1:])
 	case path[0] == "tiers":
 		names := []string{"browser"}
 		for _, t := range s.Nodes.Tiers {

@@ -58,6 +58,16 @@ func (c *ClassSettings) IsDated() bool {
 	return !c.isCacheable() || c.ChangesEvery > 0 || cmp.Or(c.MaxAge, c.StaleWhileRevalidate, c.StaleIfError) != nil
 }
 
+// ClassNames lists those that the scenario gives.
+func (s *Settings) ClassNames() []string { return namesOf(s.Classes) }
+
+func namesOf(classes []ClassSettings) (names []string) {
+	for _, c := range classes {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
 // Catalogues returns the classes of a generated workload, with its defaults filled in. A
 // workload without classes has one. Size stays nil where variants take its place.
 func (s *Settings) Catalogues() []ClassSettings {

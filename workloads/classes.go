@@ -23,13 +23,11 @@ const (
 )
 
 func (w *Workload) takeClasses(s *Settings) {
-	w.classes = slices.Clone(s.Classes)
+	w.classes, w.Classes = slices.Clone(s.Classes), s.ClassNames()
 	for _, c := range s.Classes {
-		w.Classes = append(w.Classes, c.Name)
 		w.Dated = w.Dated || c.IsDated()
 		w.Ranged = w.Ranged || c.Range > 0 && s.is(zipfType)
 	}
-	w.viewsRanges = w.Ranged
 	left, unshared := s.unclaimedShare()
 	if s.is(zipfType) && len(s.Classes) > 0 && unshared == 0 && math.Abs(float64(left)) > shareRounding {
 		w.Warnings = append(w.Warnings,
@@ -102,7 +100,7 @@ func (w *Workload) NextChange(r *Request, after time.Duration) time.Duration {
 // startView makes a generated request the first of its view, if its class has ranges.
 func (w *Workload) startView(r *Request) {
 	r.Length = 0
-	if length := w.classOf(r).Range; w.viewsRanges && length < r.Size {
+	if length := w.classOf(r).Range; !w.Supplied && length < r.Size {
 		r.Length = length
 	}
 }
@@ -111,7 +109,7 @@ func (w *Workload) startView(r *Request) {
 // It reports whether there is one.
 func (w *Workload) NextRange(r *Request, now time.Duration) bool {
 	class, next := w.classOf(r), r.Offset+r.Length
-	if !w.viewsRanges || r.Length == 0 || next >= r.Size {
+	if w.Supplied || r.Length == 0 || next >= r.Size {
 		return false
 	}
 	if class.Continue != nil && float64(r.Patience) >= math.Pow(float64(*class.Continue), float64(next/class.Range)) {

@@ -180,10 +180,7 @@ func (p *playback) matchVariants(v *survey, names []string) error {
 
 func (p *playback) settleClasses(c *classifier) error {
 	classes, warnings, err := c.settle()
-	p.classes, p.Classes = classes, nil
-	for _, class := range classes {
-		p.Classes = append(p.Classes, class.Name)
-	}
+	p.classes, p.Classes = classes, namesOf(classes)
 	p.Warnings = append(p.Warnings, warnings...)
 	return err
 }

@@ -90,17 +90,16 @@ type Workload struct {
 	Trace    *results.Trace
 	Warnings []string
 
-	env         Context
-	classes     []ClassSettings // as the scenario gives them
-	catalogues  []ClassSettings // of a generator, at scale 1
-	logged      []traces.Caching
-	viewsRanges bool // whether a request for a range leads to the next
-	audience    audience
-	directory   directory
-	shares      chooser // of the variants
-	sizeSalt    uint64
-	stream      func(ctx context.Context, yield func(*Request) bool) error
-	close       func()
+	env        Context
+	classes    []ClassSettings // as the scenario gives them
+	catalogues []ClassSettings // of a generator, at scale 1
+	logged     []traces.Caching
+	audience   audience
+	directory  directory
+	shares     chooser // of the variants
+	sizeSalt   uint64
+	stream     func(ctx context.Context, yield func(*Request) bool) error
+	close      func()
 }
 
 // Open prepares the workload that checked settings describe. It reads a trace or a
