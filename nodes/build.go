@@ -251,8 +251,8 @@ func (s *system) addServer(n *node, name string, settings *ServerSettings) *serv
 		server.cores = newStation(des.NewQueue(int(s.Scale.Count(max(settings.Resize.Cores, 1)))))
 	}
 	if w := settings.Workers; w != nil {
-		pool := newStation(des.NewQueue(int(s.Scale.Count(max(w.Count, 1)))))
-		server.workers = &workers{pool, w.Time, des.Stream(s.Seed, name+" workers")}
+		server.workers = newStation(des.NewQueue(int(s.Scale.Count(max(w.Count, 1)))))
+		server.workTime, server.workRandom = w.Time, des.Stream(s.Seed, name+" workers")
 	}
 	n.servers = append(n.servers, server)
 	return server

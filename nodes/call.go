@@ -198,8 +198,7 @@ func (c *call) resize() {
 	var wait time.Duration
 	if cores := c.server.cores; cores != nil {
 		c.stage = onCore
-		wait = cores.Join(c.now(), service)
-		cores.Gauge.Add(c.now(), service)
+		wait = cores.book(c.now(), service)
 	}
 	c.await(wait, service, wasResized)
 }

@@ -201,8 +201,12 @@ func (c *call) answered(child *call) {
 
 // abandonAllBut leaves the other child, if there is one, to carry on for nobody.
 func (c *call) abandonAllBut(child *call) {
-	if first, second := c.children[0], c.children[1]; first != nil && second != nil {
-		first.parent, second.parent, child.parent = nil, nil, c
+	other := c.children[0]
+	if other == child {
+		other = c.children[1]
+	}
+	if other != nil {
+		other.parent = nil
 	}
 }
 

@@ -51,9 +51,11 @@ func (n *node) crash() {
 		s.flights, s.backlog = compact.Map[*call]{}, nil
 		s.stretchQueues(0)
 	}
-	for _, c := range n.sys.allCalls {
-		if c.node == n && n.sys.extended {
-			c.detach() // while its source can still say how far it had got
+	if n.sys.extended {
+		for _, c := range n.sys.allCalls {
+			if c.node == n {
+				c.detach() // while its source can still say how far it had got
+			}
 		}
 	}
 	var inside, incoming []*call

@@ -70,7 +70,9 @@ type server struct {
 	disk       *disks.Disk
 	drives     []*station // nil if nothing queues
 	cores      *station
-	workers    *workers           // may be nil
+	workers    *station
+	workTime   *units.Dist[time.Duration]
+	workRandom *rand.Rand
 	flights    compact.Map[*call] // each object that is on its way, and who is fetching it
 	background
 }
@@ -97,11 +99,7 @@ func (c *call) access(replica int) (wait, service time.Duration) {
 // stretchQueues makes the work left at a server take ratio times as long.
 func (s *server) stretchQueues(ratio float64) {
 	now := s.node.sys.clock.Now()
-	queues := append(slices.Clip(s.drives), s.cores)
-	if s.workers != nil {
-		queues = append(queues, s.workers.station)
-	}
-	for _, q := range queues {
+	for _, q := range append(slices.Clip(s.drives), s.cores, s.workers) {
 		if q != nil {
 			q.Stretch(now, ratio)
 			q.Gauge.Stretch(now, ratio)

@@ -21,6 +21,12 @@ type station struct {
 
 func newStation(queue *des.Queue) *station { return &station{queue, measure.NewMeter(queue.Servers())} }
 
+// book queues a job and tells the gauge. It returns how long the job waits.
+func (q *station) book(now, service time.Duration) time.Duration {
+	q.Gauge.Add(now, service)
+	return q.Join(now, service)
+}
+
 type meteredLink struct {
 	*links.Link
 	queues bool         // whether a transfer waits for those before it
@@ -82,10 +88,7 @@ func (n *node) stations(yield func(measure.Resource) bool) bool {
 				return false
 			}
 		}
-		if !offer(saturation.Cores, server.cores) {
-			return false
-		}
-		if server.workers != nil && !offer(saturation.Workers, server.workers.station) {
+		if !offer(saturation.Cores, server.cores) || !offer(saturation.Workers, server.workers) {
 			return false
 		}
 	}

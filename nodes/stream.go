@@ -223,8 +223,9 @@ func (c *call) flowTime() time.Duration {
 
 // streamRead sends an object while the drive, which has found it, reads it.
 func (c *call) streamRead() {
-	c.readEnd = c.now() + c.flowTime()
-	c.setTimer(c.flowTime(), readEnds)
+	left := c.flowTime()
+	c.readEnd = c.now() + left
+	c.setTimer(left, readEnds)
 	c.flow()
 }
 
