@@ -188,8 +188,8 @@ func (c *scaleCheck) isUneven(places int64) bool {
 // hottestShare returns about what share of the requests the hottest photo draws at a scale,
 // in the class where that is most.
 func (c *scaleCheck) hottestShare(scale units.Scale) (most float64) {
-	if c.Workload.MayUpload() {
-		return 1 // it depends on the photos' ages, so nothing is assumed
+	if c.Workload.MayUpload() || c.Workload.IsFitted() {
+		return 1 // it depends on the photos' ages or on the model, so nothing is assumed
 	}
 	for _, class := range c.Workload.Catalogues() {
 		alpha := *class.Alpha
@@ -224,7 +224,7 @@ func (c *scaleCheck) checkCache(settings *nodes.NodeSettings, n *results.Node) {
 		return
 	case held < 50:
 		c.note(hitRatios, n.Name+" holds too few objects")
-	case c.Workload.MayUpload():
+	case c.Workload.MayUpload() || c.Workload.IsFitted():
 		c.note(hitRatios, fewHotPhotos)
 	case hottest > 0.01 && (hottest*held < 10 || cache.TTL != nil || cache.Admit != nil):
 		c.note(hitRatios, fewHotPhotos)
@@ -270,7 +270,7 @@ func (c *scaleCheck) checkTiers() {
 
 func (c *scaleCheck) checkWorkload() {
 	w := &c.Workload
-	varies := false
+	varies := w.IsFitted()
 	for _, class := range w.Catalogues() {
 		if _, reason := c.rounding(class.Objects, "objects"); reason != "" {
 			c.note(hitRatios, reason)

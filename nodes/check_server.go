@@ -105,7 +105,8 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 		refuse(at, "ram", kind.Unbounded && s.RAM > 0, "an infinite cache has no capacity to take a share of")
 	}
 	hasRanges := func(class workloads.ClassSettings) bool { return class.Range > 0 }
-	viewsRanges := !c.workload.IsTrace() && slices.ContainsFunc(c.workload.Classes, hasRanges)
+	viewsRanges := !c.workload.IsTrace() && !c.workload.IsFitted() &&
+		slices.ContainsFunc(c.workload.Classes, hasRanges)
 	refuse(at, "policy", kind.Clairvoyant && viewsRanges,
 		"this policy must know the order of requests, and a view's next range waits for its last")
 	at.At("admit").At("filter").Report(s.Admit.Check())

@@ -12,7 +12,7 @@ sites:                           # known cities need no entry
   # town: {lat: 52, lon: 5, population: 80000}
 
 workload:
-  type: social                   # zipf, social, layered or trace
+  type: social                   # zipf, social, layered, trace or fitted
   objects: 200000
   alpha: 0.9                     # Zipf exponent; 0 is uniform
   variants:                      # smallest first. Or one size: 14KB
@@ -35,7 +35,7 @@ workload:
   one_variant: 20%
   usual_variant: 50%
 
-  # For zipf workloads and traces:
+  # For zipf and fitted workloads, and traces:
   # classes:
   #   - name: pages
   #     share: 20%               # generated; so are objects, alpha, size and range
@@ -53,6 +53,11 @@ workload:
   # continue: 0.4
   # think: 10s
   # drift: {share: 5%, every: 8d}
+
+  # For fitted workloads only:
+  # model: model.json            # from cachescape fit
+  # growth: 3                    # times the objects, clients and requests
+  # sites: [London, Tokyo]       # where the model's sites are
 
   # For traces only:
   # path: [access.log.gz, "logs/*.csv"]

@@ -145,7 +145,7 @@ func (s *Scenario) checkCondition(text string) error {
 		return problem.Inputf("%s needs prices in the scenario", c.Path)
 	case path[0] == "breakdowns" && !s.HasBreakdowns():
 		return problem.Inputf("%s needs breakdowns: true", c.Path)
-	case path[0] == "classes" && !s.Workload.IsTrace():
+	case path[0] == "classes" && !s.Workload.IsTrace() && !s.Workload.IsFitted():
 		return checkName("class", s.Workload.ClassNames(), path[1:])
 	case path[0] == "tiers":
 		names := []string{"browser"}

@@ -17,7 +17,7 @@ type ClassSettings struct {
 	// Generated: of the requests, or with range of the views. Classes without one divide what is left.
 	Share *units.Fraction `yaml:"share"`
 	// Trace: patterns for the path or the column class, such as *.html or /api/*. The first class that
-	// matches wins, and one without any takes the rest.
+	// matches wins, and one without any takes the rest. Fitted: for the names of the model's classes.
 	Match []string `yaml:"match"`
 	// Generated: in its catalogue. Default the workload's.
 	Objects int64 `yaml:"objects" min:"1" max:"1e11"`

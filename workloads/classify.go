@@ -57,8 +57,9 @@ func (c *classifier) classify(key, column []byte) uint8 {
 	if len(c.patterns) > 0 {
 		c.lower = appendLower(c.lower[:0], key)
 	}
+	bare, _, _ := bytes.Cut(c.lower, []byte("?"))
 	for i, patterns := range c.patterns[:min(int(class), len(c.patterns))] {
-		if slices.ContainsFunc(patterns, func(p pattern) bool { return p.matchesKey(c.lower) }) {
+		if slices.ContainsFunc(patterns, func(p pattern) bool { return p.matchesKey(c.lower, bare) }) {
 			return uint8(i)
 		}
 	}
@@ -94,30 +95,41 @@ func (c *classifier) ofColumn(cell []byte) uint8 {
 // settle follows the first reading. It returns all the classes, and names any that are empty.
 func (c *classifier) settle() (classes []ClassSettings, warnings []string, err error) {
 	c.learning = false
-	var open, empty []string
-	for i, class := range c.classes {
+	var open []string
+	for _, class := range c.classes {
 		if len(class.Match) == 0 {
 			open = append(open, class.Name)
-		}
-		if c.counts[i] == 0 {
-			empty = append(empty, class.Name)
 		}
 	}
 	if len(open) > 1 && !c.hasColumn {
 		return nil, nil, fmt.Errorf("nothing tells the classes %s apart; give all but one a match, "+
 			"or name the trace's column with --columns class=NAME", problem.FirstFew(open, 4))
 	}
-	if len(empty) > 0 {
+	if empty := c.emptyClasses(); len(empty) > 0 {
 		warnings = []string{"no request of the trace is in some classes: " + problem.FirstFew(empty, 4)}
 	}
+	return c.withRest(), warnings, nil
+}
+
+func (c *classifier) emptyClasses() (names []string) {
+	for i, class := range c.classes {
+		if c.counts[i] == 0 {
+			names = append(names, class.Name)
+		}
+	}
+	return names
+}
+
+// withRest returns the classes, and one more if any request fitted none.
+func (c *classifier) withRest() []ClassSettings {
 	if len(c.classes) == 0 || c.counts[maxClasses] == 0 {
-		return c.classes, warnings, nil
+		return c.classes
 	}
 	name := restName
 	for slices.ContainsFunc(c.classes, func(class ClassSettings) bool { return strings.EqualFold(class.Name, name) }) {
 		name += "s"
 	}
-	return append(slices.Clip(c.classes), ClassSettings{Name: name}), warnings, nil
+	return append(slices.Clip(c.classes), ClassSettings{Name: name})
 }
 
 // A pattern is text in lower case, in which a star stands for anything, slashes included.
@@ -130,14 +142,17 @@ func newPattern(text string) pattern {
 	return pattern{bytes.Split(appendLower(nil, []byte(text)), []byte("*")), strings.Contains(text, "?")}
 }
 
-// matchesKey tries a key's path, and the path with its host. The query counts only if the
-// pattern has a question mark.
-func (p pattern) matchesKey(key []byte) bool {
+// matchesKey tries a key's path, and the path with its host. It takes the key with its query,
+// which counts only if the pattern has a question mark, and without.
+func (p pattern) matchesKey(key, bare []byte) bool {
 	if !p.withQuery {
-		key, _, _ = bytes.Cut(key, []byte("?"))
+		key = bare
+	}
+	if matched := p.matches(key); matched || len(p.parts[0]) == 0 { // a leading star takes any host
+		return matched
 	}
 	path := bytes.IndexByte(key, '/')
-	return p.matches(key) || path > 0 && p.matches(key[path:])
+	return path > 0 && p.matches(key[path:])
 }
 
 func (p pattern) matches(text []byte) bool {

@@ -119,7 +119,9 @@ func (p *player) play(record *traces.Record, at time.Duration) bool {
 	if home := p.homes[record.Site]; home >= 0 {
 		r.Home, r.Client = int32(home), p.audience.client(int32(home), p.random.Float64())
 	}
-	if record.Client != 0 {
+	if record.Client != 0 && p.env.HashClients {
+		r.Client = uint32(hashing.Mix(record.Client))
+	} else if record.Client != 0 {
 		number, known := p.clients.At(record.Client)
 		if !known { // numbered after the scenario's own clients, which crowds use
 			*number = p.audience.first[len(p.audience.first)-1] + uint32(p.clients.Len()) - 1

@@ -22,7 +22,7 @@ const (
 
 // Settings describe a workload.
 type Settings struct {
-	// zipf, social, layered, trace, or external: a Go program makes the requests.
+	// zipf, social, layered, trace, fitted, or external: a Go program makes the requests.
 	Type string `yaml:"type" required:"true"`
 	// Photos in the catalogue.
 	Objects int64 `yaml:"objects" for:"zipf social layered" min:"1" max:"1e11"`
@@ -33,19 +33,21 @@ type Settings struct {
 	// Each photo's sizes or formats, smallest first, in place of size.
 	Variants []Variant `yaml:"variants" for:"zipf social trace external"`
 	// Kinds of content, each with its own objects, freshness and results.
-	Classes []ClassSettings `yaml:"classes" for:"zipf trace external"`
+	Classes []ClassSettings `yaml:"classes" for:"zipf trace fitted external"`
 	// Mean Poisson arrivals, all clients together. For a trace without times, the pace; default 100/s.
 	Rate units.Rate `yaml:"rate"`
 	// How many, warm-up included.
-	Requests int64 `yaml:"requests" for:"zipf social layered" min:"1" replaces:"duration"`
-	// How long, in place of requests. For a simulation that a program drives, about how long it will last.
-	Duration time.Duration `yaml:"duration" for:"zipf social layered external" min:"1" replaces:"requests"`
+	Requests int64 `yaml:"requests" for:"zipf social layered fitted" min:"1" replaces:"duration"`
+	// How long, in place of requests. A fitted workload's default is its trace's. For a simulation that a
+	// program drives, about how long it will last.
+	Duration time.Duration `yaml:"duration" for:"zipf social layered fitted external" min:"1" replaces:"requests"`
 	// Runs the calendar this many times faster, which raises the load and leaves service times alone.
 	// Default 1.
 	Speed units.Speed `yaml:"speed" min:"1e-6" max:"1e9"`
 
 	Social  `yaml:",inline"`
 	Layered `yaml:",inline"`
+	Fitted  `yaml:",inline"`
 
 	// Files or glob patterns, merged by time.
 	Path []string `yaml:"path" for:"trace" file:"true"`
@@ -75,6 +77,7 @@ const (
 	socialType   = "social"
 	layeredType  = "layered"
 	traceType    = "trace"
+	fittedType   = "fitted"
 	externalType = "external"
 )
 
@@ -82,6 +85,9 @@ func (s *Settings) is(kind string) bool { return strings.EqualFold(s.Type, kind)
 
 // IsTrace reports whether the requests come from files.
 func (s *Settings) IsTrace() bool { return s.is(traceType) }
+
+// IsFitted reports whether the requests come from a model of a trace.
+func (s *Settings) IsFitted() bool { return s.is(fittedType) }
 
 // IsExternal reports whether the requests come from a program.
 func (s *Settings) IsExternal() bool { return s.is(externalType) }
@@ -96,7 +102,7 @@ func (s *Settings) alpha() float64 { return *cmp.Or(s.Alpha, new(0.9)) }
 
 // Check reports settings that have no meaning, at the given scale.
 func (s *Settings) Check(scale units.Scale, at problem.Scope) {
-	types := []string{zipfType, socialType, layeredType, traceType, externalType}
+	types := []string{zipfType, socialType, layeredType, traceType, fittedType, externalType}
 	if _, err := problem.Find("workload type", s.Type, types); !at.At("type").Report(err) {
 		return
 	}
@@ -115,6 +121,10 @@ func (s *Settings) Check(scale units.Scale, at problem.Scope) {
 			at.At("path").Errorf("a trace workload needs a path")
 		}
 		s.Options.Check(at)
+		return
+	}
+	if s.IsFitted() {
+		s.checkFitted(scale, at)
 		return
 	}
 	hasClasses := len(s.Classes) > 0 // and so these keys are only their defaults

@@ -110,7 +110,7 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	if err != nil {
 		return problem.Inputf("%s: %w", source.Name(), err)
 	}
-	p.matchSites(summary.Sites)
+	p.homes = append([]int{-1}, w.locate(summary.Sites[1:])...)
 	slices.SortStableFunc(p.uploads, func(a, b traces.Record) int { return cmp.Compare(a.Uploaded, b.Uploaded) })
 	w.stream = p.stream
 	return nil
@@ -185,21 +185,22 @@ func (p *playback) settleClasses(c *classifier) error {
 	return err
 }
 
-func (p *playback) matchSites(names []string) {
+// locate returns the group for each of a trace's sites, or -1.
+func (w *Workload) locate(sites []string) (homes []int) {
 	var unknown []string
-	p.homes = []int{-1}
-	for _, name := range names[1:] {
-		home := p.env.Locate(name)
+	for _, name := range sites {
+		home := w.env.Locate(name)
 		if home < 0 && len(name) > 3 && name[3] >= '0' && name[3] <= '9' {
-			home = p.env.Locate(name[:3]) // a PoP such as FRA53-C1
+			home = w.env.Locate(name[:3]) // a PoP such as FRA53-C1
 		}
-		p.homes = append(p.homes, home)
-		if home < 0 && len(unknown) < 5 {
+		homes = append(homes, home)
+		if home < 0 && len(unknown) < 5 && name != "" {
 			unknown = append(unknown, problem.Quote(name))
 		}
 	}
 	if len(unknown) > 0 {
-		p.Warnings = append(p.Warnings, "the trace names sites that cannot be placed, such as "+
+		w.Warnings = append(w.Warnings, "the trace names sites that cannot be placed, such as "+
 			strings.Join(unknown, ", ")+"; their clients were placed by hash")
 	}
+	return homes
 }

@@ -63,6 +63,8 @@ type Context struct {
 	Crowds []Crowd
 	// Uploads asks for uploads in the stream, and Catalogue for [Workload.Catalogue].
 	Uploads, Catalogue bool
+	// HashClients leaves a trace's clients as hashes. That takes no memory, but does not suit browser caches.
+	HashClients bool
 }
 
 // Workload is a stream of requests that can be read any number of times.
@@ -98,6 +100,7 @@ type Workload struct {
 	directory  directory
 	shares     chooser // of the variants
 	sizeSalt   uint64
+	sized      bool // whether requests bring their sizes, which are otherwise drawn by photo
 	stream     func(ctx context.Context, yield func(*Request) bool) error
 	close      func()
 }
@@ -114,11 +117,14 @@ func Open(ctx context.Context, s Settings, env Context) (*Workload, error) {
 		sizeSalt:  hashing.Pair(env.Seed, hashing.String("sizes")),
 		close:     func() {},
 	}
+	w.sized = s.IsTrace() || s.IsExternal()
 	w.takeClasses(&s)
 	var err error
 	switch {
 	case s.IsTrace():
 		err = w.openTrace(ctx, s)
+	case s.IsFitted():
+		err = w.openFitted(s)
 	case s.IsExternal():
 		err = w.openExternal(ctx, s)
 	default:
@@ -256,7 +262,7 @@ func objectSize(bytes float64) units.Bytes {
 
 // TrueSize corrects a size that was only estimated, where the workload knows better.
 func (w *Workload) TrueSize(r *Request) units.Bytes {
-	if !w.Supplied {
+	if !w.sized {
 		return w.drawnSize(r.Photo, int(r.Variant))
 	}
 	return r.Size
@@ -268,7 +274,7 @@ func (w *Workload) SizeOf(r *Request, variant int) units.Bytes {
 	switch {
 	case variant == int(r.Variant):
 		return r.Size
-	case !w.Supplied:
+	case !w.sized:
 		return w.drawnSize(r.Photo, variant)
 	}
 	return objectSize(

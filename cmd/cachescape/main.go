@@ -82,7 +82,7 @@ func newRoot() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Scenarios:", []*cobra.Command{newRun(), newValidate(), newList(), newShow(), newSchema()}},
-		{"Traces:", []*cobra.Command{newReplay(), newAnalyze(), newGenerate()}},
+		{"Traces:", []*cobra.Command{newReplay(), newAnalyze(), newFit(), newGenerate()}},
 		{"Experiments:", []*cobra.Command{newCompare(), newSweep(), newMerge(), newPlan(), newReproduce()}},
 		{"Pictures:", []*cobra.Command{newReport(), newServe()}},
 	} {

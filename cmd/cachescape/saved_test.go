@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/cmd/internal/replay"
 	"github.com/cachescape/cachescape/cmd/internal/report"
@@ -59,4 +60,16 @@ func TestSavedShardsMergeToTheSavedSweep(t *testing.T) {
 			testkit.Near(t, figure.Name, got.Points[i].Figures[j].Mean, figure.Mean, 1e-9)
 		}
 	}
+}
+
+// The trace had 3,000 requests over 30 s, at five sites.
+func TestASavedModelRuns(t *testing.T) {
+	s, err := scenarios.Load(saved+"twin/scenario.yaml", scenarios.Options{})
+	testkit.Must(t, err)
+	r, err := cachescape.Run(t.Context(), s)
+	testkit.Must(t, err)
+	testkit.Near(t, "the requests", float64(r.Requests), 3000, 30)
+	testkit.Near(t, "the seconds", r.DurationS, 30, 1)
+	testkit.Near(t, "the sites", float64(len(r.Clients)), 5, 0)
+	testkit.Near(t, "the classes", float64(len(r.Classes)), 2, 0)
 }

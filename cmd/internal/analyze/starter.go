@@ -3,28 +3,19 @@ package analyze
 import (
 	"fmt"
 	"math"
-	"strconv"
 
-	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/cmd/internal/starter"
+	"github.com/cachescape/cachescape/units"
 )
 
 // Starter returns a scenario whose generated workload resembles the trace.
 func (r *Result) Starter() string {
-	rate := 100.0
+	rate := units.Rate(100)
 	if r.Rate != nil {
-		rate = min(r.Rate.Mean, 1e9)
+		rate = units.Rate(min(r.Rate.Mean, 1e9))
 	}
-	plain := func(v float64) string { return strconv.FormatFloat(quantity.Round(v, 3), 'f', -1, 64) }
-	size := func(bytes float64) string {
-		for _, unit := range []string{"B", "KB", "MB", "GB"} {
-			if bytes < 1000 {
-				return plain(max(bytes, 1)) + unit
-			}
-			bytes /= 1000
-		}
-		return plain(bytes) + "TB"
-	}
-	return fmt.Sprintf(`# The workload is fitted to a trace. The sites, caches and disks are guesses to edit.
+	system := starter.System{Clients: r.Clients, Bytes: units.Bytes(r.ObjectBytes), Rate: rate}
+	return fmt.Sprintf(`# The workload is a Zipf stand-in for a trace. The sites, caches and disks are guesses to edit.
 # To play the trace itself through them, add --trace FILE to the command.
 version: 1
 name: starter
@@ -38,22 +29,8 @@ workload:
   requests: %d
 warmup: 25%%
 
-clients:
-  - at: [New York, Chicago, Los Angeles]
-    count: %d
-    access: {latency: 10ms, bandwidth: 50Mbit/s}
-
-tiers:
-  - name: edge
-    at: [Washington, San Jose]
-    cache: {policy: lru, capacity: %s} # a tenth of the trace's distinct bytes
-    disk: flash
-  - name: backend
-    at: Chicago
-    disk: {type: hdd, count: %d}
-`, r.catalogueSize(), r.Objects, plain(min(r.ZipfAlpha, 100)), size(math.Exp(r.logMean)),
-		plain(min(r.logDeviation, 5)), plain(rate), r.Requests,
-		max(r.Clients/3, 1), size(float64(r.ObjectBytes)/10), min(int(rate/50)+1, 100_000))
+%s`, r.catalogueSize(), r.Objects, starter.Number(min(r.ZipfAlpha, 100)), starter.Size(math.Exp(r.logMean)),
+		starter.Number(min(r.logDeviation, 5)), starter.Number(float64(rate)), r.Requests, system.YAML())
 }
 
 // catalogueSize finds the number of objects at which a Zipf stream of the trace's

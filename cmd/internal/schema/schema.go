@@ -118,7 +118,7 @@ func suggest(owner reflect.Type, key string, s *jsonschema.Schema) *jsonschema.S
 	case "disks.Settings.type":
 		names = []string{"ram", "flash", "hdd"}
 	case "workloads.Settings.type":
-		names = []string{"zipf", "social", "layered", "trace", "external"}
+		names = []string{"zipf", "social", "layered", "trace", "fitted", "external"}
 	default:
 		return s
 	}
