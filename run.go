@@ -91,7 +91,7 @@ func complete(r *Result, s *scenarios.Scenario, workload *workloads.Workload) (_
 	r.Scenario, r.Source = s.Name, s.YAML()
 	r.Warnings = append([]string{}, slices.Concat(
 		failureWarnings(r), s.Topology().Warnings(), workload.Warnings, loadWarnings(r), r.Warnings,
-		rhythmWarnings(s, r), scaleWarnings(s, r), sampleWarnings(r),
+		observedWarnings(r), rhythmWarnings(s, r), scaleWarnings(s, r), sampleWarnings(r),
 	)...)
 	if s.Prices != nil || s.Nodes.HasPrices() {
 		r.Cost = monthlyCost(s, r)

@@ -118,6 +118,12 @@ func (n *node) adopt(settings *ServerSettings) {
 func (n *node) measure(cache *CacheSettings, capacity units.Capacity) {
 	info := measure.NodeInfo{Probe: n, Name: n.name, Site: n.site, Capacity: capacity}
 	info.Expires = cache != nil && cache.TTL != nil || n.dated
+	if cache != nil {
+		info.Caches, info.Filters = true, cache.Admit != nil
+	}
+	if cache != nil && cache.TTL != nil {
+		info.TTL = new(cache.TTL.Quantile(0.999))
+	}
 	info.Streams = n.streams || n.slice > 0 || n.tier.FirstByteTimeout > 0
 	for _, s := range n.servers {
 		if s.disk != nil {

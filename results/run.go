@@ -43,6 +43,7 @@ type Run struct {
 	Breakdowns *Breakdowns `json:"breakdowns,omitempty"`
 	Cost       *Cost       `json:"cost,omitempty"`
 	Trace      *Trace      `json:"trace,omitempty"`
+	Observed   *Observed   `json:"observed,omitempty"`
 	Slowest    []Journey   `json:"slowest,omitempty"`
 	Sampled    []Journey   `json:"sampled,omitempty"`
 

@@ -134,6 +134,7 @@ func (p *player) play(record *traces.Record, at time.Duration) bool {
 func (p *player) describe(record *traces.Record) {
 	p.request = Request{
 		Photo: record.Photo, Size: record.Size, Variant: p.variants[record.Variant], Uploaded: NeverUploaded,
+		Status: record.Status, Took: record.Took,
 	}
 	if len(p.classes) > 0 {
 		p.request.Class = min(record.Class, uint8(len(p.classes)-1)) // the rest come last

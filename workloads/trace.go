@@ -77,7 +77,7 @@ func (v *survey) catalogue() units.Bytes {
 
 func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	classes := newClassifier(w.classes)
-	s.Classify = classes.classify
+	s.Classify, s.Observe = classes.classify, true
 	source, err := traces.NewSource(s.Path, s.Options)
 	if err != nil {
 		return err

@@ -33,8 +33,10 @@ type Request struct {
 	Patience       float32 // uniform, and compared with the chances of wanting more
 	Variant        uint8
 	Upload         bool
-	Class          uint8  // an index into [Workload.Classes]
-	Caching        uint16 // which of the things that a trace says of caching; 0 for none
+	Class          uint8               // an index into [Workload.Classes]
+	Status         traces.CacheStatus  // as a trace has it
+	Caching        uint16              // which of the things that a trace says of caching; 0 for none
+	Took           traces.ResponseTime // as a trace has it
 }
 
 // setRange leaves a range that is all of the object out.

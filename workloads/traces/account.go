@@ -212,6 +212,8 @@ func (l *layout) source(f field) string {
 		return fmt.Sprintf("blocks of %d bytes", blockSize)
 	case len(labels) == 0:
 		return ""
+	case f == fieldResponseTime && l.guessedUnit != "":
+		labels[0] += " (guessed to be in " + l.guessedUnit + ")"
 	}
 	return strings.Join(append([]string{strings.Join(labels, between)}, l.inside...), " of ")
 }

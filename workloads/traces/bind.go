@@ -77,6 +77,9 @@ func (b *binder) takeUsers() error {
 	for _, name := range slices.Sorted(maps.Keys(b.Columns)) {
 		f, _ := fieldNamed(name)
 		given := strings.TrimSpace(b.Columns[name])
+		if f == fieldResponseTime {
+			given, _ = withoutUnit(given)
+		}
 		c := b.find(given)
 		if c == nil && !strings.EqualFold(given, "none") {
 			return fmt.Errorf("there is no column %s for the %s; %s", problem.Quote(given), name, b.inventory())
@@ -400,6 +403,10 @@ func (b *binder) chooseRest() {
 
 // binding records the choices, and notes a column of statuses that was passed over.
 func (b *binder) binding() *binding {
+	unused := b.statuses()
+	if b.Observe && !b.hasNumbers() {
+		b.chooseObserved()
+	}
 	out := &binding{notes: b.notes, settled: b.settled}
 	for f, c := range b.chosen {
 		if c == nil {
@@ -411,11 +418,18 @@ func (b *binder) binding() *binding {
 			out.units[f] = c.meaning.unit
 		}
 	}
+	if c := b.chosen[fieldResponseTime]; c != nil {
+		unit, guessed := b.responseTimeUnit(c)
+		out.units[fieldResponseTime] = durationUnits[unit]
+		if guessed {
+			out.guessedUnit = unit
+		}
+	}
 	if b.vendor != nil {
 		out.vendor = b.vendor.name
 		out.units[fieldTime] = cmp.Or(b.vendor.timeUnit, out.units[fieldTime])
 	}
-	if unused := b.statuses(); b.isOpen(fieldStatus) && len(unused) > 0 {
+	if b.isOpen(fieldStatus) && len(unused) > 0 {
 		out.notes = append(out.notes,
 			fmt.Sprintf("%s looks like an HTTP status and is not used, so errors count as requests; "+
 				"if it is one, say --columns status=%s", unused[0].label(),

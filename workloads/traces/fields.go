@@ -41,6 +41,8 @@ const (
 	fieldCacheable
 	fieldRange    // as in a Range header, or only its first byte
 	fieldRangeEnd // its last byte, where that has a column of its own
+	fieldCacheStatus
+	fieldResponseTime
 	fieldCount
 )
 
@@ -48,7 +50,7 @@ var fieldNames = [fieldCount]string{
 	"key", "time", "date", "size", "client", "site", "variant", "uploaded",
 	"method", "status", "host", "query", "tier", "node",
 	"length", "object_size", "forwarded", "count", "blocks", "volume", "subrequest", "from_client", "size_class",
-	"class", "max_age", "cacheable", "range", "range_end",
+	"class", "max_age", "cacheable", "range", "range_end", "cache_status", "response_time",
 }
 
 func fieldNamed(name string) (field, bool) {

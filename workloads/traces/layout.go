@@ -48,7 +48,8 @@ type binding struct {
 	settled     [fieldCount]bool
 	separator   byte // of a table, whose numbers may be written in a local way
 	timeLayout  string
-	requestLine bool // whether the key may be a whole one, as nginx's $request is
+	guessedUnit string // of response times, if nothing gave it
+	requestLine bool   // whether the key may be a whole one, as nginx's $request is
 	vendor      string
 	notes       []string
 }

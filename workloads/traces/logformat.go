@@ -145,6 +145,8 @@ func (t *template) addDirective(modifier, argument, letter string) {
 		v.name, v.spaces, t.timeLayout = "time", strings.Count(argument, " "), strftime.Replace(argument)
 	case letter == "t":
 		v.name, v.spaces = "%t", strings.Count(argument, " ")
+	case letter == "T":
+		v.name += argument // its unit
 	case letter == "i":
 		v.name = "http_" + header
 	case letter == "o":

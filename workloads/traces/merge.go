@@ -91,7 +91,7 @@ type spill struct {
 	batch   []Record
 }
 
-const spilledRecord = 64 // bytes
+const spilledRecord = 67 // bytes
 
 func newSpill() (*spill, error) {
 	file, remove, err := newTemporary()
@@ -128,10 +128,10 @@ func (r *Record) appendTo(out []byte) []byte {
 	} {
 		out = binary.LittleEndian.AppendUint64(out, word)
 	}
-	for _, index := range [...]uint16{r.Site, r.Variant, r.Caching} {
+	for _, index := range [...]uint16{r.Site, r.Variant, r.Caching, uint16(r.Took)} {
 		out = binary.LittleEndian.AppendUint16(out, index)
 	}
-	return append(out, r.Class, byte(r.sizing))
+	return append(out, r.Class, byte(r.sizing), byte(r.Status))
 }
 
 func (r *Record) readFrom(in []byte) {
@@ -140,7 +140,8 @@ func (r *Record) readFrom(in []byte) {
 	*r = Record{
 		Time: Instant(word(0)), Uploaded: Instant(word(1)), Photo: word(2), Client: word(3),
 		Size: units.Bytes(word(4)), Offset: units.Bytes(word(5)), Length: units.Bytes(word(6)),
-		Site: index(0), Variant: index(1), Caching: index(2), Class: in[62], sizing: sizing(in[63]),
+		Site: index(0), Variant: index(1), Caching: index(2), Took: ResponseTime(index(3)),
+		Class: in[64], sizing: sizing(in[65]), Status: CacheStatus(in[66]),
 	}
 }
 

@@ -44,6 +44,7 @@ func (d *oracleDecoder) decode(batch []Record) (n int, err error) {
 			r.Size = units.Bytes(max(binary.LittleEndian.Uint32(data[12:]), 1))
 			r.Client, r.Site, r.Variant, r.sizing = 0, 0, 0, exact
 			r.Offset, r.Length, r.Caching, r.Class = 0, 0, 0, 0
+			r.Status, r.Took = NoStatus, 0
 		}
 		if errors.Is(err, io.EOF) && len(data) > 0 {
 			err = errTruncated

@@ -35,6 +35,9 @@ type Record struct {
 	Caching        uint16 // an index into [Summary.Caching]
 	Class          uint8  // as [Options.Classify] gives it
 	sizing         sizing
+	// Status and Took are what the trace's own cache did; see [Options.Observe].
+	Status CacheStatus
+	Took   ResponseTime
 }
 
 // sizing says what a logged size is worth.
@@ -68,6 +71,8 @@ type Options struct {
 	// Classify, if set, numbers each request by its key and its column class, which is nil
 	// where the trace has none.
 	Classify func(key, class []byte) uint8 `json:"-"`
+	// Observe has the columns cache_status and response_time looked for, which takes time.
+	Observe bool `json:"-"`
 }
 
 // Check reports options that have no meaning.

@@ -21,6 +21,7 @@ type interpreter struct {
 	scratch, joined []byte
 	key             []byte            // the whole of the last one
 	operations      map[string]string // the reason to skip each that has come, or blank
+	statuses        map[string]CacheStatus
 }
 
 func newInterpreter(p *pass) interpreter {
@@ -30,6 +31,7 @@ func newInterpreter(p *pass) interpreter {
 		uploads:    newClock(p.TimeFormat),
 		tier:       p.Tier,
 		operations: map[string]string{},
+		statuses:   map[string]CacheStatus{},
 	}
 }
 
@@ -89,6 +91,9 @@ func (in *interpreter) interpret(r *row, record *Record) (skip string, err error
 	}
 	if err != nil {
 		return "", err
+	}
+	if in.Observe {
+		in.readObserved(r, record)
 	}
 	in.key = in.wholeKey(r)
 	record.Photo = idOf(in.key)

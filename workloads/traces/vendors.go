@@ -103,7 +103,7 @@ var vendors = []*vendor{
 		name: "har", summary: "a browser's HTTP Archive", markers: "startedDateTime",
 		columns: "time=startedDateTime key=request.url method=request.method status=response.status " +
 			"length=response.bodySize size=response.content.size " +
-			"client=none query=none object_size=none",
+			"client=none query=none object_size=none response_time=time",
 	},
 	{
 		name: "iis", summary: "IIS, with standard or advanced logging",
@@ -123,7 +123,7 @@ var vendors = []*vendor{
 	{
 		name: "s3", summary: "Amazon S3's server access log",
 		signature: regexp.MustCompile(`\] \S+ \S+ \S+ (REST|WEBSITE|SOAP)\.[\w.]+ \S+ "`),
-		columns:   "host time client - - - - key status - size object_size",
+		columns:   "host time client - - - - key status - size object_size response_time",
 	},
 	{
 		name: "alb", summary: "AWS Application and Classic Load Balancers", aliases: []string{"elb"},
@@ -139,17 +139,17 @@ var vendors = []*vendor{
 		name: "envoy",
 		signature: regexp.MustCompile(
 			`^\[[^\]]+\] "[^"]*" \d+ [-A-Z,]+ \d+ \d+ \d+ (\d+|-) "[^"]*" ".*" "[^"]*" "[^"]*" "[^"]*"$`),
-		columns: "time key status - - size - - client - - host",
+		columns: "time key status - - size response_time - client - - host",
 	},
 	{
 		name:      "envoy",
 		signature: regexp.MustCompile(`^\[[^\]]+\] "[^"]*" \d+ [-A-Z,]+ \S+ \S+ "[^"]*" \d+ \d+ \d+ (\d+|-) "`),
-		columns:   "time key status - - - - - size - - forwarded - - host - - - - client",
+		columns:   "time key status - - - - - size response_time - forwarded - - host - - - - client",
 	},
 	{
 		name: "ingress-nginx", summary: "the Kubernetes ingress-nginx controller",
 		signature: regexp.MustCompile(`" \d{3} \d+ ".*" ".*" \d+ [\d.]+ \[[^\]]*\] \[`),
-		columns:   "client - - time key status size",
+		columns:   "client - - time key status size - - - response_time",
 	},
 	{
 		name: "nginx-proxy-manager", summary: "Nginx Proxy Manager",
@@ -170,12 +170,12 @@ var vendors = []*vendor{
 	{
 		name: "bunny", summary: "bunny.net's access log", separator: '|',
 		signature: regexp.MustCompile(`^[A-Z-]+\|\d{3}\|\d{13}\|\d+\|\d+\|[^|]+\|[^|]*\|http`),
-		columns:   "- status time size - client - key",
+		columns:   "cache_status status time size - client - key",
 	},
 	{
 		name: "squid", summary: "Squid's native log", separator: ' ',
 		signature: regexp.MustCompile(`^[\d.]+\s+\S+\s+\S+\s+\S*/\d+\s+\S+\s+\S+\s+\S`),
-		columns:   "time - client status size method key",
+		columns:   "time response_time client status size method key",
 	},
 	{
 		name: "wikimedia", summary: "Wikimedia's upload cache trace", separator: ' ',
@@ -185,7 +185,7 @@ var vendors = []*vendor{
 	{
 		name: "tencent", summary: "Tencent's QQPhoto trace", aliases: []string{"tencent-photo"}, separator: ' ',
 		signature: regexp.MustCompile(`^\d{14}\s+\S{20,}\s+\S+\s+\S+\s+\d+(\s+\S+){3}$`),
-		columns:   "time key variant size_class size",
+		columns:   "time key variant size_class size cache_status - response_time",
 	},
 	{
 		name: "twitter", summary: "Twitter's in-memory cache traces", separator: ',', width: 7, timeUnit: 1e9,
@@ -261,7 +261,8 @@ func (b *binder) takeNamedVendor() {
 		for f, names := range v.namedColumns {
 			for _, name := range names {
 				c := b.find(name)
-				if name == "none" || c != nil && b.isFree(c) && (c.filled() > 0 || name == names[len(names)-1]) {
+				usable := c != nil && b.wants(f) && b.isFree(c) && (c.filled() > 0 || name == names[len(names)-1])
+				if name == "none" || usable {
 					b.settle(f, c)
 				}
 			}
@@ -293,7 +294,7 @@ func (d *detector) bindVendor(s *sheet, v *vendor, first int) (*binding, error) 
 		b.settle(fieldBlocks, nil)
 	}
 	for i, name := range slices.Backward(strings.Fields(v.columns)) { // a field's last column is its best
-		if f, used := fieldNamed(name); used && first+i >= 0 && first+i < len(s.columns) {
+		if f, used := fieldNamed(name); used && b.wants(f) && first+i >= 0 && first+i < len(s.columns) {
 			b.settle(f, s.columns[first+i])
 		}
 	}

@@ -71,7 +71,7 @@ func reading(fields map[string]string) string {
 			parts = append(parts, meaning+" from "+source)
 		}
 	}
-	for _, meaning := range []string{"class", "max_age", "cacheable", "range"} {
+	for _, meaning := range []string{"class", "max_age", "cacheable", "range", "cache_status", "response_time"} {
 		if source := fields[meaning]; source != "" {
 			parts = append(parts, meaning+" from "+source)
 		}

@@ -82,7 +82,7 @@ func Run(r *results.Run) string {
 	for _, e := range r.Expectations {
 		out += wrap("expect", strings.Fields(e.Condition+": "+yesNo(e.Holds, "holds", "FAILS")+because(e, "")), " ")
 	}
-	return out + timeTable(r)
+	return out + observedLines(r.Observed) + timeTable(r)
 }
 
 func costLines(r *results.Run) string {
@@ -247,7 +247,7 @@ func Findings(r *results.Run) (found []string) {
 		found = append(found, fmt.Sprintf("The %s could not keep up for %s, from %s.",
 			worst.Name, human.Seconds(worst.ToS-worst.FromS), human.Seconds(worst.FromS)))
 	}
-	found = slices.Concat(found, clientFindings(r.Clients), classFindings(r))
+	found = slices.Concat(found, observedFindings(r.Observed), clientFindings(r.Clients), classFindings(r))
 	if r.Cost != nil {
 		found = append(found, "At the scenario's prices this costs "+human.Number(r.Cost.Monthly)+" a month.")
 	}

@@ -20,6 +20,7 @@ func OfRun(r *results.Run) *Page {
 			r.Seed, human.Seconds(r.DurationS), human.Seconds(r.WarmupS)),
 		Sources: []Source{{fmt.Sprintf("The scenario as it was run, with seed %d", r.Seed), r.Source}},
 	}
+	addObserved(p, r)
 	p.chart("Where requests went",
 		"A line has the colour of the tier that it leads to, and is wider for more requests.", mapChart(r))
 	p.chart("Who served what", "", sharesChart(r))

@@ -8,18 +8,24 @@ import (
 	"github.com/cachescape/cachescape/results"
 )
 
+// timeAxis returns the seconds in the unit that suits a length of time, and the axis's label.
+func timeAxis(seconds float64) (unit float64, label string) {
+	unit, name := 1.0, "s"
+	for i, size := range []float64{60, 3600, 86400} {
+		if seconds >= 3*size {
+			unit, name = size, []string{"min", "h", "days"}[i]
+		}
+	}
+	return unit, "time (" + name + ")"
+}
+
 // addSeries adds the charts that follow a run through time.
 func addSeries(p *Page, r *results.Run) {
 	s := &r.Series
 	if len(s.EndS) < 2 {
 		return
 	}
-	unit, unitName := 1.0, "s"
-	for i, size := range []float64{60, 3600, 86400} {
-		if s.EndS[len(s.EndS)-1] >= 3*size {
-			unit, unitName = size, []string{"min", "h", "days"}[i]
-		}
-	}
+	unit, xLabel := timeAxis(s.EndS[len(s.EndS)-1])
 	var spans []span
 	if r.WarmupS > r.DurationS/100 {
 		spans = append(spans, span{name: "warm-up", to: r.WarmupS / unit})
@@ -55,7 +61,7 @@ func addSeries(p *Page, r *results.Run) {
 		if len(curves) > 0 {
 			p.chart(title, "",
 				(&lineChart{
-					name: name, xLabel: "time (" + unitName + ")", yLabel: yLabel, spans: spans, curves: curves,
+					name: name, xLabel: xLabel, yLabel: yLabel, spans: spans, curves: curves,
 				}).chart())
 		}
 	}

@@ -60,12 +60,16 @@ func startServer(t *testing.T, address, program string, arguments ...string) {
 // A proxy is one running tier.
 type proxy struct{ address, folder string }
 
+// observedFormat is the combined one, with a time and a cache status after it.
+const observedFormat = `$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent ` +
+	`"$http_referer" "$http_user_agent" $request_time $upstream_cache_status`
+
 // startNginx takes the size of its zone of keys, and any directives beyond proxy_cache.
 func startNginx(t *testing.T, program, upstream, zone, directives string) proxy {
 	t.Helper()
 	p := proxy{freeAddress(t), t.TempDir()}
 	conf := "daemon off; master_process off; pid nginx.pid; events { worker_connections 4096; }\n" +
-		"http { access_log off;\n"
+		"http { access_log off; log_format observed '" + observedFormat + "';\n"
 	for _, kind := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {
 		conf += kind + "_temp_path temp;\n"
 	}

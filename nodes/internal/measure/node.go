@@ -61,6 +61,8 @@ type NodeInfo struct {
 	Site                   topology.SiteID
 	Cores, Drives, Workers int64
 	Capacity               units.Capacity // resolved; no measure if there is no limit
+	Caches, Filters        bool           // whether it has a cache, and one that does not keep all that it fetches
+	TTL                    *time.Duration // about the longest
 	Expires                bool           // whether its objects have lifetimes
 	Streams                bool           // whether its settings bear on the time to the first byte
 }
@@ -110,6 +112,9 @@ func (n *Node) Entered(j *job.Job) Ticket {
 	if j.Counts() {
 		n.arrived++
 	}
+	if o := n.tier.observer; o != nil {
+		o.entered(j, n.recorder.clock.Now())
+	}
 	if log := n.recorder.log; log != nil && !j.Background {
 		return log.open(n.recorder.clock.Now())
 	}
@@ -140,6 +145,9 @@ func (n *Node) Left(j *job.Job, s *Stay) {
 	n.ended[s.Outcome]++
 	if r.log != nil {
 		r.log.close(n, j, s)
+	}
+	if o := n.tier.observer; o != nil {
+		o.left(n, j, s, r.clock.Now())
 	}
 	if !j.Measured {
 		return

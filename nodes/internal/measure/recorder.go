@@ -48,6 +48,7 @@ type Recorder struct {
 	journeys   journeys
 	series     *series
 	log        *requestLog
+	observer   *observer
 	breakdowns *breakdown.Recorder
 }
 
@@ -84,6 +85,7 @@ type Detail struct {
 func (r *Recorder) Keep(d Detail) {
 	r.journeys.keepSlowest, r.journeys.keepSampled = d.Slowest, d.Sampled
 	r.startSeries()
+	r.startObserver()
 	if d.Log != nil {
 		r.log = newRequestLog(d.Log, d.Stop)
 	}
@@ -133,6 +135,9 @@ func (r *Recorder) Began(j *job.Job) {
 	}
 	if j.Length > 0 && j.Measured && r.clock.Ended {
 		r.afterEnd++
+	}
+	if r.observer != nil {
+		r.observer.began(j)
 	}
 }
 
@@ -189,6 +194,9 @@ func (r *Recorder) count(j *job.Job, e *Ending) {
 	}
 	if r.classes != nil {
 		r.classes[j.Class].count(e)
+	}
+	if r.observer != nil {
+		r.observer.ended(j, e.ServedBy == nil)
 	}
 	if r.breakdowns != nil {
 		r.breakdowns.Add(breakdown.Ending{Request: j.Request, Tier: tier, Pop: e.Pop})

@@ -70,6 +70,9 @@ func (r *Recorder) Result() (*results.Run, error) {
 	r.describeLoad(run)
 	r.describeSites(run)
 	run.Slowest, run.Sampled = r.journeys.result()
+	if r.observer != nil {
+		run.Observed = r.observer.result()
+	}
 	if r.breakdowns != nil {
 		run.Breakdowns = r.breakdowns.Result()
 	}

@@ -20,6 +20,7 @@ type Tier struct {
 	name     string
 	shown    int // its index in the result, or -1
 	nodes    []*Node
+	observer *observer // nil unless the tier is compared with a trace
 
 	answeredEver      int64 // client requests, warm-up included
 	retries, timedOut int64
