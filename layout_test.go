@@ -29,14 +29,19 @@ func goTool(t *testing.T, dir string, args ...string) string {
 
 // layers is the table in docs/architecture.md. Each stands for a folder and all under it.
 var layers = []string{
-	"internal", "units", "results", "des", "links", "disks", "policies", "topology", "workloads",
+	"internal", "units", "results", "internal/latency", "des", "links", "disks", "policies", "topology", "workloads",
 	"nodes/internal", "nodes", "scenarios", ".", "examples", "cmd/internal", "cmd/cachescape",
 }
 
 // layerOf returns the place in layers of one of our packages, or -1.
 func layerOf(path string) int {
 	folder := cmp.Or(strings.TrimPrefix(strings.TrimPrefix(path, module), "/"), ".")
-	return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(folder+"/", layer+"/") })
+	for ; !slices.Contains(layers, folder); folder = filepath.Dir(folder) {
+		if !strings.Contains(folder, "/") {
+			return -1
+		}
+	}
+	return slices.Index(layers, folder)
 }
 
 func TestPackagesImportDownwards(t *testing.T) {

@@ -26,6 +26,8 @@ type TierSeries struct {
 	Name     string    `json:"name"`
 	Share    []float64 `json:"share"`
 	HitRatio []float64 `json:"hit_ratio"`
+	// Arrivals count in the interval in which they reach the tier, whenever they end.
+	Arrivals []int64 `json:"arrivals"`
 }
 
 // NodeSeries is a node through time. Queue is the most requests that it held at
@@ -33,6 +35,7 @@ type TierSeries struct {
 type NodeSeries struct {
 	Name        string    `json:"name"`
 	Requests    []int64   `json:"requests"`
+	Hits        []int64   `json:"hits"`
 	Fill        []float64 `json:"fill"`
 	Queue       []int64   `json:"queue"`
 	Utilization []float64 `json:"utilization"`

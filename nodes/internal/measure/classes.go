@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/units"
@@ -50,8 +51,8 @@ func (r *Recorder) describeClasses() (classes []results.Class) {
 			Requests:      c.failed + completed,
 			Failed:        c.failed,
 			Bytes:         int64(c.bytes),
-			Latency:       summarize(&c.latency, failedShare),
-			FirstByte:     summarize(&c.firstByte, failedShare),
+			Latency:       latency.Summarize(&c.latency, failedShare),
+			FirstByte:     latency.Summarize(&c.firstByte, failedShare),
 			OutdatedShare: quantity.Ratio(c.outdated, completed),
 		}
 		for j, t := range c.byTier {

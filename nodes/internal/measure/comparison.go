@@ -3,6 +3,7 @@ package measure
 import (
 	"cmp"
 
+	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/results"
@@ -52,7 +53,7 @@ func (c *comparison) add(j *job.Job, v visit) {
 }
 
 func (c *comparison) result() results.Comparison {
-	out := results.Comparison{Requests: c.requests, HeldAtStart: c.inherited}
+	out := results.Comparison{Requests: c.requests, WithoutStatus: c.requests - c.withStatus, HeldAtStart: c.inherited}
 	if c.withStatus > 0 {
 		out.HitRatio = new(quantity.Ratio(c.logged.hits, c.withStatus))
 		out.PredictedHitRatio = new(quantity.Ratio(c.predicted.hits, c.withStatus))
@@ -61,8 +62,8 @@ func (c *comparison) result() results.Comparison {
 		out.Agreement = new(quantity.Ratio(c.agreed, c.withStatus))
 	}
 	if c.logged.latency.Count() > 0 {
-		out.Latency = new(summarize(&c.logged.latency, 0))
-		out.PredictedLatency = new(summarize(&c.predicted.latency, 0))
+		out.Latency = new(latency.Summarize(&c.logged.latency, 0))
+		out.PredictedLatency = new(latency.Summarize(&c.predicted.latency, 0))
 	}
 	return out
 }

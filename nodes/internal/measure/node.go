@@ -72,7 +72,8 @@ type Node struct {
 	recorder     *Recorder
 	inside, peak int64 // requests that it holds now, and the most in this interval
 	arrived      int64
-	ended        [outcomes]int64 // warm-up included
+	entered      int64           // warm-up included
+	ended        [outcomes]int64 // likewise
 	tally
 	tier    *Tier
 	id      int
@@ -109,6 +110,9 @@ type Ticket int64
 func (n *Node) Entered(j *job.Job) Ticket {
 	n.inside++
 	n.peak = max(n.peak, n.inside)
+	if !j.Background {
+		n.entered++
+	}
 	if j.Counts() {
 		n.arrived++
 	}

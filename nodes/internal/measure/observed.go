@@ -56,7 +56,7 @@ func (r *Recorder) startObserver() {
 }
 
 func (o *observer) began(j *job.Job) {
-	if j.Measured && (j.Status != traces.NoStatus || j.Took != 0) {
+	if j.Measured {
 		o.visits.At(uint64(j.Number))
 	}
 }

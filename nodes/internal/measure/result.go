@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/saturation"
@@ -63,7 +64,7 @@ func (r *Recorder) Result() (*results.Run, error) {
 		run.Warnings = append(run.Warnings, t.fillingWarnings()...)
 	}
 	run.Warnings = append(run.Warnings, r.viewWarnings()...)
-	run.FirstByte, run.Classes = summarize(&r.firstByte, run.FailedShare), r.describeClasses()
+	run.FirstByte, run.Classes = latency.Summarize(&r.firstByte, run.FailedShare), r.describeClasses()
 	run.Streams = r.workload.Ranged || slices.ContainsFunc(r.nodes, func(n *Node) bool { return n.Streams })
 	run.Flows = r.flows(run.FailedShare)
 	r.describeTiers(run)
@@ -109,7 +110,7 @@ func (r *Recorder) describeTiers(run *results.Run) {
 		run.Tiers = append(run.Tiers, t.result(run, &answered))
 		all.Merge(&answered)
 	}
-	run.Latency = summarize(&all, run.FailedShare)
+	run.Latency = latency.Summarize(&all, run.FailedShare)
 }
 
 func (t *tally) add(other *tally) {
@@ -159,7 +160,7 @@ func (t *Tier) result(run *results.Run, answered *latencies) results.Tier {
 		RetriesDenied: t.denied,
 		Hedges:        t.hedges,
 		Timeouts:      t.timedOut,
-		Latency:       summarize(answered, run.FailedShare),
+		Latency:       latency.Summarize(answered, run.FailedShare),
 		LatencyTail:   tailOf(answered),
 		Hop:           summarizeHop(&t.hop, t.failedHops, run.FailedShare),
 		HopTail:       tailOf(&t.hop),
@@ -173,7 +174,7 @@ func (t *Tier) result(run *results.Run, answered *latencies) results.Tier {
 		out.Nodes = append(out.Nodes, n.result())
 	}
 	if t.resizing.Count() > 0 {
-		out.Resizing = new(summarize(&t.resizing, 0))
+		out.Resizing = new(latency.Summarize(&t.resizing, 0))
 	}
 	if t.Stores.HasRAM {
 		out.Media = &results.Media{
@@ -245,17 +246,17 @@ func (r *Recorder) describeSites(run *results.Run) {
 	}
 	listed := map[topology.SiteID]bool{}
 	for _, n := range r.tiers[0].nodes {
-		var latency latencies
+		var waits latencies
 		site := &r.bySite[n.Site]
 		for i := range site.byTier {
-			latency.Merge(&site.byTier[i])
+			waits.Merge(&site.byTier[i])
 		}
-		if requests := site.failed + latency.Count(); !listed[n.Site] && requests > 0 {
+		if requests := site.failed + waits.Count(); !listed[n.Site] && requests > 0 {
 			run.Clients = append(run.Clients, results.ClientSite{
 				Name:     r.siteName(n.Site),
 				Requests: requests,
 				Failed:   site.failed,
-				Latency:  summarize(&latency, quantity.Ratio(site.failed, requests)),
+				Latency:  latency.Summarize(&waits, quantity.Ratio(site.failed, requests)),
 			})
 		}
 		listed[n.Site] = true

@@ -3,6 +3,7 @@ package measure
 import (
 	"time"
 
+	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 )
@@ -27,11 +28,11 @@ type series struct {
 	nodes     []nodeTotals
 }
 
-type tierTotals struct{ answered, requests, hits int64 }
+type tierTotals struct{ answered, arrivals, requests, hits int64 }
 
 type nodeTotals struct {
-	node     *Node
-	requests int64
+	node           *Node
+	requests, hits int64
 	snapshot
 }
 
@@ -87,8 +88,8 @@ func (s *series) sampleLatency(failedShare float64) {
 	out, judged := &s.out, &s.withFailures
 	out.P50Ms = append(out.P50Ms, brief(quantity.Milliseconds(s.latency.Quantile(0.5))))
 	out.P99Ms = append(out.P99Ms, brief(quantity.Milliseconds(s.latency.Quantile(0.99))))
-	judged.P50Ms = append(judged.P50Ms, quantileWithFailures(&s.latency, failedShare, 0.5))
-	judged.P99Ms = append(judged.P99Ms, quantileWithFailures(&s.latency, failedShare, 0.99))
+	judged.P50Ms = append(judged.P50Ms, latency.QuantileWithFailures(&s.latency, failedShare, 0.5))
+	judged.P99Ms = append(judged.P99Ms, latency.QuantileWithFailures(&s.latency, failedShare, 0.99))
 	s.latency.Reset()
 }
 
@@ -105,10 +106,12 @@ func (s *series) sampleTiers(requests int64) {
 		for _, n := range t.nodes {
 			now.requests += n.endedRequests()
 			now.hits += n.ended[Hit]
+			now.arrivals += n.entered - n.ended[Relayed]
 		}
 		before, out := s.tiers[i], &s.out.Tiers[i]
 		out.Share = append(out.Share, brief(quantity.Ratio(now.answered-before.answered, requests)))
 		out.HitRatio = append(out.HitRatio, brief(quantity.Ratio(now.hits-before.hits, now.requests-before.requests)))
+		out.Arrivals = append(out.Arrivals, max(now.arrivals-before.arrivals, 0))
 		s.tiers[i] = now
 	}
 }
@@ -116,10 +119,11 @@ func (s *series) sampleTiers(requests int64) {
 func (s *series) sampleNodes(elapsed time.Duration) {
 	for i, before := range s.nodes {
 		n, out := before.node, &s.out.Nodes[i]
-		now := nodeTotals{n, n.endedRequests(), n.snapshot()}
+		now := nodeTotals{node: n, requests: n.endedRequests(), hits: n.ended[Hit], snapshot: n.snapshot()}
 		worked := now.busy.since(before.busy)
 		busy := max(worked.Disk, worked.Cores, worked.Workers)
 		out.Requests = append(out.Requests, now.requests-before.requests)
+		out.Hits = append(out.Hits, now.hits-before.hits)
 		out.Queue = append(out.Queue, n.peak)
 		out.Fill = append(out.Fill, brief(n.fill(now.snapshot)))
 		out.Utilization = append(out.Utilization, brief(utilization(busy, elapsed)))
