@@ -104,8 +104,9 @@ func TestCachesOwnWordsAndUnitsAreRead(t *testing.T) {
 		{line: combined, miss: "cs=MISS rt=0.250", hit: "cs=STALE rt=0.000"},
 		{line: combined, miss: "250000 miss", hit: "0 hit",
 			change: `workload.log_format='%h %l %u %t "%r" %>s %b "%{Referer}i" "%{User-Agent}i" %D %{X-Cache}o'`},
-		{line: "170000000#.000 ", miss: "250 192.0.2.1 TCP_REFRESH_HIT/200 900 GET http://a/a.jpg - DIRECT/a image/jpeg",
-			hit: "0 192.0.2.1 TCP_MEM_HIT/200 900 GET http://a/a.jpg - NONE/- image/jpeg"},
+		{line: "170000000#.000 ",
+			miss: "250 192.0.2.1 TCP_REFRESH_HIT/200 900 GET http://a/a.jpg - DIRECT/a image/jpeg",
+			hit:  "0 192.0.2.1 TCP_MEM_HIT/200 900 GET http://a/a.jpg - NONE/- image/jpeg"},
 		{head: "time,key,size,x-cache,latency\n", line: table, miss: `"HIT, MISS",250ms`, hit: `"MISS, HIT",0s`},
 		{head: "time,key,size,hit,response_time\n", line: table, miss: "0,0.25", hit: "1,0"},
 		{head: "time,key,size,a,b\n", line: table, miss: "cdn; fwd=stale,250000", hit: "cdn; hit,0",
@@ -123,5 +124,32 @@ func TestCachesOwnWordsAndUnitsAreRead(t *testing.T) {
 			got, _ := json.Marshal(o.Comparison)
 			t.Errorf("%s\ngives %s", log, got)
 		}
+	}
+}
+
+func TestARunsOwnLogIsComparedAtItsServersOnly(t *testing.T) {
+	var log strings.Builder
+	s, err := scenarios.Parse("observed", []byte(observedSystem), scenarios.Options{
+		Set: []string{"workload={type: zipf, objects: 900, size: 1KB, rate: 500/s, requests: 3000}"},
+	})
+	testkit.Must(t, err)
+	_, err = cachescape.Run(t.Context(), s, cachescape.WithRequestLog(&log))
+	testkit.Must(t, err)
+	o, _ := observe(t, log.String(), "workload.tier=edge")
+	testkit.Near(t, "the agreement", *o.Agreement, 1, 0)
+	testkit.Near(t, "the predicted latency", o.PredictedLatency.Mean, o.Latency.Mean, 0.01)
+	s, err = scenarios.Parse("observed", []byte(observedSystem),
+		scenarios.Options{Trace: []string{testkit.File(t, "log", log.String())}})
+	testkit.Must(t, err)
+	if r, err := cachescape.Run(t.Context(), s); err != nil || r.Observed != nil {
+		t.Errorf("the clients' outcomes are taken for the edge's: %v", err)
+	}
+}
+
+func TestUnknownStatusesAreNotPassedOver(t *testing.T) {
+	log := loggedByLRU(0)
+	o, warnings := observe(t, strings.ReplaceAll(log, "MISS", "fehlt"))
+	if int(o.WithoutStatus) != strings.Count(log, "MISS") || !strings.Contains(warnings, "no cache status that is") {
+		t.Errorf("%d have no status, and the warnings are %s", o.WithoutStatus, warnings)
 	}
 }

@@ -15,6 +15,8 @@ type Observed struct {
 // trace has no column for are nil.
 type Comparison struct {
 	Requests int64 `json:"requests"`
+	// WithoutStatus had no cache status that is understood, and are left out of the ratios.
+	WithoutStatus int64 `json:"without_status"`
 	// A request that waited for another's fetch is a hit here, as caches log it.
 	HitRatio              *float64 `json:"hit_ratio,omitempty"`
 	PredictedHitRatio     *float64 `json:"predicted_hit_ratio,omitempty"`

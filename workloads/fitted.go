@@ -92,6 +92,10 @@ func (w *Workload) openFitted(s Settings) error {
 	f.matchClasses(model.Classes)
 	f.matchSites(s.Sites, model.SiteCount())
 	w.Warnings = append(w.Warnings, extrapolationWarnings(model, periods)...)
+	if s.growthAt(w.env.Scale) < 0.999 && w.env.Scale == 1 { // a scale has warnings of its own
+		w.Warnings = append(w.Warnings, "a twin that is smaller than its trace has only some of the hottest objects, "+
+			"so its rate and its hit ratios depend on which")
+	}
 
 	all := func(*twin.Cohort) bool { return true }
 	cacheable := func(c *twin.Cohort) bool {

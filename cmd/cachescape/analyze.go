@@ -57,7 +57,7 @@ func newAnalyze() *cobra.Command {
 	cmd.Flags().SortFlags = false
 	cmd.Flags().BoolVar(&starter, "scenario", false, "print a starter scenario with a Zipf stand-in for the trace")
 	output.addJSON(cmd)
-	trace.add(cmd, "format")
+	trace.add(cmd)
 	return cmd
 }
 

@@ -95,7 +95,9 @@ func flagTables() (out string) {
 		return "\n| flag | meaning |\n|---|---|\n" + strings.ReplaceAll(text, "\t", " | ")
 	}
 	out = "\n## Shared flags\n\nCommands that take a scenario have all of these. " +
-		"Those that take a trace have the ones from `--format` on.\n" + rows(shared.Flags(), new(pflag.FlagSet))
+		"Those that take a trace have the ones from `--format` on. Where a command has " +
+		"a `--format` or a `--tier` of its own, these are `--trace-format` and `--trace-tier`.\n" +
+		rows(shared.Flags(), new(pflag.FlagSet))
 	for _, cmd := range newRoot().Commands() {
 		out += fmt.Sprintf("\n## `%s`\n\n%s\n",
 			cmd.Use, strings.TrimSpace(strings.Replace(cmd.Short+".", "?.", "?", 1)+" "+cmd.Long)) +
@@ -145,7 +147,7 @@ cachescape() {
 `
 	for _, name := range []string{
 		"README.md", "docs/tutorial.md", "docs/sizing.md", "docs/traces.md",
-		"docs/experiments.md", "docs/lab.md", "docs/extending.md", "docs/shield.md",
+		"docs/experiments.md", "docs/lab.md", "docs/extending.md", "docs/shield.md", "docs/twin.md",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -37,7 +37,7 @@ func newFit() *cobra.Command {
 		"take the classes and the system from `SCENARIO`, and compare in it too")
 	flags.Var(&c.rate, "rate", "the pace of a trace without times (default 100/s)")
 	c.output.addJSON(cmd)
-	c.trace.add(cmd, "format")
+	c.trace.add(cmd)
 	return cmd
 }
 

@@ -9,7 +9,6 @@ import (
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/scenarios"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
@@ -35,17 +34,26 @@ type traceFlags struct {
 	malformed textFlag
 }
 
-func (f *traceFlags) add(cmd *cobra.Command, formatFlag string) {
+// nameFor sets a trace's flag apart from a command's own of the same name.
+func nameFor(cmd *cobra.Command, flag string) string {
+	if cmd.Flags().Lookup(flag) != nil {
+		return "trace-" + flag
+	}
+	return flag
+}
+
+func (f *traceFlags) add(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
 	f.malformed = textFlag{target: new(units.Fraction), kind: "SHARE"}
-	flags.StringVar(&o.Format, formatFlag, "", "the trace's `FORMAT`, if it should not be detected")
+	flags.StringVar(&o.Format, nameFor(cmd, "format"), "", "the trace's `FORMAT`, if it should not be detected")
 	flags.StringVar(&o.LogFormat, "log-format", "",
 		"the nginx log_format or Apache LogFormat `STRING` that wrote the trace")
 	flags.StringToStringVar(&o.Columns, "columns", nil,
 		"the trace's columns by name, dotted path or number, as `time=1,key=url`")
 	flags.StringVar(&o.TimeFormat, "time-format", "", "settle ambiguous times: `s|ms|us|ns|ticks|serial|dmy|mdy`")
 	flags.StringVar(&o.Decimal, "decimal", "", "settle sizes such as 1.234: `point|comma`")
-	flags.StringVar(&o.Tier, "tier", "", "in a log from --requests-out, the tier or node to read, by `NAME`")
+	flags.StringVar(&o.Tier, nameFor(cmd, "tier"), "",
+		"in a log from --requests-out, the tier or node to read, by `NAME`")
 	flags.Var(&f.malformed, "allow-malformed", "skip up to this share of malformed lines (default 1%)")
 }
 
@@ -88,11 +96,7 @@ func (f *scenarioFlags) add(cmd *cobra.Command, setHelp string) {
 	flags.StringArrayVar(&f.set, "set", nil, setHelp+", as `PATH=VALUE`; repeatable")
 	flags.StringVar(&f.seed, "seed", "", "use seed `N`")
 	flags.StringArrayVar(&f.trace, "trace", nil, "replace the workload with a trace: a `FILE`, a glob or -; repeatable")
-	formatFlag := "format"
-	if flags.Lookup(formatFlag) != nil {
-		formatFlag = "trace-format"
-	}
-	f.traceFlags.add(cmd, formatFlag)
+	f.traceFlags.add(cmd)
 	cmd.ValidArgsFunction = func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 		return scenarios.Names(), cobra.ShellCompDirectiveDefault
 	}
@@ -127,6 +131,6 @@ func withPool[T any](f *poolFlags, label string, do func(experiment.Pool) (T, er
 	progress := newMeter(label)
 	defer progress.clear()
 	return do(experiment.Pool{
-		Jobs: f.jobs, Progress: func(done, total int) { progress.fraction(quantity.Ratio(done, total)) },
+		Jobs: f.jobs, Progress: progress.runs,
 	})
 }

@@ -83,7 +83,9 @@ func newRoot() *cobra.Command {
 	}{
 		{"Scenarios:", []*cobra.Command{newRun(), newValidate(), newList(), newShow(), newSchema()}},
 		{"Traces:", []*cobra.Command{newReplay(), newAnalyze(), newFit(), newGenerate()}},
-		{"Experiments:", []*cobra.Command{newCompare(), newSweep(), newMerge(), newPlan(), newReproduce()}},
+		{"Experiments:", []*cobra.Command{
+			newCompare(), newSweep(), newMerge(), newPlan(), newDrill(), newPlace(), newReproduce(),
+		}},
 		{"Pictures:", []*cobra.Command{newReport(), newServe()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

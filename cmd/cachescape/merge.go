@@ -12,18 +12,18 @@ func newMerge() *cobra.Command {
 	var output outputFlags
 	cmd := &cobra.Command{
 		Use:   "merge DIR...",
-		Short: "Join the shards of a sweep",
-		Long: "Join the shards that sweep --shard left in one or more folders. The summary goes to\n--out, " +
+		Short: "Join the shards of a sweep, a drill or a placement",
+		Long: "Join the shards that --shard left in one or more folders. The summary goes to\n--out, " +
 			"or else to the first folder.",
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			summary, err := experiment.Merge(args)
+			merged, err := experiment.Merge(args)
 			output.folder = cmp.Or(output.folder, args[0])
 			err = cmp.Or(err, output.check())
 			if err != nil {
 				return err
 			}
-			return deliverSweep(&output, summary)
+			return deliverMerged(&output, merged)
 		},
 	}
 	output.add(cmd)

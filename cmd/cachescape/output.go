@@ -6,11 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/cachescape/cachescape/cmd/internal/present"
 	"github.com/cachescape/cachescape/cmd/internal/report"
@@ -126,54 +123,4 @@ func (f *outputFlags) save(files map[string][]byte) error {
 
 func oneTable(name string, table func() []byte) func() map[string][]byte {
 	return func() map[string][]byte { return map[string][]byte{name: table()} }
-}
-
-// A meter shows progress on a terminal, once the work has lasted long enough to wonder.
-type meter struct {
-	label   string
-	started time.Time // zero off a terminal
-	bar     *progressbar.ProgressBar
-	last    int64
-}
-
-func newMeter(label string) *meter {
-	m := &meter{label: present.Plain(label)}
-	if term.IsTerminal(int(os.Stderr.Fd())) {
-		m.started = time.Now()
-	}
-	return m
-}
-
-func (m *meter) fraction(done float64) { m.set(int64(done*999), 1000) }
-
-func (m *meter) count(requests int64) { m.set(requests, -1) }
-
-func (m *meter) set(done, total int64) {
-	if m.started.IsZero() || time.Since(m.started) < 500*time.Millisecond {
-		return
-	}
-	if done < m.last {
-		m.clear() // another pass
-	}
-	m.last = done
-	if m.bar == nil {
-		options := []progressbar.Option{
-			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(m.label),
-			progressbar.OptionThrottle(100 * time.Millisecond),
-			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(total > 0),
-			progressbar.OptionSetSpinnerChangeInterval(0),
-		}
-		if total < 0 {
-			options = append(options, progressbar.OptionShowCount())
-		}
-		m.bar = progressbar.NewOptions64(total, options...)
-	}
-	_ = m.bar.Set64(done) // progress is a courtesy
-}
-
-func (m *meter) clear() {
-	if m.bar != nil {
-		_ = m.bar.Clear()
-		m.bar = nil
-	}
 }

@@ -38,7 +38,7 @@ func newReplay() *cobra.Command {
 	flags.Uint64Var(&o.Seed, "seed", 1, "seed `N` of the sample and of random choices")
 	flags.BoolVar(&c.csv, "csv", false, "print the result as CSV")
 	c.output.add(cmd)
-	c.trace.add(cmd, "format")
+	c.trace.add(cmd)
 	return cmd
 }
 

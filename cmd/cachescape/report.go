@@ -12,9 +12,10 @@ import (
 func newReport() *cobra.Command {
 	var output outputFlags
 	cmd := &cobra.Command{
-		Use:     "report RESULT",
-		Short:   "Make report.html, and charts for slides, from a saved result",
-		Long:    "RESULT is the JSON of run, replay, sweep, compare or reproduce, or a folder that\n--out made.",
+		Use:   "report RESULT",
+		Short: "Make report.html, and charts for slides, from a saved result",
+		Long: "RESULT is the JSON of run, replay, sweep, compare, drill, place or reproduce, or a\n" +
+			"folder that --out made.",
 		Example: "  cachescape report results --charts png,pdf",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {

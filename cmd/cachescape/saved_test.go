@@ -57,7 +57,7 @@ func TestSavedShardsMergeToTheSavedSweep(t *testing.T) {
 	testkit.Must(t, err)
 	for i, point := range want.Points {
 		for j, figure := range point.Figures {
-			testkit.Near(t, figure.Name, got.Points[i].Figures[j].Mean, figure.Mean, 1e-9)
+			testkit.Near(t, figure.Name, got.Sweep.Points[i].Figures[j].Mean, figure.Mean, 1e-9)
 		}
 	}
 }

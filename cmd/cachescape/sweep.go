@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,15 +17,10 @@ import (
 )
 
 type sweepCommand struct {
-	scenario      scenarioFlags
-	output        outputFlags
-	pool          poolFlags
+	scenario scenarioFlags
+	shardFlags
 	vary, figures []string
 	seeds         int
-	shard         string
-	slurm         bool
-	shards        int
-	sbatch        []string
 }
 
 func newSweep() *cobra.Command {
@@ -45,13 +40,7 @@ func newSweep() *cobra.Command {
 		"an axis: `PATH=A,B,C`, PATH=LOW..HIGH:N or PATH=LOW..HIGH:Nlog; repeatable")
 	flags.IntVar(&c.seeds, "seeds", 1, "run each point with `N` seeds")
 	flags.StringArrayVar(&c.figures, "figure", nil, figureHelp)
-	c.pool.add(cmd)
-	c.output.add(cmd)
-	flags.StringVar(&c.shard, "shard", "", "do only shard `I/N`, with I from 1, into --out; merge joins them")
-	flags.BoolVar(&c.slurm, "slurm", false, "run the shards as a Slurm job array on the shared folder --out")
-	flags.IntVar(&c.shards, "shards", 32, "with --slurm, use at most `N` tasks")
-	flags.StringArrayVar(&c.sbatch, "sbatch", nil,
-		"with --slurm, pass an `OPTION` to sbatch, as in --sbatch=--partition=short")
+	c.add(cmd)
 	c.scenario.add(cmd, changeHelp)
 	return cmd
 }
@@ -80,15 +69,7 @@ func (c *sweepCommand) grid(cmd *cobra.Command, s *scenarios.Scenario) (axes []e
 }
 
 func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
-	switch {
-	case (c.slurm || c.shard != "") && c.output.folder == "":
-		return problem.Inputf("--shard and --slurm need --out, for the shards to meet in")
-	case c.slurm && c.shard != "":
-		return problem.Inputf("give --shard or --slurm, but not both")
-	case c.shards < 1:
-		return problem.Inputf("--shards must be at least 1")
-	}
-	if err := c.output.check(); err != nil {
+	if err := c.check(); err != nil {
 		return err
 	}
 	s, err := c.scenario.load(args[0])
@@ -103,15 +84,15 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if c.shard != "" {
+	if c.isShard() {
 		return c.runShard(cmd, sweep)
 	}
+	if c.slurm {
+		words := slices.Concat([]string{fmt.Sprint("--seeds=", c.seeds)},
+			repeated("--vary=", c.vary), repeated("--figure=", c.figures))
+		return c.submit(cmd, args[0], &c.scenario, sweep.Size(), words)
+	}
 	summary, err := withPool(&c.pool, "sweep", func(pool experiment.Pool) (*experiment.Summary, error) {
-		if c.slurm {
-			unhurried.Lock() // an interrupt has to cancel the array
-			defer unhurried.Unlock()
-			return c.array(args[0], sweep).Run(cmd.Context())
-		}
 		return sweep.Run(cmd.Context(), c.output.folder, pool)
 	})
 	if err != nil {
@@ -121,42 +102,16 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 }
 
 func (c *sweepCommand) runShard(cmd *cobra.Command, sweep *experiment.Sweep) error {
-	shard, err := experiment.ParseShard(c.shard)
-	if err != nil {
-		return err
-	}
-	failures, err := withPool(&c.pool, "shard "+c.shard, func(pool experiment.Pool) ([]string, error) {
-		return sweep.RunShard(cmd.Context(), shard, c.output.folder, pool)
+	failures, err := withPool(&c.pool, "shard "+c.text, func(pool experiment.Pool) ([]string, error) {
+		return sweep.RunShard(cmd.Context(), c.shard, c.output.folder, pool)
 	})
-	if err != nil {
+	if err := c.finishShard(err); err != nil {
 		return err
 	}
-	fmt.Fprintf(os.Stderr, "shard %s is done\n", c.shard)
 	if len(failures) > 0 {
 		return errors.New(strings.Join(failures, "\n"))
 	}
 	return nil
-}
-
-func (c *sweepCommand) array(name string, sweep *experiment.Sweep) *experiment.Array {
-	if strings.HasPrefix(name, "-") {
-		name = "./" + name
-	}
-	arguments := []string{"sweep", name, fmt.Sprint("--seeds=", c.seeds)}
-	add := func(flag string, values []string) {
-		for _, value := range values {
-			arguments = append(arguments, flag+value)
-		}
-	}
-	add("--trace=", c.scenario.trace)
-	add("--set=", c.scenario.allChanges())
-	add("--vary=", c.vary)
-	add("--figure=", c.figures)
-	shards := min(c.shards, sweep.Size())
-	return &experiment.Array{Arguments: arguments, Shards: shards, Folder: c.output.folder,
-		Options: c.sbatch, Submitted: func(job string) {
-			fmt.Fprintf(os.Stderr, "submitted job %s: %d runs in %d shards; waiting\n", job, sweep.Size(), shards)
-		}}
 }
 
 // deliverSweep gives the whole summary before it reports any failed run.

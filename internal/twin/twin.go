@@ -38,12 +38,13 @@ type cohort struct {
 const maxMemory = 1 << 16
 
 // Grow returns the twin with so many times the trace's objects, clients and requests. Each
-// object is asked for as one of the trace's was.
+// object is asked for as one of the trace's was. So a smaller twin keeps all the clients, or a
+// popular object would meet the same ones again and again.
 func (m *Model) Grow(growth float64, seed uint64) (*Twin, error) {
 	if err := m.checkGrowth(growth); err != nil {
 		return nil, err
 	}
-	t := &Twin{model: m, seed: seed, venue: newVenue(m, growth)}
+	t := &Twin{model: m, seed: seed, venue: newVenue(m, max(growth, 1))}
 	// What rounding takes from one cohort goes to the next, which is about as popular.
 	owed := 0.5
 	for i := range m.Cohorts {
@@ -83,7 +84,7 @@ func (m *Model) checkGrowth(growth float64) error {
 		lives += c.Objects * (c.Requests - 1) * m.meanGap(c)
 	}
 	for _, a := range m.Audiences {
-		clients += a.Clients
+		clients += a.Clients / min(growth, 1)
 	}
 	for _, limit := range []struct {
 		what        string

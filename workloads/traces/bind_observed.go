@@ -11,7 +11,7 @@ var (
 	cacheStatusNames = strings.Fields("cachestatus upstreamcachestatus cachecachestatus xedgeresulttype " +
 		"senthttpxcache xcache xcachestatus cfcachestatus cacheresult cachehit ishit hit cached")
 	responseTimeNames = strings.Fields("responsetime requesttime rt timetaken duration latency elapsed took " +
-		"timeelapsed totaltime")
+		"timeelapsed totaltime stay")
 )
 
 var durationUnits = map[string]float64{
@@ -28,7 +28,8 @@ var knownUnits = map[string]string{
 // withoutUnit splits what --columns gives for a response time, such as took:ms.
 func withoutUnit(given string) (column, unit string) {
 	i := strings.LastIndexByte(given, ':')
-	if unit = strings.ToLower(given[i+1:]); i < 0 || durationUnits[unit] == 0 {
+	unit = strings.ToLower(given[i+1:])
+	if i < 0 || durationUnits[unit] == 0 {
 		return given, ""
 	}
 	return given[:i], unit
@@ -41,6 +42,10 @@ func (b *binder) wants(f field) bool {
 // chooseObserved looks for what the trace's own cache did. It comes last, and takes no column
 // from another field.
 func (b *binder) chooseObserved() {
+	tier, _, _ := strings.Cut(strings.ToLower(b.Tier), "/")
+	if b.chosen[fieldTier] != nil && slices.Contains([]string{"", "client", "browser"}, tier) {
+		return // a run's own log, read at its clients
+	}
 	if b.isOpen(fieldCacheStatus) {
 		b.chosen[fieldCacheStatus] = b.findCacheStatus()
 	}

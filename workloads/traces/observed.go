@@ -46,7 +46,7 @@ func (t ResponseTime) Duration() time.Duration {
 var (
 	missWords = strings.Fields("miss expired revalidated refreshhit refresh originshieldhit remote partial fwd " +
 		"bypass pass dynamic nocache uncacheable nostore")
-	hitWords = strings.Fields("hit hits stale updating")
+	hitWords = strings.Fields("hit hits stale updating coalesced resized")
 )
 
 // parseCacheStatus goes by the last cache in a list, which is the nearest to the client.

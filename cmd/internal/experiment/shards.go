@@ -33,12 +33,18 @@ func ParseShard(text string) (s Shard, err error) {
 
 func (s Shard) valid() bool { return s.Index >= 1 && s.Index <= s.Count && s.Count <= maxRuns }
 
-// A receipt is what a finished shard leaves in its folder.
+// Has reports whether a run, by its index from 0, is the shard's.
+func (s Shard) Has(run int) bool { return run%s.Count == s.Index-1 }
+
+// A receipt is what a finished shard leaves in its folder. That of an experiment other than a
+// sweep has its kind and its part of the result, and one run, whose key stands for the whole.
 type receipt struct {
-	Schema   int            `json:"schema"`
-	Shard    Shard          `json:"shard"`
-	Sweep    manifest       `json:"sweep"`
-	Failures map[int]string `json:"failures"` // by run
+	Schema   int             `json:"schema"`
+	Shard    Shard           `json:"shard"`
+	Sweep    manifest        `json:"sweep"`
+	Failures map[int]string  `json:"failures"` // by run
+	Kind     string          `json:"kind,omitempty"`
+	Part     json.RawMessage `json:"part,omitempty"`
 
 	path string
 }
@@ -56,7 +62,40 @@ func (s *Sweep) RunShard(ctx context.Context, shard Shard, folder string, pool P
 			failures = append(failures, o.failure)
 		}
 	}
-	return failures, saveJSON(filepath.Join(folder, fmt.Sprintf("shard-%d-of-%d.json", shard.Index, shard.Count)), &r)
+	return failures, r.save(folder)
+}
+
+func (r *receipt) save(folder string) error {
+	return saveJSON(filepath.Join(folder, fmt.Sprintf("shard-%d-of-%d.json", r.Shard.Index, r.Shard.Count)), r)
+}
+
+// SavePart leaves a shard's part of a result for [Merge]. The key is the same in every shard.
+func SavePart[T any](folder string, shard Shard, kind, key string, part *T) (err error) {
+	r := receipt{Schema: results.Schema, Shard: shard, Kind: kind, Sweep: manifest{Runs: []string{key}}}
+	r.Part, err = json.Marshal(part)
+	if err != nil {
+		return err
+	}
+	return r.save(folder)
+}
+
+// Merged is a whole set of shards: a sweep's summary, or another kind of experiment's parts.
+type Merged struct {
+	Sweep    *Summary
+	Kind     string
+	receipts []*receipt
+}
+
+// Parts returns each shard's, in order. They must pass a test of being whole.
+func Parts[T any](m *Merged, isWhole func(*T) bool) (parts []*T, err error) {
+	for _, r := range m.receipts {
+		part := new(T)
+		if err := json.Unmarshal(r.Part, part); err != nil || !isWhole(part) {
+			return nil, problem.Inputf("%s: damaged; run shard %d/%d again", r.path, r.Shard.Index, r.Shard.Count)
+		}
+		parts = append(parts, part)
+	}
+	return parts, nil
 }
 
 func receiptsIn(folder string) (paths []string, err error) {
@@ -82,6 +121,9 @@ func readReceipt(path string) (*receipt, error) {
 	for _, axis := range r.Sweep.Axes {
 		runs = min(runs*len(axis.Values), maxRuns+1)
 	}
+	if r.Kind != "" {
+		runs = 1
+	}
 	if r.Schema > results.Schema {
 		return nil, problem.Inputf("%s: schema %d needs a newer cachescape", path, r.Schema)
 	}
@@ -97,7 +139,7 @@ func (r *receipt) sameSweep(other *receipt) bool {
 }
 
 // Merge sums up the shards found in one or more folders.
-func Merge(folders []string) (*Summary, error) {
+func Merge(folders []string) (*Merged, error) {
 	var receipts []*receipt
 	for _, folder := range folders {
 		paths, err := receiptsIn(folder)
@@ -105,7 +147,7 @@ func Merge(folders []string) (*Summary, error) {
 			return nil, problem.Input(textfile.Describe(folder, err))
 		}
 		if len(paths) == 0 {
-			return nil, problem.Inputf("%s: no finished shard is here; sweep --shard I/N --out makes one", folder)
+			return nil, problem.Inputf("%s: no finished shard is here; --shard I/N --out makes one", folder)
 		}
 		for _, path := range paths {
 			r, err := readReceipt(path)
@@ -119,6 +161,14 @@ func Merge(folders []string) (*Summary, error) {
 	if err != nil {
 		return nil, err
 	}
+	m := &Merged{Kind: byIndex[0].Kind, receipts: byIndex}
+	if m.Kind == "" {
+		m.Sweep, err = mergeSweep(byIndex)
+	}
+	return m, err
+}
+
+func mergeSweep(byIndex []*receipt) (_ *Summary, err error) {
 	sweep := &byIndex[0].Sweep
 	outcomes := make([]outcome, len(sweep.Runs))
 	for i, hash := range sweep.Runs {

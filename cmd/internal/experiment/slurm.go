@@ -16,9 +16,9 @@ import (
 	"time"
 )
 
-// Array is a sweep as a Slurm job array, with a task for each shard.
+// Array is an experiment as a Slurm job array, with a task for each shard.
 type Array struct {
-	// Arguments make this program run the sweep, short of --shard, --jobs and --out.
+	// Arguments make this program run it, short of --shard, --jobs and --out.
 	Arguments []string
 	Shards    int
 	Folder    string // shared with the compute nodes
@@ -46,7 +46,7 @@ func (a *Array) logs() string { return filepath.Join(a.Folder, "logs") }
 
 // Run submits the array, waits for it and merges the shards. If ctx ends first, the
 // array is cancelled.
-func (a *Array) Run(ctx context.Context) (*Summary, error) {
+func (a *Array) Run(ctx context.Context) (*Merged, error) {
 	program, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -70,10 +70,10 @@ func (a *Array) Run(ctx context.Context) (*Summary, error) {
 		return nil, cmp.Or(job.cancel(context.WithoutCancel(ctx)), ctx.Err())
 	}
 	// A task with a failed run makes sbatch fail too; the receipts tell the two apart.
-	summary, err := Merge([]string{a.Folder})
+	merged, err := Merge([]string{a.Folder})
 	switch {
 	case err == nil:
-		return summary, nil
+		return merged, nil
 	case job.id != "":
 		return nil, fmt.Errorf("job %s did not finish; see %s: %s", job.id, a.logs(), err.Error())
 	case tooManyTasks.MatchString(failure):

@@ -232,3 +232,18 @@ func TestAnEditedScenarioIsNotLost(t *testing.T) {
 		t.Errorf("%v are kept, the first with %q", kept, text)
 	}
 }
+
+// Each of 2,000 clients asks once for each of 30 objects, so none has a hit of its own at any size.
+func TestAnObjectSeldomMeetsAClientTwiceByChance(t *testing.T) {
+	t.Parallel()
+	random := newRandom()
+	var lines []line
+	for i := range 60_000 {
+		lines = append(lines, line{random.Float64() * 1e4, fmt.Sprintf("%d,100,c%d", i%30, i/30)})
+	}
+	fitted := fitTo(t, writeTrace(t, "key,size,client", lines), "")
+	for _, growth := range []string{"0.3", "1", "3"} {
+		r := fitted.run(t, "clients.0.cache={policy: infinite}", "workload.growth="+growth)
+		testkit.Near(t, "the browsers' hit ratio at growth "+growth, r.Tiers[0].HitRatio, 0, 0.06)
+	}
+}

@@ -34,7 +34,8 @@ func (l *learner) readGaps() error {
 		return err
 	}
 	for i, s := range w.seen {
-		if o := &l.objects[i]; s.visits > 0 {
+		o := &l.objects[i]
+		if s.visits > 0 {
 			l.cohorts[o.cohort].tastes.addObject(s.visits, o.weight)
 		}
 	}

@@ -38,7 +38,8 @@ func cleanRows(t *testing.T, name string) (rows []string) {
 				sizes[m[3]] = m[4]
 			}
 			rows = append(rows, fmt.Sprintf("%d,%s,%s,%s", at.Unix(), m[3], sizes[m[3]], m[1]))
-		} else if f := strings.Fields(lines.Text()); strings.HasPrefix(name, "adaptsize") {
+		} else if strings.HasPrefix(name, "adaptsize") {
+			f := strings.Fields(lines.Text())
 			rows = append(rows, fmt.Sprintf("%s,%s-%s,%[3]s,", f[0], f[1], f[2]))
 		}
 	}

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
@@ -51,7 +52,7 @@ func (m *metronome) rhythm() twin.Curve {
 	if m.last == 0 {
 		end = time.Second
 	}
-	marks := append(m.marks, mark{end, m.requests})
+	marks := append(slices.Clip(m.marks), mark{end, m.requests})
 	before, after := make([]int, len(marks)), make([]int, len(marks))
 	for i := range marks {
 		before[i], after[i] = i-1, i+1

@@ -74,6 +74,9 @@ func flow[T string | []string](value T) string {
 
 func (f *fitter) workloadChanges() []string {
 	changes := []string{"workload.type=fitted", "workload.model=" + modelFile}
+	if f.into != nil { // which may have had it from its file
+		changes = append(changes, "name="+flow(f.into.Name))
+	}
 	if f.into != nil && f.into.Scale != 1 { // a scale shrinks a twin, and not a trace
 		changes = append(changes, "workload.growth="+strconv.FormatFloat(1/float64(f.into.Scale), 'f', -1, 64))
 	}

@@ -33,7 +33,7 @@ func Observed(o *results.Observed) *Table {
 }
 
 func observedLines(o *results.Observed) string {
-	if o == nil || o.Requests == 0 {
+	if o == nil || o.HitRatio == nil && o.Latency == nil {
 		return ""
 	}
 	out := "\n" + Observed(o).String()
@@ -45,8 +45,8 @@ func observedLines(o *results.Observed) string {
 
 func observedFindings(o *results.Observed) (found []string) {
 	if o != nil && o.HitRatio != nil {
-		found = append(found, fmt.Sprintf("The trace's cache hit on %s of the requests, and tier %s is predicted to hit "+
-			"on %s. They agree on %s.",
+		found = append(found, fmt.Sprintf("The trace's cache hit on %s of the requests, and tier %s is "+
+			"predicted to hit on %s. They agree on %s.",
 			human.Percent(*o.HitRatio), o.Tier, human.Percent(*o.PredictedHitRatio), human.Percent(*o.Agreement)))
 	}
 	if o != nil && o.Latency != nil {

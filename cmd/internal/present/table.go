@@ -4,6 +4,7 @@ package present
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -19,6 +20,13 @@ type Table struct {
 func newTable(headings ...string) *Table { return &Table{Headings: headings} }
 
 func (t *Table) add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+func (t *Table) removeColumn(column int) {
+	t.Headings = slices.Delete(t.Headings, column, column+1)
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Delete(row, column, column+1)
+	}
+}
 
 // Heading returns a column's heading, and whether the column is text rather than numbers.
 func (t *Table) Heading(column int) (string, bool) { return strings.CutPrefix(t.Headings[column], "<") }

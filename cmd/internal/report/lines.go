@@ -36,7 +36,7 @@ type span struct {
 type lineChart struct {
 	name, xLabel, yLabel string
 	logX, logY           bool
-	tightY               bool     // whether y need not start at 0
+	tightX, tightY       bool     // whether they need not start at 0
 	categories           []string // if set, x is an index into these
 	curves               []curve
 	spans                []span
@@ -74,7 +74,7 @@ func (l *lineChart) frame(p *plot.Plot) {
 	if !l.logY && !l.tightY {
 		p.Y.Min = 0
 	}
-	if len(l.spans) > 0 {
+	if len(l.spans) > 0 && !l.tightX {
 		p.X.Min = 0
 	}
 	sides := 0.0

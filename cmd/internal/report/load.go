@@ -8,7 +8,9 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/cachescape/cachescape/cmd/internal/drill"
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
+	"github.com/cachescape/cachescape/cmd/internal/place"
 	"github.com/cachescape/cachescape/cmd/internal/replay"
 	"github.com/cachescape/cachescape/cmd/internal/reproduce"
 	"github.com/cachescape/cachescape/internal/problem"
@@ -22,7 +24,9 @@ const maxResultBytes = 1_000_000_000
 // path may be a folder that --out made.
 func Load(path string) (*Page, string, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		names := []string{"result.json", "sweep.json", "compare.json", "replay.json", "reproduce.json"}
+		names := []string{
+			"result.json", "sweep.json", "compare.json", "replay.json", "reproduce.json", "drill.json", "place.json",
+		}
 		i := slices.IndexFunc(names, func(name string) bool {
 			_, err := os.Stat(filepath.Join(path, name))
 			return err == nil
@@ -56,11 +60,12 @@ func parse(data []byte) (*Page, error) {
 	}
 	switch {
 	case schema < 1:
+	case fields["drills"] != nil:
+		return build(data, OfDrills, (*drill.Result).IsWhole)
+	case fields["curve"] != nil:
+		return build(data, OfPlacement, func(r *place.Result) bool { return r.IsWhole() && isWholeRun(r.Run) })
 	case fields["tiers"] != nil:
-		return build(data, OfRun, func(r *results.Run) bool {
-			return len(r.Tiers) > 0 &&
-				!slices.ContainsFunc(r.Tiers, func(t results.Tier) bool { return len(t.Nodes) == 0 })
-		})
+		return build(data, OfRun, isWholeRun)
 	case fields["points"] != nil:
 		return build(data, OfSweep, func(s *experiment.Summary) bool {
 			isOffGrid := func(p experiment.Point) bool { return len(p.Values) != len(s.Axes) }
@@ -78,7 +83,11 @@ func parse(data []byte) (*Page, error) {
 	case fields["rows"] != nil:
 		return build(data, OfClaims, func(r *reproduce.Result) bool { return len(r.Rows) > 0 })
 	}
-	return nil, errors.New("not the result of run, replay, sweep, compare or reproduce")
+	return nil, errors.New("not the result of run, replay, sweep, compare, drill, place or reproduce")
+}
+
+func isWholeRun(r *results.Run) bool {
+	return len(r.Tiers) > 0 && !slices.ContainsFunc(r.Tiers, func(t results.Tier) bool { return len(t.Nodes) == 0 })
 }
 
 func build[T any](data []byte, report func(*T) *Page, whole func(*T) bool) (*Page, error) {

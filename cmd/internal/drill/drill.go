@@ -1,0 +1,205 @@
+// Package drill fails each part of a scenario in turn, and ranks what comes of it.
+package drill
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
+	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/scenarios"
+)
+
+// Kind names this experiment in shards' receipts.
+const Kind = "drill"
+
+// Options say what to fail, and when.
+type Options struct {
+	Each    string // node, site or link
+	Tier    string // blank for all
+	At, For time.Duration
+}
+
+// Result is the JSON of drill.
+type Result struct {
+	Schema     int      `json:"schema"`
+	Scenario   string   `json:"scenario"`
+	Each       string   `json:"each"`
+	AtS        float64  `json:"at_s"`
+	ForS       float64  `json:"for_s"`
+	IntervalS  float64  `json:"interval_s"`
+	Conditions []string `json:"conditions"`
+	// Baseline has the same figures with no outage.
+	Baseline Drill `json:"baseline"`
+	// Drills come worst first.
+	Drills   []Drill        `json:"drills"`
+	Warnings []string       `json:"warnings"`
+	Trace    *results.Trace `json:"trace,omitempty"`
+	Source   string         `json:"source"`
+}
+
+// A Drill is one outage. Its figures cover that and what follows.
+type Drill struct {
+	Target      string  `json:"target"`
+	Failed      int64   `json:"failed"`
+	FailedShare float64 `json:"failed_share"`
+	// WorstFailedShare and WorstP99Ms are those of the worst interval. A failed request is slower
+	// than any other, unless P99Failed is set: then it fell among them, and this is the rest's.
+	WorstFailedShare float64 `json:"worst_failed_share"`
+	WorstP99Ms       float64 `json:"worst_p99_ms"`
+	P99Failed        bool    `json:"p99_failed"`
+	// PeakBackendRate is in requests a second of the run's clock, at the last tier.
+	PeakBackendRate float64 `json:"peak_backend_rate"`
+	// RecoveryS runs from the outage's end until the target's caches hit nearly as they would
+	// have. It is nil if they had not when the run ended.
+	RecoveryS *float64 `json:"recovery_s"`
+	Holds     bool     `json:"holds"`
+	Broken    []Breach `json:"broken,omitempty"`
+	// Moved says where the target's traffic went during the outage.
+	Moved []Move `json:"moved,omitempty"`
+	// Error is why the run could not finish, such as a queue that grew without end.
+	Error  string `json:"error,omitempty"`
+	Series Series `json:"series"`
+}
+
+// A Breach is a condition at its worst.
+type Breach struct {
+	results.Expectation
+	// AtS is when its interval began, and nil if it was the whole run that broke it.
+	AtS *float64 `json:"at_s"`
+}
+
+// A Move is a node or a link, and the share of the displaced traffic that it took.
+type Move struct {
+	To    string  `json:"to"`
+	Share float64 `json:"share"`
+}
+
+// Series follows a drill through its intervals, from a little before the outage.
+type Series struct {
+	EndS        []float64 `json:"end_s"`
+	P99Ms       []float64 `json:"p99_ms"` // of the completed requests
+	FailedShare []float64 `json:"failed_share"`
+	BackendRate []float64 `json:"backend_rate"`
+}
+
+// IsWhole reports whether a result that was read back can be used.
+func (r *Result) IsWhole() bool {
+	isRagged := func(d Drill) bool {
+		s := &d.Series
+		return len(s.P99Ms) != len(s.EndS) || len(s.FailedShare) != len(s.EndS) || len(s.BackendRate) != len(s.EndS)
+	}
+	return r.Each != "" && !isRagged(r.Baseline) && !slices.ContainsFunc(r.Drills, isRagged)
+}
+
+// A Plan is the drills of a scenario, after its run with no outage.
+type Plan struct {
+	Options
+	base     *scenarios.Scenario
+	store    *experiment.Store
+	key      string
+	schedule schedule
+	baseline *record
+	targets  []target
+}
+
+// NewPlan does that run. With a folder, this and every later run is kept there.
+func NewPlan(ctx context.Context, s *scenarios.Scenario, o Options, folder string) (*Plan, error) {
+	p := &Plan{Options: o, base: s, store: &experiment.Store{Folder: folder}}
+	if err := p.checkOptions(); err != nil {
+		return nil, err
+	}
+	var err error
+	p.key, err = p.store.Key(ctx, s, fmt.Sprint(Kind, p.Options))
+	if err != nil {
+		return nil, err
+	}
+	p.schedule, err = newSchedule(ctx, s, o.At, o.For)
+	if err != nil {
+		return nil, err
+	}
+	p.baseline, err = p.record(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	if p.baseline.Error != "" {
+		return nil, fmt.Errorf("with no outage: %s", p.baseline.Error)
+	}
+	p.targets = p.findTargets()
+	if len(p.targets) == 0 {
+		return nil, problem.Inputf("%s: no %s is in use, so there is none to fail", s.Name, p.Each)
+	}
+	return p, nil
+}
+
+// Size returns the number of drills.
+func (p *Plan) Size() int { return len(p.targets) }
+
+// Run does a shard's drills.
+func (p *Plan) Run(ctx context.Context, shard experiment.Shard, pool experiment.Pool) (*Result, error) {
+	var own []target
+	for i, t := range p.targets {
+		if shard.Has(i) {
+			own = append(own, t)
+		}
+	}
+	r := &Result{
+		Schema: results.Schema, Scenario: p.base.Name, Each: p.Each, AtS: p.schedule.At.Seconds(),
+		ForS: p.schedule.For.Seconds(), IntervalS: p.schedule.interval().Seconds(),
+		Conditions: append([]string{}, p.base.Expect...), Drills: make([]Drill, len(own)),
+		Baseline: p.judge(target{name: "no outage"}, p.baseline), Warnings: p.warnings(),
+		Trace: p.baseline.Run.Trace, Source: p.base.YAML(),
+	}
+	err := pool.Each(ctx, len(own), func(ctx context.Context, i int) error {
+		s, err := own[i].fail(p.base, p.schedule)
+		if err != nil {
+			return err
+		}
+		outage, err := p.record(ctx, s)
+		if err == nil {
+			r.Drills[i] = p.judge(own[i], outage)
+		}
+		return err
+	})
+	r.rank()
+	return r, err
+}
+
+// SavePart leaves a shard's result for merge.
+func (p *Plan) SavePart(shard experiment.Shard, r *Result) error {
+	return experiment.SavePart(p.store.Folder, shard, Kind, p.key, r)
+}
+
+// Join makes one result of the shards'.
+func Join(m *experiment.Merged) (*Result, error) {
+	parts, err := experiment.Parts(m, (*Result).IsWhole)
+	if err != nil {
+		return nil, err
+	}
+	for _, part := range parts[1:] {
+		parts[0].Drills = append(parts[0].Drills, part.Drills...)
+	}
+	parts[0].rank()
+	return parts[0], nil
+}
+
+func (r *Result) rank() {
+	first := func(a, b bool) int {
+		switch {
+		case a == b:
+			return 0
+		case a:
+			return -1
+		}
+		return 1
+	}
+	slices.SortFunc(r.Drills, func(a, b Drill) int {
+		return cmp.Or(first(a.Error != "", b.Error != ""), first(!a.Holds, !b.Holds),
+			cmp.Compare(b.FailedShare, a.FailedShare), cmp.Compare(b.WorstP99Ms, a.WorstP99Ms),
+			cmp.Compare(b.PeakBackendRate, a.PeakBackendRate), cmp.Compare(a.Target, b.Target))
+	})
+}

@@ -1,0 +1,131 @@
+package present
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cachescape/cachescape/cmd/internal/drill"
+	"github.com/cachescape/cachescape/internal/human"
+)
+
+// DrillTable has a row for each drill, and one for no outage.
+func DrillTable(r *drill.Result) *Table {
+	t := newTable("<"+r.Each, "failed", "worst p99", "backend peak", "recovery", "<holds", "<traffic went to")
+	for i, d := range append(slices.Clip(r.Drills), r.Baseline) {
+		if d.Error != "" {
+			t.add(d.Target, "", "", "", "", "NO", "the run was stopped")
+			continue
+		}
+		recovery := "not yet"
+		if d.RecoveryS != nil {
+			recovery = yesNo(*d.RecoveryS > 0, human.Seconds(*d.RecoveryS), "-")
+		}
+		went := movesText(d.Moved[:min(len(d.Moved), 2)])
+		if went == "" && i < len(r.Drills) && d.Failed > 0 {
+			went = "nowhere"
+		}
+		t.add(d.Target, human.Share(d.FailedShare), yesNo(d.P99Failed, "failed", Ms(d.WorstP99Ms)),
+			human.Number(d.PeakBackendRate)+"/s", recovery, yesNo(d.Holds, "yes", "NO"), went)
+	}
+	if len(r.Conditions) == 0 { // or a drill in which every request failed would seem to pass
+		t.removeColumn(slices.Index(t.Headings, "<holds"))
+	}
+	return t
+}
+
+// movesText leaves out the tier, which is the target's.
+func movesText(moves []drill.Move) string {
+	var parts []string
+	for _, m := range moves {
+		_, site, isNode := strings.Cut(m.To, "/")
+		parts = append(parts, fmt.Sprintf("%s %.0f%%", yesNo(isNode, site, m.To), 100*m.Share))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// DrillSchedule says when the outages were.
+func DrillSchedule(r *drill.Result) string {
+	return fmt.Sprintf("Each %s fails at %s for %s, and is judged in intervals of %s.",
+		r.Each, human.Seconds(r.AtS), human.Seconds(r.ForS), human.Seconds(r.IntervalS))
+}
+
+// DrillFindings says how many drills broke a condition, and which were worst.
+func DrillFindings(r *drill.Result) (found []string) {
+	if len(r.Drills) == 0 {
+		return nil
+	}
+	broken := slices.DeleteFunc(slices.Clone(r.Drills), func(d drill.Drill) bool { return d.Holds })
+	if len(broken) > 0 {
+		found = append(found, fmt.Sprintf("%d of the %d outages break a condition.", len(broken), len(r.Drills)))
+	} else if len(r.Conditions) > 0 {
+		found = append(found, fmt.Sprintf("The conditions hold through all %d outages.", len(r.Drills)))
+	}
+	for _, d := range broken[:min(len(broken), 3)] {
+		found = append(found, "Without "+d.Target+", "+breachText(&d)+".")
+	}
+	surge := slices.MaxFunc(r.Drills, func(a,
+		b drill.Drill) int {
+		return cmp.Compare(a.PeakBackendRate, b.PeakBackendRate)
+	})
+	if surge.PeakBackendRate > 1.05*r.Baseline.PeakBackendRate {
+		found = append(found, fmt.Sprintf("The backend's load rises most for %s: to %s/s, from a usual peak of %s/s.",
+			surge.Target, human.Number(surge.PeakBackendRate), human.Number(r.Baseline.PeakBackendRate)))
+	}
+	isCold := func(d drill.Drill) bool { return d.RecoveryS == nil && d.Error == "" }
+	if i := slices.IndexFunc(r.Drills, isCold); i >= 0 {
+		found = append(found,
+			"Some caches, such as "+r.Drills[i].Target+", had not recovered when the run ended; "+
+				"lengthen it to see when.")
+	}
+	return found
+}
+
+func breachText(d *drill.Drill) string {
+	if d.Error != "" {
+		return "the run was stopped: " + d.Error
+	}
+	var parts []string
+	for _, b := range d.Broken {
+		when := "over the whole run"
+		if b.AtS != nil {
+			when = "in the interval from " + human.Seconds(*b.AtS)
+		}
+		parts = append(parts, b.Condition+" fails "+when+because(b.Expectation, ","))
+	}
+	return strings.Join(parts, "; ")
+}
+
+// Drills is the terminal's view of drills.
+func Drills(r *drill.Result) string {
+	return Readings(r.Trace) + DrillSchedule(r) + "\n\n" + DrillTable(r).String() + paragraph(DrillFindings(r))
+}
+
+// paragraph gives each sentence a line, after a blank one.
+func paragraph(sentences []string) (out string) {
+	for _, s := range sentences {
+		out = cmp.Or(out, "\n") + Plain(s) + "\n"
+	}
+	return out
+}
+
+// DrillsCSV has a row for each drill.
+func DrillsCSV(r *drill.Result) []byte {
+	rows := [][]string{{
+		"target", "failed", "failed_share", "worst_failed_share", "worst_p99_ms", "p99_failed", "peak_backend_rate",
+		"recovery_s", "holds", "moved", "broken",
+	}}
+	for _, d := range r.Drills {
+		recovery := ""
+		if d.RecoveryS != nil {
+			recovery = number(*d.RecoveryS)
+		}
+		rows = append(rows, []string{
+			d.Target, fmt.Sprint(d.Failed), number(d.FailedShare), number(d.WorstFailedShare), number(d.WorstP99Ms),
+			fmt.Sprint(d.P99Failed), number(d.PeakBackendRate), recovery, fmt.Sprint(d.Holds), movesText(d.Moved),
+			breachText(&d),
+		})
+	}
+	return encodeCSV(rows)
+}

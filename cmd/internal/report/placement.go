@@ -1,0 +1,49 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/cachescape/cachescape/cmd/internal/place"
+	"github.com/cachescape/cachescape/cmd/internal/present"
+)
+
+// OfPlacement makes the report of a choice of sites.
+func OfPlacement(r *place.Result) *Page {
+	p := &Page{
+		Title:    fmt.Sprintf("The best %d sites for %s, in %s", len(r.Sites), r.Tier, r.Scenario),
+		Subtitle: fmt.Sprintf("By %s, where %ser is better. Seed %d.", r.By, r.Prefer, r.Run.Seed),
+		Findings: append(present.PlacementFindings(r), present.ReadingFindings(r.Run.Trace)...), Warnings: r.Warnings,
+		Sources: []Source{{"The scenario with the chosen sites", r.Run.Source}},
+	}
+	p.chart("Where requests go", "A line has the colour of the tier that it leads to, and is wider for more requests.",
+		mapChart(r.Run))
+	p.chart("What each further site brings", "The best choice found of each size.", placementChart(r))
+	p.chart("Who serves what", "", sharesChart(r.Run))
+	p.table("The choices", present.PlacementTable(r))
+	return p
+}
+
+func placementChart(r *place.Result) *Chart {
+	l, factor := lineChart{name: "curve", xLabel: "sites kept", yLabel: r.By}, 1.0
+	if present.IsShare(r.By) {
+		l.yLabel, factor = r.By+" (%)", 100
+	}
+	best := curve{key: key{name: "best found", color: blue}, dots: true}
+	broken := curve{key: key{name: "breaks a condition", color: alarm}, dots: true, unjoined: true}
+	all := curve{key: key{name: fmt.Sprintf("all %d sites", len(r.All.Sites)), color: grey, dashed: true}}
+	for _, c := range r.Curve {
+		count := float64(len(c.Sites))
+		if r.All.Error == "" {
+			all.points = append(all.points, at(count, factor*r.All.Value))
+		}
+		if c.Error != "" {
+			continue
+		}
+		best.points = append(best.points, at(count, factor*c.Value))
+		if !c.Holds {
+			broken.points = append(broken.points, at(count, factor*c.Value))
+		}
+	}
+	l.curves = []curve{best, broken, all}
+	return l.chart()
+}
