@@ -74,3 +74,18 @@ func TestAdaptiveThresholds(t *testing.T) {
 		testkit.Near(t, "threshold", catalogue.AdaptiveThreshold(0.4, k), want, 1e-6)
 	}
 }
+
+// By the paper's equation 1, a layer with one request that entered at 5 outlives one that
+// entered at 0. A prefetch stands for that request, and its use does not count again.
+func TestAPrefetchedLayerHasTheLifetimeOfOneRequest(t *testing.T) {
+	c := newCache("ttlru", 20)
+	view(c, 0, 1, 2, 1)
+	view(c, 4, 3, 1, 1)
+	view(c, 5, 2, 1, 1)
+	c.Put(5, 2, 1, 2, true)
+	wantHeld(t, c, [3]int{1, 2, 1})
+	c.Request(2, 10, 1, 2)
+	if expires := c.images[2].worth; expires != 5+10 {
+		t.Errorf("after its first use the layer expires at %v", expires)
+	}
+}

@@ -78,10 +78,11 @@ func Policies(yield func(name, summary string) bool) {
 	}
 }
 
-// expiry orders layers as the paper's TTL = n × a − (now − t0) does.
+// expiry orders layers as the paper's TTL = n × a − (now − t0) does. A prefetch stands for
+// the layer's first request, which would otherwise find it gone.
 func expiry(c *Cache, img *image) float64 {
 	last := img.layers[img.held-1]
-	return float64(last.requests)*float64(cmp.Or(c.settings.Credit, quantity.Day)) + float64(last.entered)
+	return float64(max(last.requests, 1))*float64(cmp.Or(c.settings.Credit, quantity.Day)) + float64(last.entered)
 }
 
 // wantsMore is p(k), the measured chance that a viewer given k layers wants the
