@@ -89,6 +89,10 @@ func (c *Cache) Store() *Store { return &c.store }
 // slot can still be read.
 func (c *Cache) OnEvict(evicted func(Slot)) { c.store.evicted = evicted }
 
+// OnCrowded has makeWay called before the policy must evict. It may [Cache.Remove] an
+// object that should go first, and reports whether it did.
+func (c *Cache) OnCrowded(makeWay func() bool) { c.store.makeWay = makeWay }
+
 // Access serves a request at once: it reports a hit, or offers the object to the cache.
 func (c *Cache) Access(r Request) bool {
 	if slot := c.store.Find(r.Key); slot != None {
@@ -124,9 +128,12 @@ func (c *Cache) Put(r Request) {
 
 // Force is [Cache.Put] without the filter.
 func (c *Cache) Force(r Request) {
-	if c.store.weigh(r.Size) <= c.store.capacity.Limit {
-		c.policy.Insert(c.store.add(r.Key, r.Size), r)
+	if c.store.weigh(r.Size) > c.store.capacity.Limit {
+		return
 	}
+	for c.store.makeWay != nil && !c.Fits(r.Size) && c.store.makeWay() {
+	}
+	c.policy.Insert(c.store.add(r.Key, r.Size), r)
 }
 
 // Fits reports whether an object would enter without overfilling the cache.

@@ -34,6 +34,7 @@ type Store struct {
 	used     int64
 	capacity Capacity
 	evicted  func(Slot)
+	makeWay  func() bool
 
 	// For warm.
 	histories []*Store // that its policy consults
@@ -115,6 +116,11 @@ func (s *Store) rehash() {
 		}
 	}
 }
+
+// MakeWay lets the cache's owner remove an object that should go before the policy's own
+// choice, and reports whether it did. Only a policy that evicts from a store that is not
+// [Store.Overfull] need call it, and then with every object in its place.
+func (s *Store) MakeWay() bool { return s.makeWay != nil && s.makeWay() }
 
 // Evict drops an object, which must be in no [List].
 func (s *Store) Evict(slot Slot) {

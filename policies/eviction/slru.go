@@ -47,6 +47,8 @@ func (p *slru) Hit(slot policies.Slot, _ policies.Request) {
 
 func (p *slru) trimLowest() {
 	for lowest := &p.lists[0]; lowest.Weight() > p.limit; {
-		p.store.Evict(lowest.PopBack())
+		if !p.store.MakeWay() {
+			p.store.Evict(lowest.PopBack())
+		}
 	}
 }

@@ -41,14 +41,22 @@ type Tracker struct {
 	timed    *TimeHeuristic
 	logical  *LogicalHeuristic
 
+	now      time.Duration
 	usage    policies.Column[usage]
 	arrivals []arrival // prefetched objects yet to be judged, oldest first
 	bereaved []uint64  // photos that have just lost a variant
+
+	// Neither heuristic evicts the object that room is being made for.
+	newcomer  policies.Key
+	admitting bool
 }
 
 // NewTracker takes over an empty cache. Either heuristic may be nil.
 func NewTracker(cache *policies.Cache, variants int, timed *TimeHeuristic, logical *LogicalHeuristic) *Tracker {
 	t := &Tracker{cache: cache, variants: variants, timed: timed, logical: logical}
+	if timed != nil {
+		cache.OnCrowded(t.evictStale)
+	}
 	if logical != nil {
 		cache.OnEvict(func(slot policies.Slot) {
 			// A policy may turn a new object away before it has any usage.
@@ -59,6 +67,9 @@ func NewTracker(cache *policies.Cache, variants int, timed *TimeHeuristic, logic
 	}
 	return t
 }
+
+// Advance tells the time, by which the evictions that a hit may cause are judged.
+func (t *Tracker) Advance(now time.Duration) { t.now = now }
 
 // Touch counts a hit. It returns when the object entered, and whether this is the
 // first use of a prefetched one.
@@ -74,7 +85,7 @@ func (t *Tracker) Touch(slot policies.Slot, r policies.Request) (entered time.Du
 // Put offers an object that has been requested the given number of times. A
 // prefetched one bypasses the admission filter.
 func (t *Tracker) Put(now time.Duration, r policies.Request, variant int, requests int64, prefetched bool) {
-	t.evictStale(now, r.Size)
+	t.now, t.newcomer, t.admitting = now, r.Key, true
 	if prefetched {
 		t.cache.Force(r)
 	} else {
@@ -89,23 +100,38 @@ func (t *Tracker) Put(now time.Duration, r policies.Request, variant int, reques
 		}
 	}
 	t.evictSiblings()
+	t.admitting = false
 }
 
-func (t *Tracker) evictStale(now time.Duration, needed policies.Bytes) {
-	for len(t.arrivals) > 0 && now-t.arrivals[0].at > t.timed.Timeout && !t.cache.Fits(needed) {
+// find returns the slot of an object that the heuristics may evict, or none.
+func (t *Tracker) find(key policies.Key) policies.Slot {
+	if t.admitting && key == t.newcomer {
+		return policies.None
+	}
+	return t.cache.Store().Find(key)
+}
+
+// evictStale removes the oldest prefetched object that has had its chance, if there is one.
+func (t *Tracker) evictStale() bool {
+	for len(t.arrivals) > 0 && t.now-t.arrivals[0].at > t.timed.Timeout {
 		oldest := t.arrivals[0]
 		t.arrivals = t.arrivals[1:]
-		slot := t.cache.Store().Find(oldest.key)
-		if u := t.usage.At(slot); slot != policies.None && u.entered == oldest.at && u.requests < t.timed.Frequency {
+		slot := t.find(oldest.key)
+		if slot == policies.None {
+			continue
+		}
+		if u := t.usage[slot]; u.entered == oldest.at && u.requests < t.timed.Frequency {
 			t.cache.Remove(slot)
+			return true
 		}
 	}
+	return false
 }
 
 func (t *Tracker) evictSiblings() {
 	for _, photo := range t.bereaved {
 		for v := range t.variants {
-			slot := t.cache.Store().Find(policies.KeyOf(photo, v))
+			slot := t.find(policies.KeyOf(photo, v))
 			if slot != policies.None && t.usage[slot].requests <= t.logical.Frequency {
 				t.cache.Remove(slot)
 			}

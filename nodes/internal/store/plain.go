@@ -83,6 +83,7 @@ func (s *plain) hit(j *job.Job, variant uint8, slot policies.Slot) Found {
 	if s.tracker == nil {
 		s.cache.Touch(slot, r)
 	} else {
+		s.tracker.Advance(s.plan.Clock.Calendar())
 		entered, firstUse := s.tracker.Touch(slot, r)
 		if firstUse && s.plan.Clock.MeasuredAt(entered) {
 			s.plan.Stats.PrefetchesUsed++
