@@ -79,6 +79,20 @@ func TestLatenciesWorkedByHand(t *testing.T) {
 			"0 a l, 1 a m, 2 a s, 3 a s", "120 27 28 20",
 			[]string{resize, "tiers.edge.resize.pairs={l: {s: 5ms}, m: {s: 1ms}}"},
 		},
+		"a forbidden source is passed over": {
+			"0 a l, 1 a m, 2 a s, 3 b m, 4 b s", "120 27 32 120 120",
+			[]string{resize, "tiers.edge.resize.pairs={l: {s: 5ms}}", "tiers.edge.resize.never={m: [s]}"},
+		},
+		"a forbidden source is not fetched": {
+			"0 a s", "132",
+			[]string{
+				resize, "tiers.backend.stores=[m, l]", "tiers.edge.resize.pairs={l: {s: 5ms}}",
+				"tiers.edge.resize.never={m: s}",
+			},
+		},
+		"a browser has forbidden sources": {
+			"0 a m, 1 a s", "120 120", []string{"clients.0.cache={capacity: 1MB}", "clients.0.resize={never: {m: s}}"},
+		},
 		"resize on a miss": {"0 a s, 1 a s, 2 a l", "127 20 120", []string{resize, "tiers.backend.stores=l"}},
 		"keep the source": {
 			"0 a s, 0.04 a m, 1 a l", "127 94 20",

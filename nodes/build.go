@@ -41,7 +41,7 @@ func (b blueprint) build() (*system, error) {
 		paths:     topology.NewPaths(b.network),
 		wires:     map[[2]topology.SiteID]*wire{},
 		jitter:    des.Stream(b.Seed, "latency"),
-		sources:   storedSources(w.Variants, b.Tiers[len(b.Tiers)-1].Stores),
+		sources:   storedSources(w.Variants, b.lastStores(), nil),
 		ram:       disks.New(disks.Settings{Type: "ram"}, 1, nil),
 		firstPart: firstPartOf(w),
 		placeDown: b.Placement == "down",
@@ -99,6 +99,7 @@ func (s *system) addNode(t *tier, siteName string, resize *ResizeSettings) *node
 	n.random = des.Stream(s.Seed, n.name)
 	if resize != nil {
 		n.resizer = newResizer(resize, s.workload.Variants, des.Stream(s.Seed, n.name+" resize"))
+		n.resizer.sources = storedSources(s.workload.Variants, s.lastStores(), n.resizer.forbidden)
 		n.fetchesSources, n.keepsSources = resize.fromUpstream(), resize.Keep == "source"
 	}
 	t.nodes = append(t.nodes, n)
@@ -283,6 +284,7 @@ func (s *system) planCache(server *server, name string, at *ServerSettings, capa
 		Prefetch:      (*store.PrefetchSettings)(at.Prefetch),
 		Room:          policies.Unlimited,
 		LargestSource: n.resizer.largestSource(),
+		Forbidden:     n.resizer.forbiddenPairs(),
 		Dated:         n.dated,
 		Workload:      s.workload,
 		Scale:         s.Scale,

@@ -1,7 +1,6 @@
 package nodes
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/cachescape/cachescape/internal/problem"
@@ -152,87 +151,9 @@ func (c *checker) checkPrefetch(p *PrefetchSettings, at problem.Scope) {
 	if p.ofUploads() {
 		refuse(at, "type", !c.workload.MayUpload(),
 			"there are uploads to prefetch only in a social workload or a trace with upload times")
+		refuse(at, "rank", p.Rank > 0 && p.Variants > 0, "give variants or rank, but not both")
 	} else {
 		refuse(at, "type", !c.workload.IsLayered() || c.workload.Viewer != workloads.NextLayer,
 			"this prefetches an image's next layer, so it needs a layered workload with viewer: next")
-	}
-}
-
-// checkVariants checks the settings that name variants, and that every variant can be had.
-func (s *Settings) checkVariants(variants []workloads.Variant, root problem.Scope) {
-	if len(s.Tiers) == 0 {
-		return
-	}
-	resizes := true // whether some level makes unstored variants at all of its nodes
-	for i, group := range s.Clients {
-		group.Resize.checkVariants(variants, root.Item("clients", i).At("resize"))
-		resizes = resizes && group.Resize.fromUpstream()
-	}
-	for i, t := range s.Tiers {
-		all := true
-		for j, n := range t.At {
-			n.Resize.checkVariants(variants, root.Item("tiers", i).Item("at", j).At("resize"))
-			all = all && n.Resize.fromUpstream()
-		}
-		resizes = resizes || all
-	}
-	last, at := s.Tiers[len(s.Tiers)-1], root.Item("tiers", len(s.Tiers)-1)
-	for i, name := range last.Stores {
-		if _, err := variantIndex(variants, name); !at.Item("stores", i).Report(err) {
-			return
-		}
-	}
-	for v, source := range storedSources(variants, last.Stores) {
-		if source < 0 {
-			at.At("stores").Errorf("variant %q is not stored, and nothing larger is, to make it from", variants[v].Name)
-			return
-		} else if source != v && !resizes {
-			at.At("stores").
-				Errorf("variant %q is not stored, and no tier resizes at all of its nodes", variants[v].Name)
-			return
-		}
-	}
-}
-
-// storedSources gives, for each variant, itself if it is stored, or else the
-// nearest larger one that is, or -1.
-func storedSources(variants []workloads.Variant, stores []string) []int {
-	sources := slices.Repeat([]int{-1}, len(variants))
-	for _, name := range stores {
-		v, _ := variantIndex(variants, name)
-		sources[v] = v
-	}
-	for v := len(sources) - 1; v >= 0; v-- {
-		if len(stores) == 0 {
-			sources[v] = v
-		} else if sources[v] < 0 && v+1 < len(sources) {
-			sources[v] = sources[v+1]
-		}
-	}
-	return sources
-}
-
-func (r *ResizeSettings) fromUpstream() bool { return r != nil && r.From != "cache" }
-
-func (r *ResizeSettings) checkVariants(variants []workloads.Variant, at problem.Scope) {
-	if r == nil {
-		return
-	}
-	if r.SourceMegapixel > 0 || r.TargetMegapixel > 0 {
-		if slices.ContainsFunc(variants, func(v workloads.Variant) bool { return v.Pixels == 0 }) {
-			at.Errorf("times by the megapixel need pixels for every entry of workload.variants")
-		}
-	}
-	for _, source := range slices.Sorted(maps.Keys(r.Pairs)) {
-		here := at.At("pairs").At(source)
-		from, err := variantIndex(variants, source)
-		if !here.Report(err) {
-			continue
-		}
-		for _, target := range slices.Sorted(maps.Keys(r.Pairs[source])) {
-			if to, err := variantIndex(variants, target); here.At(target).Report(err) {
-				refuse(here, target, to >= from, "a resize makes a smaller variant from a larger one")
-			}
-		}
 	}
 }

@@ -37,6 +37,7 @@ func (s *server) Costs() static.Costs {
 	}}
 	if r := s.node.resizer; r != nil && r.fromCache {
 		costs.Resize = func(from, to int) time.Duration { return r.base.Mean() + r.extra[from][to] }
+		costs.Forbidden = func(from, to int) bool { return r.forbidden.Has(uint8(from), uint8(to)) }
 	}
 	return costs
 }

@@ -56,7 +56,7 @@ type node struct {
 // sourceOf returns the variant that the node fetches or reads to answer for one.
 func (n *node) sourceOf(variant uint8) uint8 {
 	if n.fetchesSources {
-		return uint8(n.sys.sources[variant])
+		return uint8(n.resizer.sources[variant])
 	}
 	return variant
 }

@@ -1,10 +1,12 @@
 package nodes
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes/internal/store"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
@@ -14,11 +16,13 @@ type resizer struct {
 	fromCache bool
 	base      units.Dist[time.Duration]
 	extra     [][]time.Duration // by source and then target
+	forbidden store.Pairs
+	sources   []int // for each variant, the stored one that it is made from here
 	random    *rand.Rand
 }
 
 func newResizer(r *ResizeSettings, variants []workloads.Variant, random *rand.Rand) *resizer {
-	z := &resizer{fromCache: r.From != "upstream", base: r.Time, random: random}
+	z := &resizer{fromCache: r.From != "upstream", base: r.Time, forbidden: r.forbidden(variants), random: random}
 	megapixels := func(v int) float64 { return float64(variants[v].Pixels*variants[v].Pixels) * 0.75 / 1e6 }
 	for from := range variants {
 		z.extra = append(z.extra, make([]time.Duration, from))
@@ -48,4 +52,28 @@ func (r *resizer) largestSource() uint8 {
 		return 0
 	}
 	return uint8(len(r.extra) - 1)
+}
+
+func (r *resizer) forbiddenPairs() store.Pairs {
+	if r == nil {
+		return nil
+	}
+	return r.forbidden
+}
+
+// forbidden returns the resizes that cannot be done. It passes over names that are not variants'.
+func (r *ResizeSettings) forbidden(variants []workloads.Variant) store.Pairs {
+	if len(r.Never) == 0 {
+		return nil
+	}
+	pairs := make(store.Pairs, len(variants))
+	for source, targets := range r.Never {
+		from, sourceErr := variantIndex(variants, source)
+		for _, target := range targets {
+			if to, err := variantIndex(variants, target); cmp.Or(sourceErr, err) == nil && to < from {
+				pairs[to] |= 1 << from
+			}
+		}
+	}
+	return pairs
 }

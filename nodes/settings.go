@@ -216,6 +216,8 @@ type ResizeSettings struct {
 	TargetMegapixel time.Duration `yaml:"target_megapixel"`
 	// Added by source and then target variant.
 	Pairs map[string]map[string]time.Duration `yaml:"pairs"`
+	// By source, the variants that cannot be made from it.
+	Never map[string][]string `yaml:"never"`
 	// Where sources come from: the cache, upstream (for variants that are not stored), or both, the
 	// default.
 	From string `yaml:"from" enum:"both cache upstream"`
@@ -229,11 +231,12 @@ type PrefetchSettings struct {
 	// the next layer of popular images.
 	Type string `yaml:"type" required:"true" enum:"uploads offline top adaptive"`
 	// NPR: how many variants of each photo. 0 turns prefetching off.
-	Variants int64 `yaml:"variants" for:"uploads"`
+	Variants int64 `yaml:"variants" for:"uploads" replaces:"rank"`
 	// Between turns. Default 10min.
 	Interval time.Duration `yaml:"interval" for:"uploads offline" min:"1"`
-	// Images ranked under this are prefetched.
-	Rank int64 `yaml:"rank" for:"top"`
+	// top: images ranked under this are prefetched. uploads: the one variant that has this place by
+	// popularity, in place of variants.
+	Rank int64 `yaml:"rank" for:"top uploads" replaces:"variants"`
 }
 
 // ConnectionSettings describe TCP and TLS on a hop.

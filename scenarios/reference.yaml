@@ -135,6 +135,7 @@ tiers:                           # in the order a request meets them
       source_megapixel: 5ms
       target_megapixel: 5ms
       pairs: {large: {small: 1ms}}
+      # never: {large: [small]}  # resizes that cannot be done
       from: both
       keep: result
 

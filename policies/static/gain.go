@@ -47,9 +47,13 @@ func (g *gains) rank(p photo, offer func(variant int, priority float64)) {
 }
 
 // gain returns the time saved by adding a variant, which then serves itself and the
-// smaller ones down to the next that is picked. With commit set, it is added.
+// smaller ones that it can make and that have no nearer source. With commit set, it is added.
 func (g *gains) gain(p photo, pick int, commit bool) (saved float64) {
-	for v := pick; v >= 0 && g.source[v] != v && (v == pick || g.costs.Resize != nil); v-- {
+	for v := pick; v >= 0; v-- {
+		hasNearerSource := g.source[v] >= 0 && g.source[v] < pick
+		if v != pick && (hasNearerSource || !g.costs.canResize(pick, v)) {
+			continue
+		}
 		if p.requests[v] > 0 {
 			cost := g.read[pick]
 			if v != pick {

@@ -49,6 +49,12 @@ type Costs struct {
 	Read   func(size units.Bytes) time.Duration
 	Resize func(from, to int) time.Duration // nil where the cache cannot resize
 	Miss   func(size units.Bytes) time.Duration
+	// Forbidden tells the resizes that cannot be done. It may be nil.
+	Forbidden func(from, to int) bool
+}
+
+func (c *Costs) canResize(from, to int) bool {
+	return c.Resize != nil && (c.Forbidden == nil || !c.Forbidden(from, to))
 }
 
 // A Pick is an object chosen for the cache.

@@ -63,11 +63,11 @@ func TestUnseenSizeFollowsTheNearestSeenVariant(t *testing.T) {
 }
 
 // Objects are numbered photo*3 + variant, and a set of them is a bit mask.
-func totalTime(requests []int, cached int) (total time.Duration) {
+func totalTime(costs Costs, requests []int, cached int) (total time.Duration) {
 	for i, n := range requests {
 		cost := costs.Miss(0)
 		for source := i/3*3 + 2; source >= i; source-- {
-			if cached>>source&1 == 1 {
+			if cached>>source&1 == 1 && (source == i || !costs.Forbidden(source%3, i%3)) {
 				cost = costs.Read(0) + costs.Resize(source, i)
 			}
 		}
@@ -87,7 +87,11 @@ func TestLGPBAgainstExhaustiveSearch(t *testing.T) {
 		for i, n := range requests {
 			observe(p, uint64(i/3), i%3, units.Bytes(sizes[i]), n, 0)
 		}
-		saved := func(set int) float64 { return float64(totalTime(requests, 0) - totalTime(requests, set)) }
+		costs, forbidden := costs, rapid.IntRange(0, 7).Draw(t, "forbidden pairs")
+		costs.Forbidden = func(from, to int) bool { return forbidden>>(from+to-1)&1 == 1 }
+		saved := func(set int) float64 {
+			return float64(totalTime(costs, requests, 0) - totalTime(costs, requests, set))
+		}
 		weigh := func(set int) (weight int64) {
 			for i, size := range sizes {
 				weight += size * int64(set>>i&1)

@@ -61,6 +61,9 @@ func (b *browsers) LookUp(j *job.Job) Found {
 		return b.caches[*head-hasCache].LookUp(j)
 	}
 	for v := j.Variant; v <= largestFor(j, b.plan.LargestSource); v++ {
+		if b.plan.Forbidden.Has(v, j.Variant) {
+			continue
+		}
 		if e := b.touch(head, j.Key(v)); e != nil {
 			return Found{In: Disk, Size: units.Bytes(e.size), Variant: v}
 		}

@@ -56,6 +56,9 @@ func (s *plain) find(key policies.Key) policies.Slot {
 
 func (s *plain) LookUp(j *job.Job) Found {
 	for v := j.Variant; v <= largestFor(j, s.largestSource); v++ {
+		if v != j.Variant && s.plan.Forbidden.Has(v, j.Variant) {
+			continue
+		}
 		if slot := s.find(j.Key(v)); slot != policies.None && !s.isStale(slot) {
 			return s.hit(j, v, slot)
 		}

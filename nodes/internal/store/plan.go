@@ -61,6 +61,7 @@ type Plan struct {
 	Room policies.Capacity
 	// LargestSource is the largest variant that the server can make others from.
 	LargestSource uint8
+	Forbidden     Pairs // the resizes that it cannot do
 	// Dated caches are filled through [Dated.Keep]. They are neither static nor layered.
 	Dated bool
 	// Future is nil unless the policy or the prefetcher is clairvoyant.
@@ -121,6 +122,14 @@ func (p *Plan) policy() eviction.Kind {
 func lru() policies.Factory {
 	kind, _ := eviction.Lookup("lru")
 	return kind.New
+}
+
+// Pairs is a set of resizes. For each target variant it has a bit for each source.
+type Pairs []uint64
+
+// Has reports whether making one variant from another is in the set.
+func (p Pairs) Has(source, target uint8) bool {
+	return int(target) < len(p) && p[target]>>source&1 == 1
 }
 
 // largestFor returns the largest variant that can answer a job, at a server that makes

@@ -118,6 +118,9 @@ func (s *staticCache) LookUp(j *job.Job) Found {
 		s.train(j)
 	}
 	for v := j.Variant; v <= largestFor(j, s.plan.LargestSource); v++ {
+		if s.plan.Forbidden.Has(v, j.Variant) {
+			continue
+		}
 		if found := s.get(j, v); found.Hit() {
 			return found
 		}

@@ -49,12 +49,7 @@ func (u *uploadPrefetcher) Uploaded(r *workloads.Request) {
 // Fire takes a turn.
 func (u *uploadPrefetcher) Fire(uint32) {
 	p := u.plan
-	offline := p.Prefetch.Type == "offline"
-	count := int(p.Prefetch.Variants)
-	if offline {
-		count = len(p.Workload.Variants)
-	}
-	variants := u.ranking.Top(count)
+	offline, variants := p.Prefetch.Type == "offline", u.chooseVariants()
 	for _, upload := range u.uploads {
 		for _, v := range variants {
 			if offline && !p.Future.holds(upload.Photo, v, p.Clock.Issued) {
@@ -66,4 +61,16 @@ func (u *uploadPrefetcher) Fire(uint32) {
 		}
 	}
 	u.uploads = u.uploads[:0]
+}
+
+// chooseVariants returns those to consider for each upload, most popular first.
+func (u *uploadPrefetcher) chooseVariants() []int {
+	settings := u.plan.Prefetch
+	switch {
+	case settings.Type == "offline":
+		return u.ranking.Top(len(u.plan.Workload.Variants))
+	case settings.Rank > 0:
+		return u.ranking.Top(int(settings.Rank))[settings.Rank-1:]
+	}
+	return u.ranking.Top(int(settings.Variants))
 }
