@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
@@ -29,6 +30,7 @@ func (s *Settings) Audience(network *topology.Network, scale units.Scale) worklo
 			env.Uploads = env.Uploads || n.Prefetch != nil && n.Prefetch.ofUploads()
 		}
 	}
+	env.Layers = s.keepsLayers()
 	sites := s.clientSites(network)
 	env.Locate = func(site string) int { return network.Closest(site, sites) }
 	for _, e := range s.Events {
@@ -53,4 +55,16 @@ func (s *Settings) clientSites(network *topology.Network) (sites []topology.Site
 		}
 	}
 	return sites
+}
+
+// keepsLayers reports whether any tier has a layered policy.
+func (s *Settings) keepsLayers() bool {
+	for _, tier := range s.Tiers {
+		for _, n := range tier.At {
+			if n.Cache != nil && layered.Is(n.Cache.Policy) {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -25,6 +25,7 @@ type checker struct {
 	*Settings
 	network  *topology.Network
 	workload *workloads.Settings
+	layered  bool
 	scale    units.Scale
 	parts    float64
 }
@@ -35,6 +36,7 @@ func (s *Settings) Check(
 	network *topology.Network, workload *workloads.Settings, scale units.Scale, root problem.Scope,
 ) {
 	c := &checker{Settings: s, network: network, workload: workload, scale: scale}
+	c.layered = workload.IsLayered() || workload.IsTrace() && s.keepsLayers()
 	if len(s.Tiers) > maxTiers {
 		root.At("tiers").Errorf("%d tiers is over the limit of %d", len(s.Tiers), maxTiers)
 		return

@@ -18,7 +18,7 @@ func (c *checker) checkBrowser(group *ClientSettings, at problem.Scope) {
 	if group.Cache == nil {
 		return
 	}
-	if c.workload.IsLayered() {
+	if c.layered {
 		at.At("cache").Errorf("browsers cannot cache layered images; put a tier at the clients' site instead")
 		return
 	}
@@ -46,7 +46,7 @@ func (c *checker) checkServer(t *TierSettings, s *ServerSettings, last bool, at 
 		"a stalled request would wait for ever; give the tier a timeout")
 	refuse(at, "coalesce", last && s.Coalesce != nil && *s.Coalesce,
 		"the last tier fetches nothing, so it has nothing to coalesce")
-	refuse(at, "coalesce", c.workload.IsLayered() && s.Cache == nil && s.conduct().coalesces,
+	refuse(at, "coalesce", c.layered && s.Cache == nil && s.conduct().coalesces,
 		"requests for layers can be coalesced only at a cache")
 	refuse(at, "poll", s.Poll > 0 && !s.conduct().coalesces, "poll needs coalescing")
 	refuse(at, "prefetch", s.Prefetch != nil && s.Cache == nil, "prefetching needs a cache to fill")
@@ -72,7 +72,7 @@ func (c *checker) checkDelivery(s *ServerSettings, at problem.Scope) {
 		return
 	}
 	if s.Slice > 0 {
-		refuse(at, "slice", c.workload.IsLayered(), "layered images are already kept in pieces")
+		refuse(at, "slice", c.layered, "layered images are already kept in pieces")
 		refuse(at, "slice", s.Prefetch != nil || s.Cache.Static != nil || s.Cache.LogicalHeuristic != nil,
 			"prefetching, static caches and the logical heuristic go by whole objects")
 	}
@@ -85,18 +85,18 @@ const staticIsUndated = "a static cache picks by popularity alone, so it cannot 
 	"or hold classes that expire, change or are uncacheable"
 
 func (c *checker) checkResize(r *ResizeSettings, cache *CacheSettings, at problem.Scope) {
-	refuse(at, "resize", c.workload.IsLayered(), "layered images are cut, not resized")
+	refuse(at, "resize", c.layered, "layered images are cut, not resized")
 	refuse(at.At("resize"), "from", r.From == "cache" && cache == nil, "there is no cache to take sources from")
 }
 
 func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at problem.Scope) {
-	if c.workload.IsLayered() {
+	if c.layered {
 		c.checkLayeredCache(s, at)
 		return
 	}
 	kind, err := s.forStore().Eviction()
 	if layered.Is(s.Policy) {
-		at.At("policy").Errorf("%s keeps parts of progressive images, so it needs a workload of type layered", s.Policy)
+		at.At("policy").Errorf("%s keeps parts of progressive images, so it needs a workload of type layered, or a trace", s.Policy)
 	} else if at.At("policy").Report(err) {
 		refuse(at, "capacity", !kind.Unbounded && s.Capacity.Measure == 0,
 			"the cache needs a capacity, such as 2GB, 5000 objects or 10%")
@@ -128,7 +128,8 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 func (c *checker) checkLayeredCache(s *CacheSettings, at problem.Scope) {
 	if !layered.Is(s.Policy) {
 		at.At("policy").
-			Errorf("a layered workload needs a policy that keeps layers: layered-lru, ttlru, opt-soft or integrated")
+			Errorf("where images are layered, every cache needs a policy that keeps layers: " +
+				"layered-lru, ttlru, opt-soft or integrated")
 		return
 	}
 	refuse(at, "policy", layered.Plans(s.Policy) && c.workload.Viewer != workloads.AllTheRest,
@@ -151,9 +152,10 @@ func (c *checker) checkPrefetch(p *PrefetchSettings, at problem.Scope) {
 	if p.ofUploads() {
 		refuse(at, "type", !c.workload.MayUpload(),
 			"there are uploads to prefetch only in a social workload or a trace with upload times")
+		refuse(at, "type", c.layered && c.workload.MayUpload(), "uploads are prefetched whole, not as layers")
 		refuse(at, "rank", p.Rank > 0 && p.Variants > 0, "give variants or rank, but not both")
 	} else {
-		refuse(at, "type", !c.workload.IsLayered() || c.workload.Viewer != workloads.NextLayer,
-			"this prefetches an image's next layer, so it needs a layered workload with viewer: next")
+		refuse(at, "type", !c.layered || c.workload.Viewer != workloads.NextLayer,
+			"this prefetches an image's next layer, so it needs a layered policy, and viewer: next")
 	}
 }

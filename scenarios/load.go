@@ -85,7 +85,8 @@ type edit func(*config.Document)
 
 func useTrace(paths []string) edit {
 	return func(d *config.Document) {
-		d.Keep("workload", "variants", "classes") // tiers and conditions may name them
+		// Tiers and conditions may name variants and classes, and layered policies need their viewers.
+		d.Keep("workload", "variants", "classes", "layers", "viewer", "continue", "think")
 		config.Set[Scenario](d, "workload.type=trace", "--trace")
 		for i, path := range paths {
 			config.Set[Scenario](d, fmt.Sprintf("workload.path.%d=%s", i, strconv.Quote(path)), "--trace")

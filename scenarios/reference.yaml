@@ -47,7 +47,7 @@ workload:
   #   - {name: api, share: 10%, objects: 1000, size: 2KB, cacheable: false}
   #   - {name: video, size: 1GB, range: 2MB, bitrate: 5Mbit/s, continue: 95%}
 
-  # For layered workloads only:
+  # For layered workloads and, drift aside, for traces under a layered policy:
   # layers: [5, 13, 22, 59]
   # viewer: next                 # or rest
   # continue: 0.4

@@ -7,10 +7,13 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/des"
+	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/units"
 )
+
+const maxImages = 10_000_000
 
 // Viewer is how someone looks at a progressive image.
 type Viewer uint8
@@ -31,17 +34,17 @@ func (v *Viewer) UnmarshalText(text []byte) error {
 	return err
 }
 
-// Layered holds the settings of the layered workload.
+// Layered holds the settings of the layered workload, and of a trace for a layered policy.
 type Layered struct {
 	// The layers' relative sizes. Default 5, 13, 22, 59.
-	Layers []float64 `yaml:"layers" for:"layered" min:"1e-6"`
+	Layers []float64 `yaml:"layers" for:"layered trace" min:"1e-6"`
 	// next (the default): each layer is a request, and the viewer may ask for another. rest: one request,
 	// for the cached layers or for all.
-	Viewer Viewer `yaml:"viewer" for:"layered"`
+	Viewer Viewer `yaml:"viewer" for:"layered trace"`
 	// The chance of wanting more after 1, 2, ... layers; one value serves for all. Default 0.4.
-	Continue []units.Fraction `yaml:"continue" for:"layered"`
+	Continue []units.Fraction `yaml:"continue" for:"layered trace"`
 	// The pause before asking for the next layer.
-	Think time.Duration `yaml:"think" for:"layered"`
+	Think time.Duration `yaml:"think" for:"layered trace"`
 	// Changes the images' ranks.
 	Drift *Drift `yaml:"drift" for:"layered"`
 }
@@ -74,8 +77,8 @@ func (l Layered) check(images int64, at problem.Scope) {
 	} else if len(l.Continue) != len(l.Layers)-1 {
 		at.At("continue").Errorf("%d layers need one chance or %d", len(l.Layers), len(l.Layers)-1)
 	}
-	if images > 10_000_000 {
-		at.At("objects").Errorf("a layered workload has at most 10,000,000 images")
+	if images > maxImages {
+		at.At("objects").Errorf("a layered workload has at most %s images", human.Count(maxImages))
 	}
 }
 

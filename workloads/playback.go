@@ -26,6 +26,7 @@ type playback struct {
 	homes         []int      // likewise; -1 where unknown
 	uploads       []traces.Record
 	extents       *compact.Map[units.Bytes]
+	gallery       *gallery // may be nil
 }
 
 // A player is one reading of a playback.
@@ -148,5 +149,9 @@ func (p *player) describe(record *traces.Record) {
 	}
 	if record.Uploaded != traces.Unknown {
 		p.request.Uploaded = time.Duration(record.Uploaded - p.start)
+	}
+	if p.gallery != nil {
+		p.gallery.describe(record, &p.request)
+		p.request.Patience = p.random.Float32()
 	}
 }

@@ -121,6 +121,7 @@ func (s *Settings) Check(scale units.Scale, at problem.Scope) {
 			at.At("path").Errorf("a trace workload needs a path")
 		}
 		s.Options.Check(at)
+		s.Layered.check(0, at)
 		return
 	}
 	if s.IsFitted() {

@@ -30,6 +30,7 @@ type survey struct {
 	extents       compact.Map[units.Bytes] // of each object that is asked for by ranges: its least possible size
 	uploaded      compact.Map[struct{}]
 	uploads       []traces.Record // one a photo
+	gallery       *gallery        // nil unless objects are split into layers
 }
 
 func (v *survey) add(r *traces.Record, env *Context) {
@@ -47,7 +48,9 @@ func (v *survey) add(r *traces.Record, env *Context) {
 	}
 	v.variants[r.Variant].requests++
 	v.variants[r.Variant].bytes += float64(r.Size)
-	if r.Length > 0 {
+	if v.gallery != nil {
+		v.gallery.add(r)
+	} else if r.Length > 0 {
 		extent, _ := v.extents.At(objectOf(r))
 		*extent = max(*extent, r.Size, r.Offset+r.Length)
 	} else if env.Catalogue {
@@ -77,7 +80,7 @@ func (v *survey) catalogue() units.Bytes {
 
 func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	classes := newClassifier(w.classes)
-	s.Classify, s.Observe = classes.classify, true
+	s.Classify, s.Observe = classes.classify, !w.env.Layers // the log tells of whole objects
 	source, err := traces.NewSource(s.Path, s.Options)
 	if err != nil {
 		return err
@@ -88,6 +91,9 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 		return err
 	}
 	v := &survey{window: traces.Instant(*cmp.Or(s.Window, new(2*time.Minute))), first: math.MaxInt64, last: -1 << 62}
+	if w.env.Layers {
+		v.gallery = new(gallery)
+	}
 	summary, err := source.Read(ctx, func(batch []traces.Record) error {
 		for i := range batch {
 			v.add(&batch[i], &w.env)
@@ -104,9 +110,9 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	w.Dated, w.Ranged = w.Dated || len(w.logged) > 1, summary.Ranges > 0
 	p := &playback{
 		Workload: w, source: source, window: v.window, start: v.first, spread: !v.fineTimes, uploads: v.uploads,
-		extents: &v.extents,
+		extents: &v.extents, gallery: v.gallery,
 	}
-	err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants), p.settleClasses(classes))
+	err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants), p.settleClasses(classes), p.settleLayers(s))
 	if err != nil {
 		return problem.Inputf("%s: %w", source.Name(), err)
 	}
@@ -183,6 +189,16 @@ func (p *playback) settleClasses(c *classifier) error {
 	p.classes, p.Classes = classes, namesOf(classes)
 	p.Warnings = append(p.Warnings, warnings...)
 	return err
+}
+
+func (p *playback) settleLayers(s Settings) error {
+	if p.gallery != nil {
+		return p.splitIntoLayers(s, p.gallery)
+	}
+	if s.Layered.isGiven() {
+		p.Warnings = append(p.Warnings, "no cache has a layered policy, so the trace's objects are asked for whole")
+	}
+	return nil
 }
 
 // locate returns the group for each of a trace's sites, or -1.

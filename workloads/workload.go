@@ -65,6 +65,8 @@ type Context struct {
 	Crowds []Crowd
 	// Uploads asks for uploads in the stream, and Catalogue for [Workload.Catalogue].
 	Uploads, Catalogue bool
+	// Layers asks for a trace's objects to be split into layers.
+	Layers bool
 	// HashClients leaves a trace's clients as hashes. That takes no memory, but does not suit browser caches.
 	HashClients bool
 }

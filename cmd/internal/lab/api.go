@@ -17,6 +17,7 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/report"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/scenarios"
@@ -173,7 +174,7 @@ func checkSize(s *scenarios.Scenario) error {
 
 func controls(s *scenarios.Scenario) []control {
 	var policies, routers []string
-	if s.Workload.IsLayered() {
+	if s.Workload.IsLayered() || s.Workload.IsTrace() && hasLayeredPolicy(s) {
 		for name := range layered.Policies {
 			policies = append(policies, name)
 		}
@@ -226,4 +227,10 @@ func controls(s *scenarios.Scenario) []control {
 		}
 	}
 	return all
+}
+
+func hasLayeredPolicy(s *scenarios.Scenario) bool {
+	return slices.ContainsFunc(s.Nodes.Tiers, func(t nodes.TierSettings) bool {
+		return t.Cache != nil && layered.Is(t.Cache.Policy)
+	})
 }
