@@ -27,10 +27,13 @@ workload:
   rhythm: 0.4                    # the daily swing
   plateau: 0.1%                  # or popularity: [{photos: 1, views: 60}, {photos: 99, views: 40}]
   decay: {exponent: 1.2, after: 2h}   # or ages: [{under: 1h, share: 40%}]
+  # bursts: {every: 1d, share: 25%}   # each day's views of a photo come within a quarter of it
+  # size_correlation: -0.2       # popular photos are smaller
   pages: 2%                      # photos of owners with over 1,000 followers
   locality: 0.5                  # views from the owner's own site
   activity: 0.5                  # how unequal the clients are
   revisits: {least: 0.5, most: 5, growth: 0.5, viral: 0.7, gap: {exponential: {mean: 2h}}}
+  # revisits: {least: 0.5, new_variant: 20%}   # some revisits ask for another size
   hide_unviewed: false           # true keeps photos that nobody views from the prefetchers
   one_variant: 20%
   usual_variant: 50%
@@ -105,7 +108,7 @@ tiers:                           # in the order a request meets them
       admit: {nth: 2, history: 100000, under: 1MB, probability: 0.9}
       time_heuristic: {timeout: 12h, frequency: 1}
       logical_heuristic: {frequency: 1}
-      # layered: {credit: 1d, interval: 1d, predicted: 20%}   # for layered policies
+      # layered: {credit: 1d, interval: 1d, predicted: 20%, plan_by: access}   # for layered policies
       # revalidate: true         # an expired copy is checked upstream
       # honour_age: false        # max_age starts afresh here
       # grace: 10s               # for objects with no stale_while_revalidate

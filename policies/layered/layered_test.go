@@ -89,3 +89,31 @@ func TestAPrefetchedLayerHasTheLifetimeOfOneRequest(t *testing.T) {
 		t.Errorf("after its first use the layer expires at %v", expires)
 	}
 }
+
+// Ranks are 1, 2 and 3, and p(1) is unobserved, so 1/2. By equation 7 image 2's held layer
+// has chance 1/2 and image 3's 1/3. By equation 8 both of image 1's have 1, and image 2's
+// second 1/4. So with room for 12, image 3's layer is under the threshold and goes.
+func TestPlanByAccess(t *testing.T) {
+	for room, want := range map[units.Bytes][3]int{10: {2, 0, 0}, 12: {2, 1, 0}, 14: {2, 1, 1}, 22: {2, 2, 1}} {
+		c := newCache("integrated", room)
+		c.settings.PlanBy = "access"
+		for id, views := range []int{0, 12, 2, 1} {
+			for range views {
+				c.Request(uint64(id), 10, 0, 2)
+			}
+		}
+		c.Put(0, 2, 0, 1, false)
+		c.Put(0, 3, 0, 1, false)
+		var fetched []func()
+		c.Plan(func(id uint64, _ units.Bytes, layers int) {
+			fetched = append(fetched, func() { c.Put(0, id, 0, layers, true) })
+		})
+		if c.Held(3) != want[2] {
+			t.Errorf("with room for %d the plan leaves image 3 %d layers", room, c.Held(3))
+		}
+		for _, arrive := range fetched {
+			arrive()
+		}
+		wantHeld(t, c, want)
+	}
+}

@@ -20,6 +20,9 @@ type Settings struct {
 	Interval time.Duration `yaml:"interval" min:"1"`
 	// integrated: the top share of images whose rank is predicted. Default 20%.
 	Predicted *units.Fraction `yaml:"predicted"`
+	// integrated: what a plan ranks layers by. miss (the default): the chance that their lack causes a miss,
+	// as eviction does. access: the chance that they are asked for, as the paper does.
+	PlanBy string `yaml:"plan_by" enum:"miss access"`
 }
 
 // An offer is a step from one count of an image's layers to a larger one.
@@ -101,9 +104,9 @@ func (c *Cache) missChance(img *image, k int) float64 {
 
 func lastLayerChance(c *Cache, img *image) float64 { return c.missChance(img, img.held) }
 
-// likelyLayers predicts ranks by exponential smoothing of each period's views. An
-// image outside the predicted share ranks last and is never prefetched.
-func likelyLayers(c *Cache) (offers []offer) {
+// predictRanks smooths each period's views exponentially, and returns the images of the
+// predicted share, best first. The others rank last.
+func (c *Cache) predictRanks() []*image {
 	const smoothing = 0.3
 	ranked := slices.Clone(c.byViews)
 	for _, img := range ranked {
@@ -112,13 +115,44 @@ func likelyLayers(c *Cache) (offers []offer) {
 	}
 	slices.SortStableFunc(ranked, func(a, b *image) int { return cmp.Compare(b.forecast, a.forecast) })
 	predicted := float64(*cmp.Or(c.settings.Predicted, new(units.Fraction(0.2)))) * float64(c.Images)
-	for i, img := range ranked[:min(int(predicted), len(ranked))] {
+	ranked = ranked[:min(int(predicted), len(ranked))]
+	for i, img := range ranked {
 		img.rank = float64(i + 1)
+	}
+	return ranked
+}
+
+// likelyLayers offers the layers of the predicted images. No other is prefetched.
+func likelyLayers(c *Cache) (offers []offer) {
+	predicted := c.predictRanks()
+	if c.plansByAccess() {
+		return c.accessedLayers(predicted)
+	}
+	for _, img := range predicted {
 		chance := math.Inf(1)
 		for k := 1; k <= c.Shape.Layers(); k++ {
 			chance = min(chance, c.missChance(img, k))
 			offers = append(offers, offer{priority: chance, image: img, from: k - 1, to: k})
 		}
+	}
+	return offers
+}
+
+func (c *Cache) plansByAccess() bool { return c.settings.PlanBy == "access" && !c.policy.keepsToPlan }
+
+// accessedLayers follows the paper's equations 7 and 8. Of an image with k layers held, each
+// of those is asked for with chance 1 / rank^α, and each of the rest with p(k) / rank^α.
+func (c *Cache) accessedLayers(predicted []*image) (offers []offer) {
+	add := func(img *image, from, to int, chance float64) {
+		for k := from; k < to; k++ {
+			offers = append(offers, offer{priority: chance / math.Pow(img.rank, c.Alpha), image: img, from: k, to: k + 1})
+		}
+	}
+	for _, img := range c.byViews {
+		add(img, 0, img.held, 1)
+	}
+	for _, img := range predicted {
+		add(img, img.held, c.Shape.Layers(), c.wantsMore(img.held))
 	}
 	return offers
 }
@@ -169,7 +203,7 @@ func (c *Cache) Plan(fetch func(id uint64, size units.Bytes, layers int)) {
 	}
 	heap.Init(&c.queue)
 	for _, img := range c.byViews {
-		if c.policy.keepsToPlan && img.held > img.planned {
+		if (c.policy.keepsToPlan || c.plansByAccess()) && img.held > img.planned {
 			c.resize(img, img.planned)
 		}
 	}
