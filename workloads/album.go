@@ -8,7 +8,6 @@ import (
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/quantity"
-	"github.com/cachescape/cachescape/units"
 )
 
 // Class is a set of equally popular photos.
@@ -17,47 +16,6 @@ type Class struct {
 	Photos float64 `yaml:"photos" required:"true" min:"1e-12"`
 	// Its relative share of the first views.
 	Views float64 `yaml:"views" required:"true" min:"1e-12"`
-}
-
-// Decay is a Pareto fall in popularity.
-type Decay struct {
-	// 0 is no decay.
-	Exponent float64 `yaml:"exponent" required:"true" max:"10"`
-	// The age at which the fall sets in.
-	After time.Duration `yaml:"after" required:"true" min:"1"`
-}
-
-// AgeBand is the views of photos older than the previous band's and under an age.
-type AgeBand struct {
-	// The band's greatest age.
-	Under time.Duration `yaml:"under" required:"true"`
-	// Of the first views.
-	Share units.Fraction `yaml:"share" required:"true"`
-}
-
-// ageQuantiles returns the quantile function of a photo's age at a view, in nanoseconds.
-func (s *Social) ageQuantiles() func(u float64) float64 {
-	if len(s.Ages) == 0 {
-		decay := cmp.Or(s.Decay, &Decay{1.2, 2 * time.Hour})
-		after, power := float64(decay.After), cmp.Or(1-decay.Exponent, 1e-6)
-		reach := math.Pow(1+float64(s.history())/after, power) - 1
-		return func(u float64) float64 { return after * (math.Exp(math.Log(1+u*reach)/power) - 1) }
-	}
-	return func(u float64) float64 {
-		low, high, share := 0.0, float64(s.history()), 1.0
-		for _, band := range s.Ages {
-			if u < float64(band.Share) {
-				high, share = float64(band.Under), float64(band.Share)
-				break
-			}
-			low, u, share = float64(band.Under), u-float64(band.Share), share-float64(band.Share)
-		}
-		u = min(u/max(share, 1e-12), 1)
-		if low == 0 {
-			return u * high
-		}
-		return low * math.Pow(high/low, u) // even in the logarithm
-	}
 }
 
 // An album is the social catalogue, in no memory. Each class of photos is uploaded
@@ -80,7 +38,15 @@ type photo struct {
 	serial int64 // negative before the run
 }
 
-func (p photo) id() uint64 { return p.class.index<<44 + uint64(p.serial+1<<43) }
+// A photo's id has its class above serialBits, and its serial number from the middle of those.
+const serialBits = 44
+
+func (p photo) id() uint64 { return p.class.index<<serialBits + uint64(p.serial+1<<(serialBits-1)) }
+
+// photo undoes [photo.id].
+func (a *album) photo(id uint64) photo {
+	return photo{&a.classes[id>>serialBits], int64(id&(1<<serialBits-1)) - 1<<(serialBits-1)}
+}
 
 func (p photo) uploaded() time.Duration {
 	return time.Duration(min(max((float64(p.serial)+p.class.phase)*p.class.spacing, -1<<61), 1<<62))
@@ -99,11 +65,16 @@ func zipfClasses(alpha, plateau float64) (classes []Class) {
 	return classes
 }
 
-func newAlbum(s Settings, length time.Duration, seed uint64) *album {
-	given := s.Popularity
-	if len(given) == 0 {
-		given = zipfClasses(s.alpha(), max(float64(cmp.Or(s.Plateau, 1e-4)), 1e-12))
+// popularityClasses returns a social workload's, most popular first.
+func (s *Settings) popularityClasses() []Class {
+	if len(s.Popularity) > 0 {
+		return s.Popularity
 	}
+	return zipfClasses(s.alpha(), max(float64(cmp.Or(s.Plateau, 1e-4)), 1e-12))
+}
+
+func newAlbum(s Settings, length time.Duration, seed uint64) *album {
+	given := s.popularityClasses()
 	var photos, views float64
 	for _, c := range given {
 		photos, views = photos+c.Photos, views+c.Views

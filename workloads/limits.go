@@ -21,7 +21,8 @@ func (s *Settings) checkEffort(at problem.Scope) {
 			at.At("rate").
 				Errorf("first views and revisits are drawn ahead of their time, "+
 					"and about %s would be waiting at once, "+
-					"which is over the limit of %s; lower the rate or the scale, or shorten the run or revisits.gap",
+					"which is over the limit of %s; lower the rate or the scale, "+
+					"or shorten the run, revisits.gap or bursts.every",
 					human.Number(quantity.Round(min(ahead, 1e18), 2)), human.Count(maxViewsAhead))
 		}
 	}

@@ -26,6 +26,9 @@ func (g *social) drawRevisit(r visit, now time.Duration) {
 		return
 	}
 	if at := now + g.gap.Draw(g.random); at < g.horizon {
+		if g.Revisits.NewVariant > 0 && g.random.Float64() < float64(g.Revisits.NewVariant) {
+			g.chooseVariant(g.album.photo(r.Photo), &r.Request)
+		}
 		g.due.Push(at, r)
 	}
 }
@@ -85,5 +88,5 @@ func (g *social) drawReturn(now time.Duration) {
 	for firstView > -g.history() && g.random.Float64() < mean/(1+mean) { // back through its earlier visits
 		firstView -= g.gap.Draw(g.random)
 	}
-	g.queue(c.lastAt(firstView, time.Duration(g.age(g.random.Float64()))), now, viewer)
+	g.queue(c.lastAt(firstView, time.Duration(g.ages.at(g.random.Float64()))), now, viewer)
 }

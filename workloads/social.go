@@ -30,6 +30,10 @@ type Social struct {
 	Decay *Decay `yaml:"decay" for:"social"`
 	// Shares of views by the photo's age, in place of decay. What is left over goes to ages up to history.
 	Ages []AgeBand `yaml:"ages" for:"social"`
+	// Gathers each photo's views into bursts, all variants together.
+	Bursts *Bursts `yaml:"bursts" for:"social"`
+	// Of a photo's size with its popularity, from -1 to 1. Under 0, popular photos are smaller. Default 0.
+	SizeCorrelation float64 `yaml:"size_correlation" for:"social" min:"-1" max:"1"`
 	// The top share of photos, whose owners are pages with 1,000 to 10,000,000 followers.
 	Pages units.Fraction `yaml:"pages" for:"social"`
 	// The share of views of other photos that come from the owner's own site.
@@ -58,6 +62,8 @@ type Revisits struct {
 	Growth float64 `yaml:"growth" max:"10"`
 	// Multiplies the revisits of photos with over a million followers. Default 1.
 	Viral *units.Fraction `yaml:"viral"`
+	// The share of revisits that choose their variant afresh, as a first view does. Default 0.
+	NewVariant units.Fraction `yaml:"new_variant"`
 	// Between visits. Default lognormal with median 2h and sigma 1.
 	Gap *units.Dist[time.Duration] `yaml:"gap"`
 }
@@ -76,6 +82,9 @@ func (s *Social) check(all *Settings, at problem.Scope) {
 	}
 	if len(s.Ages) > 0 && s.Decay != nil {
 		at.At("ages").Errorf("give ages or decay, but not both")
+	}
+	if s.Bursts != nil && s.Bursts.Share == 0 {
+		at.At("bursts").At("share").Errorf("a burst takes a share above 0")
 	}
 	total, previous := 0.0, time.Duration(0)
 	for i, band := range s.Ages {
@@ -103,7 +112,7 @@ type social struct {
 	random   *rand.Rand
 	album    *album
 	calendar *rhythm
-	age      func(u float64) float64
+	ages     ages
 	gap      units.Dist[time.Duration]
 	viewRate float64 // first views a nanosecond
 	chains   chains
@@ -120,7 +129,7 @@ type visit struct {
 func newSocial(s Settings, seed uint64) *social {
 	requests, length := s.extent()
 	g := &social{
-		Social: s.Social, random: des.Stream(seed, "workload"), age: s.ageQuantiles(), album: newAlbum(s, length, seed),
+		Social: s.Social, random: des.Stream(seed, "workload"), ages: s.ages(), album: newAlbum(s, length, seed),
 	}
 	g.Revisits = cmp.Or(s.Revisits, new(Revisits))
 	g.gap = *cmp.Or(g.Revisits.Gap, &units.Dist[time.Duration]{
@@ -181,7 +190,7 @@ func (g *social) drawEarlyViews(stop *interruption) {
 	for i := range g.album.classes {
 		c := &g.album.classes[i]
 		early := poisson{meanGap: 1 / (g.viewRate * c.views)}
-		for early.next(g.random) < c.lead && !stop.requested() {
+		for early.next(g.random) < c.lead+2*g.Bursts.period() && !stop.requested() {
 			g.drawView(c, -early.now)
 		}
 	}
@@ -194,6 +203,7 @@ func (g *social) viewsAhead() float64 {
 	for _, c := range g.album.classes {
 		wait += c.views * float64(c.lead) / 2
 	}
+	wait += float64(g.Bursts.period())
 	for i := range steps {
 		if gap := g.gap.Quantile((float64(i) + 0.5) / steps); gap < g.horizon {
 			wait += g.chains.revisits * float64(gap) / steps
@@ -228,7 +238,16 @@ func viewedOnly(
 
 // drawView queues a first view of a popularity class: at an age, by a client.
 func (g *social) drawView(c *class, now time.Duration) {
-	if p, at := c.view(now, time.Duration(g.age(g.random.Float64()))); at >= 0 {
+	quantile := g.random.Float64()
+	age := time.Duration(g.ages.at(quantile))
+	p, at := c.view(now+g.Bursts.period(), age)
+	if g.Bursts != nil {
+		at = max(at+g.ageInBurst(p, age, quantile)-age, now)
+		if now < g.horizon && at >= g.horizon { // later ones are kept, since the stream ends at one
+			return
+		}
+	}
+	if at >= 0 {
 		g.queue(p, at, g.random.Float64())
 	}
 }
@@ -251,7 +270,11 @@ func (g *social) queue(p photo, at time.Duration, viewer float64) {
 	r.Client = g.audience.client(r.Home, place)
 	mean *= g.revisitFactor(p.class)
 	r.again = float32(mean / (1 + mean))
+	g.chooseVariant(p, &r.Request)
+	g.due.Push(at, r)
+}
 
+func (g *social) chooseVariant(p photo, r *Request) {
 	// Evenly spread sequences, not hashes, keep the few top photos from skewing the shares.
 	variant := p.spread(hashing.Golden)
 	if p.spread(0x6a09e667f3bcc909) >= float64(g.OneVariant) &&
@@ -260,5 +283,4 @@ func (g *social) queue(p photo, at time.Duration, viewer float64) {
 	}
 	r.Variant = uint8(g.shares.at(variant))
 	r.Size = g.drawnSize(r.Photo, int(r.Variant))
-	g.due.Push(at, r)
 }

@@ -104,7 +104,8 @@ type Workload struct {
 	directory  directory
 	shares     chooser // of the variants
 	sizeSalt   uint64
-	sized      bool // whether requests bring their sizes, which are otherwise drawn by photo
+	copula     *sizeCopula // nil where sizes are independent of popularity
+	sized      bool        // whether requests bring their sizes, which are otherwise drawn by photo
 	stream     func(ctx context.Context, yield func(*Request) bool) error
 	close      func()
 }
@@ -163,7 +164,7 @@ func (w *Workload) openGenerator(s Settings) error {
 	}
 	generate := w.zipfStream
 	if s.is(socialType) {
-		generate = w.socialStream
+		generate, w.copula = w.socialStream, newSizeCopula(&s)
 	} else if s.IsLayered() {
 		w.Viewer = s.withDefaults()
 		w.Images = layered.Catalogue{Shape: layered.NewShape(w.Viewer.Layers), Images: s.Objects, Alpha: s.alpha()}
@@ -249,7 +250,11 @@ func (w *Workload) drawnSize(photo uint64, variant int) units.Bytes {
 	if !size.Varies() {
 		return size.Constant
 	}
-	return objectSize(float64(size.Quantile(hashing.Unit(hashing.Mix(w.sizeSalt ^ photo)))))
+	hash := hashing.Mix(w.sizeSalt ^ photo)
+	if w.copula != nil {
+		return objectSize(float64(size.Quantile(w.copula.quantile(photo, hash))))
+	}
+	return objectSize(float64(size.Quantile(hashing.Unit(hash))))
 }
 
 // drawVariant picks one by its share. A class with a size of its own has only the largest.
