@@ -17,27 +17,29 @@ workload:
   rate: 29.8/s                   # 77.2 M requests in a month
   duration: 30d
   speed: 1400                    # so that the daily peak half fills the drives and resizers
-  objects: 21700000              # fitted: about 1.38 M of them are requested
+  objects: 16500000              # fitted: about 1.38 M of them are requested
   history: 335d                  # assumed
   rhythm: 0.4                    # assumed
-  alpha: 1.49                   # fitted
+  alpha: 1.39                    # fitted
   plateau: 0.02%                 # assumed
   decay: {exponent: 1.2, after: 2h}   # assumed
+  bursts: {every: 1d, share: 45%}     # fitted to what S4LRU gains
+  size_correlation: -0.42        # fitted to the edge's byte hit ratio
   pages: 2%                      # assumed
   locality: 0.7                  # assumed
-  activity: 0.693                # fitted
-  revisits: {least: 0.427, most: 14.4, growth: 0.462, viral: 0.7}   # fitted; viral assumed
-  usual_variant: 0.532           # fitted
+  activity: 0.612                # fitted
+  revisits: {least: 0.455, most: 34, growth: 0.69, new_variant: 70%, viral: 0.7}   # fitted; viral assumed
+  usual_variant: 0.86            # fitted
   variants:                      # assumed, with sizes fitted to the backend's fetches
-    - {name: thumbnail, share: 15, size: {lognormal: {median: 3KB, sigma: 0.7}}}
-    - {name: small, share: 15, size: {lognormal: {median: 5KB, sigma: 0.7}}}
-    - {name: square, share: 15, size: {lognormal: {median: 6.25KB, sigma: 0.7}}}
-    - {name: feed, share: 20, size: {lognormal: {median: 8.74KB, sigma: 0.7}}}
-    - {name: wide, share: 15, size: {lognormal: {median: 12.5KB, sigma: 0.7}}}
-    - {name: medium, share: 10, size: {lognormal: {median: 49.4KB, sigma: 0.7}}}
-    - {name: theatre, share: 6, size: {lognormal: {median: 61.7KB, sigma: 0.7}}}
-    - {name: large, share: 3, size: {lognormal: {median: 92.6KB, sigma: 0.7}}}
-    - {name: original, share: 1, size: {lognormal: {median: 250KB, sigma: 0.7}}}
+    - {name: thumbnail, share: 15, size: {lognormal: {median: 4.8KB, sigma: 0.7}}}
+    - {name: small, share: 15, size: {lognormal: {median: 8KB, sigma: 0.7}}}
+    - {name: square, share: 15, size: {lognormal: {median: 10KB, sigma: 0.7}}}
+    - {name: feed, share: 20, size: {lognormal: {median: 14KB, sigma: 0.7}}}
+    - {name: wide, share: 15, size: {lognormal: {median: 20KB, sigma: 0.7}}}
+    - {name: medium, share: 10, size: {lognormal: {median: 96.3KB, sigma: 0.7}}}
+    - {name: theatre, share: 6, size: {lognormal: {median: 120KB, sigma: 0.7}}}
+    - {name: large, share: 3, size: {lognormal: {median: 181KB, sigma: 0.7}}}
+    - {name: original, share: 1, size: {lognormal: {median: 488KB, sigma: 0.7}}}
 warmup: 25%
 
 clients:                         # cities and weights assumed; the count is fitted, so that
@@ -56,21 +58,21 @@ tiers:
       load: 2ms                  # assumed
       dns: 30min                 # assumed
       spread: 10ms               # assumed
-      drift: 13.4ms              # fitted
+      drift: 12.6ms              # fitted
       costs:                     # assumed: the two oldest PoPs peer best
         {San Jose: 0ms, Washington: 0ms, Palo Alto: 10ms, Los Angeles: 10ms, Dallas: 15ms,
          Chicago: 15ms, Atlanta: 20ms, Miami: 15ms, New York: 15ms}
       deals:                     # fitted
         Miami: {San Jose: 0ms, Palo Alto: 5ms, Los Angeles: 10ms, Miami: 80.9ms, Dallas: 59.8ms,
           Chicago: 59.8ms, Atlanta: 59.8ms, Washington: 59.8ms, New York: 59.8ms}
-    cache: {policy: fifo, capacity: 607MB}       # fitted
+    cache: {policy: fifo, capacity: 335MB}       # fitted
     disk: {type: flash, count: 40}
 
   - name: origin
     at: [Virginia, North Carolina, Oregon,
-      {site: California, weight: 0.1, cache: {capacity: 53.9MB}}]   # being drained
+      {site: California, weight: 0.1, cache: {capacity: 33MB}}]   # being drained
     route: consistent-hash
-    cache: {policy: fifo, capacity: 539MB}       # fitted
+    cache: {policy: fifo, capacity: 330MB}       # fitted
     disk: {type: flash, count: 40}
     resize: {cores: 40, time: {exponential: {mean: 15ms}}, from: upstream}   # assumed
 

@@ -15,7 +15,7 @@ workload:
   rate: 2045/s                   # 530 M requests in three days
   duration: 3d
   speed: 0.001                   # so that nothing queues, as in the paper
-  objects: 214000000            # fitted: two days' photos take about 287 TB in all sizes
+  objects: 214000000             # fitted: two days' photos take about 287 TB in all sizes
   history: 365d                  # assumed
   popularity:                    # fitted
     - {photos: 0.002, views: 1.79}
@@ -54,7 +54,12 @@ tiers:
     background: 64
     disk: &disk {type: hdd, count: 2000, seek: 5.8ms, rotation: 4.17ms, bandwidth: 100MiB/s, block: 512B}
     resize:                      # fitted to the range of 2 to 186 ms; drives and cores assumed
-      {cores: 600, time: 1.6ms, source_megapixel: 40ms, target_megapixel: 30.5ms, from: cache}
+      cores: 600
+      time: 1.2ms
+      source_megapixel: 40ms
+      target_megapixel: 30.5ms
+      never: {100px: 75px}       # the paper's figure 6
+      from: cache
   - name: backend
     at: United States
     disk: {<<: *disk, count: 20000}

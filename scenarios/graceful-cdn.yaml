@@ -1,5 +1,6 @@
 # Progressive images in a CDN cache, after Su et al., Hierarchical Image Caching in Content
-# Distribution Networks. "Assumed" marks what the paper does not give. Nothing is fitted.
+# Distribution Networks.
+# "Fitted" marks what was tuned to the paper's figures, "assumed" what it does not give.
 version: 1
 name: graceful-cdn
 description: A cache that evicts and prefetches image layers by their chance of being missed
@@ -14,7 +15,7 @@ workload:
   layers: [5, 13, 22, 59]
   viewer: rest
   continue: [0.7, 0.5, 0.3]      # assumed
-  rate: 10000/d                  # assumed
+  rate: 1000/d                   # fitted
   duration: 30d
   # drift: {share: 5%, every: 8d}   # the paper's dynamic case
 warmup: 10%                      # assumed
@@ -28,7 +29,7 @@ tiers:
     cache:
       policy: integrated         # or layered-lru, ttlru, opt-soft
       capacity: 5%
-      layered: {predicted: 20%, interval: 1d, credit: 1d}   # interval and credit assumed
+      layered: {predicted: 20%, plan_by: access, interval: 1d, credit: 1d}   # interval and credit assumed
   - {name: server, at: remote}
 
 network:                         # nothing queues, as in the paper; try sharing: fair

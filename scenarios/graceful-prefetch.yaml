@@ -1,6 +1,6 @@
 # Progressive images behind a proxy, after Su et al., Performance Improvement of Graceful
 # Image Caching by Using Request Frequency Based Prefetching Algorithms (2001).
-# "Assumed" marks what the paper does not give. Nothing here is fitted.
+# "Fitted" marks what was tuned to the paper's figures, "assumed" what it does not give.
 version: 1
 name: graceful-prefetch
 description: A proxy that keeps some layers of each image, and prefetches the next layer of popular ones
@@ -26,7 +26,7 @@ clients:
 tiers:
   - name: proxy
     at: campus
-    cache: {policy: ttlru, capacity: 5%, layered: {credit: 1d}}   # credit assumed
+    cache: {policy: ttlru, capacity: 5%, layered: {credit: 1h}}   # credit fitted
     prefetch: {type: adaptive}   # or {type: top, rank: 1000}
   - {name: server, at: remote}
 

@@ -22,12 +22,13 @@ workload:
     - {photos: 6.25, views: 71.2}
     - {photos: 75, views: 20}
   ages:                          # fitted to the delay from upload to first request
-    - {under: 10min, share: 0.106}
-    - {under: 6h, share: 0.0756}
-    - {under: 1d, share: 0.468}
-    - {under: 9d, share: 0.279}
-  revisits: {least: 0.0749, gap: {lognormal: {median: 1h, sigma: 1.5}}}   # fitted; gap assumed
-  usual_variant: 0.3           # fitted
+    - {under: 10min, share: 0.213}
+    - {under: 6h, share: 0.109}
+    - {under: 1d, share: 0.349}
+    - {under: 9d, share: 0.245}
+  bursts: {every: 40h, share: 10%}   # fitted to the latency that prefetching saves
+  revisits: {least: 0.0749, gap: {lognormal: {median: 10min, sigma: 1.5}}}   # fitted
+  usual_variant: 0.3             # fitted
   variants:                      # the paper's shares and mean sizes; the spread is assumed
     - {name: rez8, share: 4.75, size: {lognormal: {median: 3.53KB, sigma: 0.5}}}
     - {name: rez7, share: 5.38, size: {lognormal: {median: 3.53KB, sigma: 0.5}}}
