@@ -11,23 +11,30 @@ import (
 
 // ClaimsTable has a row for each of one paper's claims.
 func ClaimsTable(r *reproduce.Result, paper string) *Table {
-	t := newTable("<"+paper, "<kind", "published", "simulated", "within", "<holds")
+	t := newTable("<"+paper, "<in", "<kind", "published", "simulated", "within", "<holds")
 	for _, row := range r.Rows {
-		cells := []string{
-			row.Claim, row.Kind, human.Number(row.Published), human.Number(row.Simulated),
-			human.Number(row.Tolerance), yesNo(row.Holds, "yes", "MISS"),
+		if row.Paper != paper {
+			continue
 		}
-		if row.Ordering {
-			cells[2], cells[3], cells[4] = "true", yesNo(row.Holds, "true", "false"), ""
-		}
+		published, simulated := ClaimValues(row)
+		within, holds := yesNo(row.Ordering, "", human.Number(row.Tolerance)), yesNo(row.Holds, "yes", "MISS")
 		if row.Detail != "" {
-			cells[5] += "  (" + row.Detail + ")"
+			holds += "  (" + row.Detail + ")"
 		}
-		if row.Paper == paper {
-			t.add(cells...)
-		}
+		t.add(row.Claim, row.Section, row.Kind, published, simulated, within, holds)
 	}
 	return t
+}
+
+// ClaimValues words the two sides of a claim.
+func ClaimValues(row reproduce.Row) (published, simulated string) {
+	switch {
+	case row.Ordering:
+		return "true", yesNo(row.Holds, "true", "false")
+	case row.OutOfRange:
+		return human.Number(row.Published), "out of range"
+	}
+	return human.Number(row.Published), human.Number(row.Simulated)
 }
 
 // Papers returns those that a result covers.
@@ -57,10 +64,11 @@ func ClaimsFindings(r *reproduce.Result) (found []string) {
 		papers = append(papers, "all")
 	}
 	for _, paper := range papers {
-		found = append(found,
-			fmt.Sprintf("%s: %s and %s rows hold.", paper, count(paper, "fitted"), count(paper, "predicted")))
+		found = append(found, fmt.Sprintf("%s: %s, %s and %s rows hold.", paper,
+			count(paper, reproduce.Fitted), count(paper, reproduce.Implied), count(paper, reproduce.Predicted)))
 	}
-	return append(found, "A fitted row was tuned to, and shows only that the workload resembles the paper's.")
+	return append(found, "Only a predicted row tests the emulator. "+
+		"A fitted row was tuned to, and an implied one follows from the inputs.")
 }
 
 // Claims is the terminal's view of a reproduction.

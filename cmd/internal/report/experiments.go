@@ -10,7 +10,6 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/cmd/internal/present"
 	"github.com/cachescape/cachescape/cmd/internal/replay"
-	"github.com/cachescape/cachescape/cmd/internal/reproduce"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/quantity"
 )
@@ -235,48 +234,6 @@ func frontierCurves(s *experiment.Summary) []curve {
 		}
 	}
 	return []curve{unranked, others, frontier}
-}
-
-// OfClaims makes the report of a reproduction.
-func OfClaims(r *reproduce.Result) *Page {
-	p := &Page{
-		Title:    "Published against simulated",
-		Subtitle: fmt.Sprintf("Seed %d. cachescape show PAPER prints each scenario.", r.Seed),
-		Findings: present.ClaimsFindings(r),
-	}
-	for _, paper := range present.Papers(r) {
-		const limit = 5
-		b := barChart{
-			name:   "claims-" + fmt.Sprint(slices.Index(present.Papers(r), paper)+1),
-			xLabel: "simulated minus published (tolerances, cut off at 5)", width: wideWidth,
-			least: [2]float64{-limit * 1.05, limit * 1.05}, band: 1,
-			keys: []key{
-				{name: "fitted", color: grey}, {name: "predicted", color: blue}, {name: "missed", color: alarm},
-			},
-		}
-		for _, claim := range r.Rows {
-			if claim.Paper != paper || claim.Ordering {
-				continue
-			}
-			tone := b.keys[0].color
-			if !claim.Holds {
-				tone = alarm
-			} else if claim.Kind == "predicted" {
-				tone = blue
-			}
-			off := min(max(quantity.Ratio(claim.Simulated-claim.Published, claim.Tolerance), -limit), limit)
-			note := human.Number(claim.Simulated) + " for " + human.Number(claim.Published)
-			b.rows = append(b.rows, row{
-				name:     claim.Claim,
-				note:     note,
-				color:    tone,
-				interval: &point{y: off, low: min(off, 0), high: max(off, 0)},
-			})
-		}
-		p.chart(paper, "A figure holds within the shaded band. Orderings are in the table.", b.chart())
-		p.table(paper+": every claim", present.ClaimsTable(r, paper))
-	}
-	return p
 }
 
 // seedsText names seeds that count up by one.

@@ -18,8 +18,9 @@ func at(x, y float64) point { return point{x: x, y: y, low: y, high: y} }
 
 type curve struct {
 	key
-	points         []point
-	dots, unjoined bool
+	points      []point
+	dots, rings bool
+	unjoined    bool
 }
 
 func seriesKey(name string, i int) key {
@@ -165,7 +166,9 @@ func (l *lineChart) paintCurves(c draw.Canvas, x, y func(float64) vg.Length) {
 				c.StrokeLine2(whisker, here.X-3, low, here.X+3, low)
 				c.StrokeLine2(whisker, here.X-3, y(p.high), here.X+3, y(p.high))
 			}
-			if curve.dots || len(curve.points) == 1 {
+			if curve.rings {
+				ring(c, curve.color, here)
+			} else if curve.dots || len(curve.points) == 1 {
 				dot(c, curve.color, 2.8, here)
 			}
 		}

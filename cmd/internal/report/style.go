@@ -213,3 +213,13 @@ func stroke(c color.Color, width vg.Length, dashed bool) draw.LineStyle {
 func dot(c draw.Canvas, fill color.Color, radius vg.Length, at vg.Point) {
 	c.DrawGlyphNoClip(draw.GlyphStyle{Color: fill, Radius: radius, Shape: draw.CircleGlyph{}}, at)
 }
+
+func ring(c draw.Canvas, edge color.Color, at vg.Point) {
+	const radius = 4.5
+	var circle vg.Path
+	circle.Move(vg.Point{X: at.X + radius, Y: at.Y})
+	circle.Arc(at, radius, 0, 2*math.Pi)
+	circle.Close()
+	c.SetLineStyle(stroke(edge, 1.4, false))
+	c.Stroke(circle)
+}

@@ -1,6 +1,7 @@
 package reproduce
 
 import (
+	"errors"
 	"fmt"
 	"go/ast"
 	"go/parser"
@@ -57,8 +58,12 @@ var functions = map[string]func(args []numbers) (numbers, error){
 		}
 		return numbers{args[0][int(args[1][0])-1]}, nil
 	},
+	"rising": func(args []numbers) (numbers, error) {
+		all := slices.Concat(args...)
+		return combine(operators[token.LSS], all[:len(all)-1], all[1:])
+	},
 	"crossing": crossing,
-	"at":       stepAt,
+	"at":       valueAt,
 }
 
 func combine(op func(a, b float64) float64, args ...numbers) (numbers, error) {
@@ -76,8 +81,10 @@ func combine(op func(a, b float64) float64, args ...numbers) (numbers, error) {
 	return out, nil
 }
 
+var errOutOfRange = errors.New("the curve does not reach that far")
+
 // crossing(xs, ys, target) is the x at which a curve first reaches the target,
-// interpolated in log x, or the nearer end's x if it never does.
+// interpolated in log x.
 func crossing(args []numbers) (numbers, error) {
 	if len(args) != 3 || len(args[0]) != len(args[1]) {
 		return nil, fmt.Errorf("crossing takes as many xs as ys, and a target")
@@ -88,19 +95,21 @@ func crossing(args []numbers) (numbers, error) {
 			return numbers{xs[i-1] * math.Pow(xs[i]/xs[i-1], along)}, nil
 		}
 	}
-	if math.Abs(target-ys[0]) < math.Abs(target-ys[len(ys)-1]) {
-		return xs[:1], nil
-	}
-	return xs[len(xs)-1:], nil
+	return nil, errOutOfRange
 }
 
-// at(xs, ys, x) is the y of the last point at or before x, or else the first's.
-func stepAt(args []numbers) (numbers, error) {
+// at(xs, ys, x) is a curve's y at an x, interpolated in log x.
+func valueAt(args []numbers) (numbers, error) {
 	if len(args) != 3 || len(args[0]) != len(args[1]) {
 		return nil, fmt.Errorf("at takes as many xs as ys, and an x")
 	}
-	after, _ := slices.BinarySearch(args[0], math.Nextafter(args[2][0], math.Inf(1)))
-	return numbers{args[1][max(after-1, 0)]}, nil
+	xs, ys, x := args[0], args[1], args[2][0]
+	for i := 1; i < len(xs); i++ {
+		if along := math.Log(x/xs[i-1]) / math.Log(xs[i]/xs[i-1]); along >= 0 && along <= 1 {
+			return numbers{ys[i-1] + along*(ys[i]-ys[i-1])}, nil
+		}
+	}
+	return nil, errOutOfRange
 }
 
 func (p *paper) evaluate(formula string) (numbers, error) {
@@ -137,6 +146,9 @@ func (p *paper) value(tree ast.Expr) (numbers, error) {
 		if runs := p.runs[name]; runs != nil && len(e.Args) == 1 {
 			return p.figure(runs, e.Args[0])
 		}
+		if slices.Contains(bounding, name) && slices.ContainsFunc(e.Args, p.isConstant) {
+			return nil, fmt.Errorf("%s of a constant could clamp a value into its tolerance", name)
+		}
 		if args, err := p.values(e.Args...); err != nil {
 			return nil, err
 		} else if function := functions[name]; function != nil && len(args) > 0 {
@@ -144,6 +156,19 @@ func (p *paper) value(tree ast.Expr) (numbers, error) {
 		}
 	}
 	return nil, fmt.Errorf("the formula has no meaning at character %d", tree.Pos())
+}
+
+// bounding are the functions that choose among their arguments.
+var bounding = []string{"min", "max", "lower", "upper"}
+
+// isConstant reports whether an expression names no run.
+func (p *paper) isConstant(tree ast.Expr) bool {
+	for node := range ast.Preorder(tree) {
+		if name, ok := node.(*ast.Ident); ok && p.runs[name.Name] != nil {
+			return false
+		}
+	}
+	return true
 }
 
 func (p *paper) figure(runs []*run, name ast.Expr) (all numbers, err error) {

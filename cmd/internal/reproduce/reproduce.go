@@ -8,16 +8,12 @@ import (
 	"embed"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/config"
-	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
 )
@@ -29,10 +25,12 @@ var files embed.FS
 var Papers = []string{"facebook", "flickr", "qqphoto", "graceful-prefetch", "graceful-cdn"}
 
 type paper struct {
-	Runs    map[string]runSpec `yaml:"runs" required:"true"`
-	Set     []string           `yaml:"set"`     // for every run
-	Figures map[string]string  `yaml:"figures"` // short names for result paths
-	Claims  []claim            `yaml:"claims" required:"true"`
+	Citation string             `yaml:"citation" required:"true"`
+	Runs     map[string]runSpec `yaml:"runs" required:"true"`
+	Set      []string           `yaml:"set"`     // for every run
+	Figures  map[string]string  `yaml:"figures"` // short names for result paths
+	Claims   []claim            `yaml:"claims" required:"true"`
+	Charts   []chartSpec        `yaml:"charts"`
 
 	name string
 	runs map[string][]*run
@@ -47,17 +45,6 @@ type runSpec struct {
 	Times    []float64 `yaml:"times"`
 }
 
-// A claim without a published number is an ordering, whose value is true or false.
-type claim struct {
-	Claim     string   `yaml:"claim" required:"true"`
-	Kind      string   `yaml:"kind" required:"true" enum:"fitted predicted"`
-	Published *float64 `yaml:"published" min:"-1e9"`
-	Tolerance float64  `yaml:"tolerance"`
-	Relative  float64  `yaml:"relative"` // a tolerance as a share of the published number
-	Value     string   `yaml:"value" required:"true"`
-	Show      string   `yaml:"show"` // the numbers behind an ordering
-}
-
 type run struct {
 	scenario *scenarios.Scenario
 	result   results.Run
@@ -68,19 +55,9 @@ type Result struct {
 	Schema int    `json:"schema"`
 	Seed   uint64 `json:"seed"`
 	Rows   []Row  `json:"rows"`
-}
-
-// Row is one claim. For an ordering, Published is 1 and Simulated is 1 or 0.
-type Row struct {
-	Paper     string  `json:"paper"`
-	Claim     string  `json:"claim"`
-	Kind      string  `json:"kind"`
-	Published float64 `json:"published"`
-	Simulated float64 `json:"simulated"`
-	Tolerance float64 `json:"tolerance"`
-	Holds     bool    `json:"holds"`
-	Ordering  bool    `json:"ordering"`
-	Detail    string  `json:"detail,omitempty"`
+	// Citations are by paper.
+	Citations map[string]string `json:"citations,omitempty"`
+	Charts    []Chart           `json:"charts,omitempty"`
 }
 
 // Run reproduces the named papers, or all of them. Changes apply to every run.
@@ -108,17 +85,33 @@ func Run(ctx context.Context, names []string, seed uint64, changes []string, poo
 	if err != nil {
 		return nil, err
 	}
-	out := &Result{Schema: results.Schema, Seed: seed}
+	out := &Result{Schema: results.Schema, Seed: seed, Citations: map[string]string{}}
 	for _, p := range papers {
-		for _, c := range p.Claims {
-			row, err := p.judge(c)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %s: %w", p.name, c.Claim, err)
-			}
-			out.Rows = append(out.Rows, row)
+		if err := p.report(out); err != nil {
+			return nil, fmt.Errorf("%s: %w", p.name, err)
 		}
 	}
 	return out, nil
+}
+
+// report adds what a paper's finished runs show.
+func (p *paper) report(to *Result) error {
+	to.Citations[p.name] = p.Citation
+	for _, c := range p.Claims {
+		row, err := p.judge(c)
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.Claim, err)
+		}
+		to.Rows = append(to.Rows, row)
+	}
+	for _, spec := range p.Charts {
+		chart, err := p.draw(spec)
+		if err != nil {
+			return fmt.Errorf("%s: %w", spec.Title, err)
+		}
+		to.Charts = append(to.Charts, chart)
+	}
+	return nil
 }
 
 // load reads a paper and adds its runs to all, except those that are there already.
@@ -172,36 +165,4 @@ func (r runSpec) scenarios(paper string, changes []string) ([]*scenarios.Scenari
 		all[i], err = base.With(axis.Path + "=" + axis.Values[i])
 	}
 	return all, err
-}
-
-func (p *paper) judge(c claim) (Row, error) {
-	values, err := p.evaluate(c.Value)
-	if err != nil {
-		return Row{}, err
-	}
-	row := Row{
-		Paper:     p.name,
-		Claim:     c.Claim,
-		Kind:      c.Kind,
-		Published: 1,
-		Simulated: slices.Min(values),
-		Ordering:  c.Published == nil,
-	}
-	if !row.Ordering {
-		if len(values) != 1 || math.IsNaN(values[0]) || math.IsInf(values[0], 0) {
-			return row, fmt.Errorf("the formula gives %v, not one number", values)
-		}
-		row.Published = *c.Published
-		row.Tolerance = c.Tolerance + quantity.Round(c.Relative*math.Abs(*c.Published), 6)
-	}
-	row.Holds = math.Abs(row.Simulated-row.Published) <= row.Tolerance
-	if c.Show != "" {
-		var shown []string
-		values, err = p.evaluate(c.Show)
-		for _, v := range values {
-			shown = append(shown, human.Number(v))
-		}
-		row.Detail = strings.Join(shown, ", ")
-	}
-	return row, err
 }

@@ -2,7 +2,9 @@ package reproduce
 
 import (
 	"fmt"
+	"math"
 	"os"
+	"slices"
 	"testing"
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
@@ -10,16 +12,21 @@ import (
 	"github.com/cachescape/cachescape/results"
 )
 
-func TestFormulas(t *testing.T) {
-	p := &paper{
+// twoRuns has a(n) give 2 and 6.
+func twoRuns() *paper {
+	return &paper{
 		Figures: map[string]string{"n": "failed"},
 		runs:    map[string][]*run{"a": {{result: results.Run{Failed: 2}}, {result: results.Run{Failed: 6}}}},
 	}
+}
+
+func TestFormulas(t *testing.T) {
+	p := twoRuns()
 	for formula, want := range map[string]string{
 		`100*(a(n)/2 - 1)`: "[0 200]", `sum(a("failed"), 1)`: "[9]", `a(n) > 3 && 1 < 2`: "[0 1]",
-		`lower(a(n), 3)`: "[2 3]", `nth(a(n), 2)`: "[6]",
+		`lower(a(n), 8 - a(n))`: "[2 2]", `rising(a(n), 6)`: "[1 0]", `nth(a(n), 2)`: "[6]",
 		`falling(3, 2, 2)`: "[1 0]", `crossing(list(1, 4), a(n), 4)`: "[2]",
-		`crossing(list(1, 4), a(n), 9)`: "[4]", `at(list(1, 4), a(n), 3)`: "[2]",
+		`at(list(1, 4), a(n), 2)`: "[4]",
 	} {
 		if got, err := p.evaluate(formula); err != nil || fmt.Sprint(got) != want {
 			t.Errorf("%s = %v, %v; want %s", formula, got, err, want)
@@ -27,23 +34,83 @@ func TestFormulas(t *testing.T) {
 	}
 }
 
-func TestEveryPaperLoads(t *testing.T) {
-	for _, name := range Papers {
-		if _, err := load(name, nil, new([]*run)); err != nil {
-			t.Errorf("%s: %v", name, err)
+func TestNoFormulaClamps(t *testing.T) {
+	p := twoRuns()
+	row, err := p.judge(claim{Kind: Predicted, Factor: new(4.0), Value: "crossing(list(1, 4), a(n), 9)"})
+	if err != nil || row.Holds || !row.OutOfRange {
+		t.Errorf("a crossing beyond the last run gives %+v, %v", row, err)
+	}
+	for _, formula := range []string{"min(a(n), 3)", "1 + upper(list(1, 2), a(n))"} {
+		if _, err := p.evaluate(formula); err == nil {
+			t.Errorf("%s is allowed", formula)
 		}
 	}
 }
 
-func TestFittedRowsHold(t *testing.T) {
-	if os.Getenv("CACHESCAPE_SLOW_TESTS") == "" {
-		t.Skip("this takes minutes; set CACHESCAPE_SLOW_TESTS=1")
+func TestTolerances(t *testing.T) {
+	for _, c := range []struct {
+		claim claim
+		want  float64
+	}{
+		{claim{Kind: Fitted, Share: new(60.0)}, 1.5},
+		{claim{Kind: Fitted, Gain: new(-20.0)}, 2},
+		{claim{Kind: Fitted, Traffic: new(40.0)}, 4},
+		{claim{Kind: Predicted, Share: new(60.0)}, 3},
+		{claim{Kind: Predicted, Gain: new(-20.0)}, 3},
+		{claim{Kind: Predicted, Gain: new(3.6)}, 1.2},
+		{claim{Kind: Implied, Gain: new(0.7)}, 0.5},
+		{claim{Kind: Predicted, Factor: new(0.8)}, 0.15},
+		{claim{Kind: Implied, Traffic: new(40.0)}, 10},
+		{claim{Kind: Predicted, Amount: new(115.0)}, 11.5},
+	} {
+		testkit.Near(t, c.claim.Kind, c.claim.tolerance(), c.want, 1e-9)
 	}
-	r, err := Run(t.Context(), nil, 1, nil, experiment.Pool{})
+}
+
+func TestChartsPairEachXWithAValue(t *testing.T) {
+	spec := chartSpec{X: []float64{1, 4}, Curves: []curveSpec{{Name: "half", Y: "a(n)/2"}}}
+	chart, err := twoRuns().draw(spec)
 	testkit.Must(t, err)
-	for _, row := range r.Rows {
-		if row.Kind == "fitted" && !row.Holds {
-			t.Errorf("%+v", row)
+	if got := chart.Curves[0].Simulated; !slices.Equal(got, []Point{{1, 1}, {4, 3}}) {
+		t.Errorf("the points are %v", got)
+	}
+	spec.X = spec.X[:1]
+	if _, err := twoRuns().draw(spec); err == nil {
+		t.Error("two values for one x are allowed")
+	}
+}
+
+func TestEveryPaperLoadsWithAHeadlineAndPredictions(t *testing.T) {
+	for _, name := range Papers {
+		p, err := load(name, nil, new([]*run))
+		testkit.Must(t, err)
+		headlines, predictions := 0, 0
+		for _, c := range p.Claims {
+			if c.Headline {
+				headlines++
+			}
+			if c.Kind == Predicted {
+				predictions++
+			}
+		}
+		if headlines == 0 || predictions < 3 {
+			t.Errorf("%s has %d headlines, %d predictions and %d charts", name, headlines, predictions, len(p.Charts))
+		}
+	}
+}
+
+// A headline has the right sign and about the right size: it is within a third of the paper's.
+func TestHeadlinesHoldOnThreeSeeds(t *testing.T) {
+	if os.Getenv("CACHESCAPE_SLOW_TESTS") == "" {
+		t.Skip("this takes a quarter of an hour; set CACHESCAPE_SLOW_TESTS=1 and -timeout=1h")
+	}
+	for seed := range uint64(3) {
+		r, err := Run(t.Context(), nil, seed+1, nil, experiment.Pool{})
+		testkit.Must(t, err)
+		for _, row := range r.Rows {
+			if row.Headline && math.Abs(row.Simulated/row.Published-1) > 1.0/3 {
+				t.Errorf("seed %d: %+v", r.Seed, row)
+			}
 		}
 	}
 }

@@ -1,7 +1,9 @@
+citation: Huang et al., An Analysis of Facebook Photo Caching, SOSP 2013.
 # The paper's simulations have no clock, so a request that waits for another's fetch
 # is a hit there. Hit ratios here are therefore served ratios.
 figures:
   edge: tiers.edge.nodes.San Jose.served_ratio
+  edges: tiers.edge.nodes.*.served_ratio
   edge_bytes: tiers.edge.nodes.San Jose.byte_hit_ratio
   all_edge_bytes: tiers.edge.byte_hit_ratio
   origin: tiers.origin.served_ratio
@@ -17,7 +19,8 @@ runs:
   edge_belady: {set: [breakdowns=no, tiers.edge.cache.policy=belady]}
   edge_double: {set: [breakdowns=no], vary: tiers.edge.cache.capacity, times: 2}
   edge_infinite: {set: [breakdowns=no, tiers.edge.cache.policy=infinite]}
-  edge_resizing: {set: [breakdowns=no, tiers.edge.cache.policy=infinite, "tiers.edge.resize={from: cache}"]}
+  # The paper's resizing halves an infinite edge's misses, as only a copy of the source could.
+  edge_resizing: {set: [breakdowns=no, tiers.edge.cache.policy=infinite, "tiers.edge.resize={keep: source, cores: 400}"]}
   origin_lru: {set: [breakdowns=no, tiers.origin.cache.policy=lru]}
   origin_lfu: {set: [breakdowns=no, tiers.origin.cache.policy=lfu]}
   origin_s4lru: {set: [breakdowns=no, tiers.origin.cache.policy=s4lru]}
@@ -30,72 +33,80 @@ runs:
     set: [clients.0.cache.policy=infinite, clients.1.cache.policy=infinite, "clients.0.resize={from: cache}", "clients.1.resize={from: cache}"]
 
 claims:
-  - {kind: fitted, claim: "Share served by browsers, %", published: 65.5, tolerance: 1.5, value: 100*base("tiers.browser.share")}
-  - {kind: fitted, claim: "Share served by the edge, %", published: 20, tolerance: 1.5, value: 100*base("tiers.edge.share")}
-  - {kind: fitted, claim: "Share served by the origin, %", published: 4.6, tolerance: 1.5, value: 100*base("tiers.origin.share")}
-  - {kind: fitted, claim: "Share served by the backend, %", published: 9.9, tolerance: 1.5, value: 100*base("tiers.backend.share")}
-  - {kind: fitted, claim: "Browser hits, clients with 1-10 requests, %", published: 39.2, tolerance: 1.5, value: 100*base(least_active)}
-  - {kind: fitted, claim: "Browser hits, clients with 1K-10K, %", published: 92.9, tolerance: 1.5, value: 100*base("breakdowns.activity.1K-10K.served.0")}
-  - {kind: fitted, claim: Variants per photo, published: 1.93, relative: 0.1, value: base("breakdowns.variants_per_photo")}
-  - {kind: fitted, claim: "Infinite cache at San Jose, %", published: 84.3, tolerance: 1.5, value: 100*edge_infinite(edge)}
-  - {kind: fitted, claim: "Backend fetches under 32 KB, as read, %", published: 47, tolerance: 1.5, value: 100*base("breakdowns.tiers.origin.fetched_under.32KiB.share")}
-  - {kind: fitted, claim: "Backend fetches under 32 KB, resized, %", published: 80, tolerance: 1.5, value: 100*base("breakdowns.tiers.origin.sent_under.32KiB.share")}
-  - {kind: fitted, claim: "Miami's traffic that stays, %", published: 24, tolerance: 1.5, value: '100*base("flows.tier=edge,from=Miami,to=Miami.share")'}
+  - {kind: fitted, claim: "Share served by browsers, %", in: "§4, table 1", headline: true, share: 65.5, value: 100*base("tiers.browser.share")}
+  - {kind: fitted, claim: "Share served by the edge, %", in: "§4, table 1", headline: true, share: 20, value: 100*base("tiers.edge.share")}
+  - {kind: fitted, claim: "Share served by the origin, %", in: "§4, table 1", headline: true, share: 4.6, value: 100*base("tiers.origin.share")}
+  - {kind: fitted, claim: "Share served by the backend, %", in: "§4, table 1", headline: true, share: 9.9, value: 100*base("tiers.backend.share")}
+  - {kind: fitted, claim: "Browser hits, clients with 1-10 requests, %", in: §6.1, share: 39.2, value: 100*base(least_active)}
+  - {kind: fitted, claim: "Browser hits, clients with 1K-10K, %", in: §6.1, share: 92.9, value: 100*base("breakdowns.activity.1K-10K.served.0")}
+  - {kind: fitted, claim: Variants per photo, in: "§4, table 1", amount: 1.93, value: base("breakdowns.variants_per_photo")}
+  - {kind: fitted, claim: "The edge's byte hit ratio, %", in: "§4, table 1", share: 49.1, value: 100*base(all_edge_bytes)}
+  - {kind: fitted, claim: "Infinite cache at San Jose, %", in: §6.2, share: 84.3, value: 100*edge_infinite(edge)}
+  - {kind: fitted, claim: "Backend fetches under 32 KB, as read, %", in: "§4, fig. 2", share: 47, value: 100*base("breakdowns.tiers.origin.fetched_under.32KiB.share")}
+  - {kind: fitted, claim: "Backend fetches under 32 KB, resized, %", in: "§4, fig. 2", share: 80, value: 100*base("breakdowns.tiers.origin.sent_under.32KiB.share")}
+  - {kind: fitted, claim: "Miami's traffic that stays, %", in: §5.1, share: 24, value: '100*base("flows.tier=edge,from=Miami,to=Miami.share")'}
   - kind: fitted
     claim: Miami's traffic that goes to California, %
-    published: 50
-    tolerance: 1.5
+    in: §5.1
+    share: 50
     value: 100*sum(base("flows.from=Miami,to=San Jose.share"), base("flows.from=Miami,to=Palo Alto.share"), base("flows.from=Miami,to=Los Angeles.share"))
-  - {kind: fitted, claim: "Clients seen by 2 or more PoPs, %", published: 17.5, tolerance: 1.5, value: 100*base("breakdowns.pops_per_client.2+.share")}
-  - {kind: fitted, claim: "Clients seen by 3 or more PoPs, %", published: 3.6, tolerance: 1.5, value: 100*base("breakdowns.pops_per_client.3+.share")}
-  - {kind: fitted, claim: "Clients seen by 4 or more PoPs, %", published: 0.9, tolerance: 1.5, value: 100*base("breakdowns.pops_per_client.4+.share")}
-  - {kind: fitted, claim: "Fetches that stay in Virginia, %", published: 99.885, tolerance: 1.5, value: '100*base("flows.from=Virginia,to=Virginia.share")'}
-  - {kind: fitted, claim: "Fetches that stay in North Carolina, %", published: 99.645, tolerance: 1.5, value: '100*base("flows.from=North Carolina,to=North Carolina.share")'}
-  - {kind: fitted, claim: "Fetches that stay in Oregon, %", published: 99.838, tolerance: 1.5, value: '100*base("flows.from=Oregon,to=Oregon.share")'}
-  - {kind: fitted, claim: "California's fetches from Virginia, %", published: 24.76, tolerance: 1.5, value: '100*base("flows.from=California,to=Virginia.share")'}
-  - {kind: fitted, claim: "California's fetches from North Carolina, %", published: 13.78, tolerance: 1.5, value: '100*base("flows.from=California,to=North Carolina.share")'}
-  - {kind: fitted, claim: "California's fetches from Oregon, %", published: 61.46, tolerance: 1.5, value: '100*base("flows.from=California,to=Oregon.share")'}
+  - {kind: fitted, claim: "Clients seen by 2 or more PoPs, %", in: §5.1, share: 17.5, value: 100*base("breakdowns.pops_per_client.2+.share")}
+  - {kind: fitted, claim: "Clients seen by 3 or more PoPs, %", in: §5.1, share: 3.6, value: 100*base("breakdowns.pops_per_client.3+.share")}
+  - {kind: fitted, claim: "Clients seen by 4 or more PoPs, %", in: §5.1, share: 0.9, value: 100*base("breakdowns.pops_per_client.4+.share")}
+  - {kind: fitted, claim: "Fetches that stay in Virginia, %", in: "§5.3, table 3", share: 99.885, value: '100*base("flows.from=Virginia,to=Virginia.share")'}
+  - {kind: fitted, claim: "Fetches that stay in North Carolina, %", in: "§5.3, table 3", share: 99.645, value: '100*base("flows.from=North Carolina,to=North Carolina.share")'}
+  - {kind: fitted, claim: "Fetches that stay in Oregon, %", in: "§5.3, table 3", share: 99.838, value: '100*base("flows.from=Oregon,to=Oregon.share")'}
+  - {kind: fitted, claim: "California's fetches from Virginia, %", in: "§5.3, table 3", share: 24.76, value: '100*base("flows.from=California,to=Virginia.share")'}
+  - {kind: fitted, claim: "California's fetches from North Carolina, %", in: "§5.3, table 3", share: 13.78, value: '100*base("flows.from=California,to=North Carolina.share")'}
+  - {kind: fitted, claim: "California's fetches from Oregon, %", in: "§5.3, table 3", share: 61.46, value: '100*base("flows.from=California,to=Oregon.share")'}
+  # The bursts, the correlation of sizes and new_variant were chosen with the following in view.
+  - {kind: fitted, claim: "Edge: S4LRU, points over FIFO", in: §6.2, headline: true, gain: 8.5, value: '100*(nth(edge_s4lru(edge), 3) - base(edge))'}
+  - {kind: fitted, claim: "Edge: Clairvoyant, points over FIFO", in: §6.2, gain: 18.1, value: 100*(edge_belady(edge) - base(edge))}
+  - {kind: fitted, claim: "Edge: size at which S4LRU matches FIFO", in: §6.2, factor: 0.35, value: 'crossing(list(0.25, 0.5, 1), edge_s4lru(edge), base(edge))'}
+  - {kind: fitted, claim: "Origin: S4LRU, points over FIFO", in: §6.3, headline: true, gain: 13.9, value: 100*(origin_s4lru(origin) - base(origin))}
+  - {kind: fitted, claim: "Origin: Clairvoyant, points over FIFO", in: §6.3, gain: 29.4, value: 100*(origin_belady(origin) - base(origin))}
+  - {kind: fitted, claim: "Edge: LFU, points over FIFO", in: §6.2, gain: 2, value: '100*(nth(edge_lfu(edge), 3) - base(edge))'}
+  - {kind: fitted, claim: "Edge: S4LRU by bytes, points over FIFO", in: §6.2, gain: 5.3, value: '100*(nth(edge_s4lru(edge_bytes), 3) - base(edge_bytes))'}
+  - {kind: fitted, claim: "Edge: size at which LFU matches FIFO", in: §6.2, factor: 0.8, value: 'crossing(list(0.25, 0.5, 1), edge_lfu(edge), base(edge))'}
+  - {kind: fitted, claim: "Origin: LFU, points over FIFO", in: §6.3, gain: 9.8, value: 100*(origin_lfu(origin) - base(origin))}
+  - {kind: fitted, claim: "Infinite resizing edges: the lowest, %", in: §6.2, share: 89.1, value: 100*min(edge_resizing(edges))}
+  - {kind: fitted, claim: "Infinite resizing edges: the highest, %", in: §6.2, share: 93.8, value: 100*max(edge_resizing(edges))}
+  - {kind: fitted, claim: "Resizing: the lowest edge's gain, points", in: §6.2, gain: 11.4, value: 100*(min(edge_resizing(edges)) - min(edge_infinite(edges)))}
+  - {kind: fitted, claim: "Resizing: the highest edge's gain, points", in: §6.2, gain: 8, value: 100*(max(edge_resizing(edges)) - max(edge_infinite(edges)))}
+  - {kind: fitted, claim: "Browser resizing, least active, points", in: §6.1, gain: 5.5, value: 100*(browser_resizing(least_active) - browser_infinite(least_active))}
+  - {kind: fitted, claim: "Backend's share of the least popular, %", in: §4.2, share: 80, value: 100*base("breakdowns.popularity.over 1M.served.3")}
 
-  - {kind: predicted, claim: "Edge: LFU, points over FIFO", published: 2, tolerance: 3, value: '100*(nth(edge_lfu(edge), 3) - base(edge))'}
-  - {kind: predicted, claim: "Edge: LRU, points over FIFO", published: 3.6, tolerance: 3, value: '100*(nth(edge_lru(edge), 3) - base(edge))'}
-  - {kind: predicted, claim: "Edge: S4LRU, points over FIFO", published: 8.5, tolerance: 3, value: '100*(nth(edge_s4lru(edge), 3) - base(edge))'}
-  - {kind: predicted, claim: "Edge: Clairvoyant, points over FIFO", published: 18.1, tolerance: 3, value: 100*(edge_belady(edge) - base(edge))}
-  - {kind: predicted, claim: "Edge: S4LRU by bytes, points over FIFO", published: 5.3, tolerance: 3, value: '100*(nth(edge_s4lru(edge_bytes), 3) - base(edge_bytes))'}
-  - {kind: predicted, claim: "Edge: FIFO at twice the size, points", published: 5.8, tolerance: 3, value: 100*(edge_double(edge) - base(edge))}
-  - {kind: predicted, claim: "Edge: size at which LFU matches FIFO", published: 0.8, tolerance: 0.15, value: 'crossing(list(0.25, 0.5, 1), edge_lfu(edge), base(edge))'}
-  - {kind: predicted, claim: "Edge: size at which LRU matches FIFO", published: 0.65, tolerance: 0.15, value: 'crossing(list(0.25, 0.5, 1), edge_lru(edge), base(edge))'}
-  - {kind: predicted, claim: "Edge: size at which S4LRU matches FIFO", published: 0.35, tolerance: 0.15, value: 'crossing(list(0.25, 0.5, 1), edge_s4lru(edge), base(edge))'}
-  - {kind: predicted, claim: "Origin: LRU, points over FIFO", published: 4.7, tolerance: 3, value: 100*(origin_lru(origin) - base(origin))}
-  - {kind: predicted, claim: "Origin: LFU, points over FIFO", published: 9.8, tolerance: 3, value: 100*(origin_lfu(origin) - base(origin))}
-  - {kind: predicted, claim: "Origin: S4LRU, points over FIFO", published: 13.9, tolerance: 3, value: 100*(origin_s4lru(origin) - base(origin))}
-  - {kind: predicted, claim: "Origin: Clairvoyant, points over FIFO", published: 29.4, tolerance: 3, value: 100*(origin_belady(origin) - base(origin))}
-  - {kind: predicted, claim: "Origin: FIFO at twice the size, points", published: 9.5, tolerance: 3, value: 100*(origin_double(origin) - base(origin))}
-  - {kind: predicted, claim: "Collaborative FIFO, byte points gained", published: 17, tolerance: 3, value: 100*(together(all_edge_bytes) - base(all_edge_bytes))}
-  - {kind: predicted, claim: "Collaborative S4LRU, byte points gained", published: 21.9, tolerance: 3, value: 100*(together_s4lru(all_edge_bytes) - base(all_edge_bytes))}
-  - {kind: predicted, claim: "Infinite resizing edges: the lowest, %", published: 89.1, tolerance: 3, value: 100*min(edge_resizing("tiers.edge.nodes.*.served_ratio"))}
-  - {kind: predicted, claim: "Infinite resizing edges: the highest, %", published: 93.8, tolerance: 3, value: 100*max(edge_resizing("tiers.edge.nodes.*.served_ratio"))}
-  - {kind: predicted, claim: "Browser resizing, least active, points", published: 5.5, tolerance: 3, value: 100*(browser_resizing(least_active) - browser_infinite(least_active))}
-  - {kind: predicted, claim: The Zipf exponent falls at each tier, value: falling(base("breakdowns.tiers.*.alpha")), show: base("breakdowns.tiers.*.alpha")}
-  - {kind: predicted, claim: "Backend's share of the least popular, %", published: 80, tolerance: 3, value: 100*base("breakdowns.popularity.over 1M.served.3")}
-  - kind: predicted
+  - kind: implied
     claim: Young photos hit more
+    in: §7.1
     value: falling(base("breakdowns.age.older.served.3"), base("breakdowns.age.under 7d.served.3"), base("breakdowns.age.under 6h.served.3"))
     show: 100*(1 - list(base("breakdowns.age.under 6h.served.3"), base("breakdowns.age.under 7d.served.3"), base("breakdowns.age.older.served.3")))
-  - kind: predicted
+  - kind: implied
     claim: PoPs' shares to a data centre differ, points
-    published: 0
-    tolerance: 3
+    in: §5.2
+    share: 0
     value: >-
       100*max(gap(base("flows.tier=origin,to=Virginia.share"), base("tiers.origin.nodes.Virginia.requests")/base("tiers.origin.requests")),
       gap(base("flows.tier=origin,to=North Carolina.share"), base("tiers.origin.nodes.North Carolina.requests")/base("tiers.origin.requests")),
       gap(base("flows.tier=origin,to=Oregon.share"), base("tiers.origin.nodes.Oregon.requests")/base("tiers.origin.requests")))
-  - kind: predicted
+  - kind: implied
     claim: Backend latency bends near 100 ms # a steep fall, and then a shelf
+    in: §5.3
     value: >-
       at(base(hop_ms), base(hop_above), 70)/at(base(hop_ms), base(hop_above), 210) >
       3*at(base(hop_ms), base(hop_above), 300)/at(base(hop_ms), base(hop_above), 900)
-  - kind: predicted
+  - kind: implied
     claim: Backend latency bends near 3 s # the shelf ends
+    in: §5.3
     value: >-
       at(base(hop_ms), base(hop_above), 900) < 1.5*at(base(hop_ms), base(hop_above), 2700) &&
-      at(base(hop_ms), base(hop_above), 2700) > 10*at(base(hop_ms), base(hop_above), 4000)
+      at(base(hop_ms), base(hop_above), 2700) > 10*sum(base(hop_above)*(base(hop_ms) > 4000))
+
+  - {kind: predicted, claim: "Edge: LRU, points over FIFO", in: §6.2, gain: 3.6, value: '100*(nth(edge_lru(edge), 3) - base(edge))'}
+  - {kind: predicted, claim: "Edge: FIFO at twice the size, points", in: §6.2, gain: 5.8, value: 100*(edge_double(edge) - base(edge))}
+  - {kind: predicted, claim: "Edge: size at which LRU matches FIFO", in: §6.2, factor: 0.65, value: 'crossing(list(0.25, 0.5, 1), edge_lru(edge), base(edge))'}
+  - {kind: predicted, claim: "Origin: LRU, points over FIFO", in: §6.3, gain: 4.7, value: 100*(origin_lru(origin) - base(origin))}
+  - {kind: predicted, claim: "Origin: FIFO at twice the size, points", in: §6.3, gain: 9.5, value: 100*(origin_double(origin) - base(origin))}
+  - {kind: predicted, claim: "Collaborative FIFO, byte points gained", in: §6.2, gain: 17, value: 100*(together(all_edge_bytes) - base(all_edge_bytes))}
+  - {kind: predicted, claim: "Collaborative S4LRU, byte points gained", in: §6.2, gain: 21.9, value: 100*(together_s4lru(all_edge_bytes) - base(all_edge_bytes))}
+  - {kind: predicted, claim: The Zipf exponent falls at each tier, in: §4.1, value: falling(base("breakdowns.tiers.*.alpha")), show: base("breakdowns.tiers.*.alpha")}

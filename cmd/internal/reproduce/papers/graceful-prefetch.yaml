@@ -1,3 +1,7 @@
+citation: >-
+  Su et al., Performance Improvement of Graceful Image Caching by Using Request Frequency Based
+  Prefetching Algorithms, 2001.
+set: breakdowns=no
 figures:
   hits: tiers.proxy.served_ratio
   bytes: tiers.proxy.byte_hit_ratio
@@ -17,20 +21,39 @@ runs:
   adaptive_size: {vary: *sizes}
 
 claims:
-  - {kind: predicted, claim: "Hits at every α: adaptive > Top-10", value: adaptive_alpha(hits) > top_alpha(hits), show: 100*(adaptive_alpha(hits) - top_alpha(hits))}
-  - {kind: predicted, claim: "Hits at every α: Top-10 > none", value: top_alpha(hits) > none_alpha(hits), show: 100*(top_alpha(hits) - none_alpha(hits))}
-  - {kind: predicted, claim: "Bytes at every α: adaptive > Top-10", value: adaptive_alpha(bytes) > top_alpha(bytes), show: 100*(adaptive_alpha(bytes) - top_alpha(bytes))}
-  - {kind: predicted, claim: "Bytes at every α: Top-10 > none", value: top_alpha(bytes) > none_alpha(bytes), show: 100*(top_alpha(bytes) - none_alpha(bytes))}
-  - {kind: predicted, claim: "Adaptive's byte hit ratio, points gained", published: 10, tolerance: 3, value: 100*(adaptive(bytes) - none(bytes))}
-  - {kind: predicted, claim: "Response time with adaptive, % change", published: -23, tolerance: 3, value: 100*(adaptive(mean)/none(mean) - 1)}
-  - {kind: predicted, claim: "Response time with Top-10, % change", published: -16, tolerance: 3, value: 100*(top(mean)/none(mean) - 1)}
-  - kind: predicted
+  # The credit was chosen with these in view.
+  - {kind: fitted, claim: "Adaptive's byte hit ratio, points gained", in: §V.C.1, headline: true, gain: 10, value: 100*(adaptive(bytes) - none(bytes))}
+  - {kind: fitted, claim: "Response time with adaptive, % change", in: §V.C.4, headline: true, gain: -23, value: 100*(adaptive(mean)/none(mean) - 1)}
+  - {kind: fitted, claim: "Response time with Top-10, % change", in: §V.C.4, gain: -16, value: 100*(top(mean)/none(mean) - 1)}
+  - kind: fitted
+    claim: Both prefetchers gain more as p grows
+    in: §V.C.2
+    value: list(rising(top_p(hits)/none_p(hits)), rising(adaptive_p(hits)/none_p(hits)))
+    show: top_p(hits)/none_p(hits)
+  - kind: fitted
     claim: Top-10 loses hits below p = 0.3 only
+    in: §V.C.2
     value: list(0-1, 0-1, 1, 1, 1)*(top_p(hits) - none_p(hits)) > 0
     show: 100*(top_p(hits) - none_p(hits))
-  - kind: predicted
+  - kind: fitted
     claim: Top-10 loses bytes below p = 0.1 only
+    in: §V.C.2
     value: list(0-1, 1, 1, 1, 1)*(top_p(bytes) - none_p(bytes)) > 0
     show: 100*(top_p(bytes) - none_p(bytes))
-  - {kind: predicted, claim: Adaptive beats Top-10 at every p, value: adaptive_p(hits) > top_p(hits), show: 100*(adaptive_p(hits) - top_p(hits))}
-  - {kind: predicted, claim: The gain shrinks as the cache grows, value: falling(adaptive_size(hits) - none_size(hits)), show: 100*(adaptive_size(hits) - none_size(hits))}
+  - {kind: fitted, claim: Adaptive beats Top-10 at every p, in: §V.C.2, value: adaptive_p(hits) > top_p(hits), show: 100*(adaptive_p(hits) - top_p(hits))}
+
+  - kind: predicted
+    claim: "Hits at every α: adaptive > Top-10 > none"
+    in: §V.C.1
+    value: adaptive_alpha(hits) > top_alpha(hits) && top_alpha(hits) > none_alpha(hits)
+    show: 100*(adaptive_alpha(hits) - top_alpha(hits))
+  - kind: predicted
+    claim: "Bytes at every α: adaptive > Top-10 > none"
+    in: §V.C.1
+    value: adaptive_alpha(bytes) > top_alpha(bytes) && top_alpha(bytes) > none_alpha(bytes)
+    show: 100*(adaptive_alpha(bytes) - top_alpha(bytes))
+  - kind: predicted
+    claim: The gain in hits shrinks as the cache grows
+    in: §V.C.3
+    value: falling(adaptive_size(hits) - none_size(hits))
+    show: 100*(adaptive_size(hits) - none_size(hits))
