@@ -93,7 +93,7 @@ func TestEveryPaperLoadsWithAHeadlineAndPredictions(t *testing.T) {
 				predictions++
 			}
 		}
-		if headlines == 0 || predictions < 3 {
+		if headlines == 0 || predictions < 3 || len(p.Charts) == 0 {
 			t.Errorf("%s has %d headlines, %d predictions and %d charts", name, headlines, predictions, len(p.Charts))
 		}
 	}

@@ -12,6 +12,11 @@ runs:
   ttlru_moving: {set: [*ttlru, *drift]}
   soft_moving: {set: [*soft, *drift]}
   integrated_moving: {set: *drift}
+  lru_days: {set: *lru, vary: &days "workload.duration=10d,20d,30d"}
+  ttlru_days: {set: *ttlru, vary: *days}
+  soft_days: {set: *soft, vary: *days}
+  integrated_days: {vary: *days}
+  tenth: {set: tiers.proxy.cache.layered.predicted=10%}
   few: {vary: "tiers.proxy.cache.layered.predicted=0%,5%"}
   many: {vary: "tiers.proxy.cache.layered.predicted=50%,100%"}
 
@@ -56,3 +61,19 @@ claims:
     in: §VI.B, fig. 5
     value: few(hits) < integrated(hits) - 0.01
     show: 100*list(few(hits), integrated(hits))
+
+charts:
+  - title: "figure 3, response time with fixed ranks"
+    x_label: days
+    y_label: change from LRU (%)
+    x: [10, 20, 30]
+    curves:
+      - {name: TTL-LRU, y: '100*(ttlru_days(mean)/lru_days(mean) - 1)'}
+      - {name: OPT-SOFT, y: '100*(soft_days(mean)/lru_days(mean) - 1)', published: [{x: 30, y: -15}]}
+      - {name: integrated, y: '100*(integrated_days(mean)/lru_days(mean) - 1)', published: [{x: 30, y: -20}]}
+  - title: "figure 5, how many ranks to predict"
+    x_label: images predicted (%)
+    y_label: hit ratio (%)
+    x: [0, 5, 10, 20, 50, 100]
+    curves:
+      - {name: integrated, y: '100*list(few(hits), tenth(hits), integrated(hits), many(hits))'}

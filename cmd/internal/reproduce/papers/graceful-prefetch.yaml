@@ -18,6 +18,7 @@ runs:
   top_p: {set: *top, vary: *chances}
   adaptive_p: {vary: *chances}
   none_size: {set: *none, vary: &sizes "tiers.proxy.cache.capacity=5%,15%,45%"}
+  top_size: {set: *top, vary: *sizes}
   adaptive_size: {vary: *sizes}
 
 claims:
@@ -57,3 +58,52 @@ claims:
     in: §V.C.3
     value: falling(adaptive_size(hits) - none_size(hits))
     show: 100*(adaptive_size(hits) - none_size(hits))
+
+  # These were written after the scenario was final, and before they were first run.
+  - kind: predicted
+    claim: "Hits at every size: adaptive is best"
+    in: §V.C.3
+    value: adaptive_size(hits) > upper(top_size(hits), none_size(hits))
+    show: 100*(adaptive_size(hits) - top_size(hits))
+  - kind: predicted
+    claim: "Bytes at every size: adaptive is best"
+    in: §V.C.3
+    value: adaptive_size(bytes) > upper(top_size(bytes), none_size(bytes))
+    show: 100*(adaptive_size(bytes) - top_size(bytes))
+  - kind: predicted
+    claim: The gain in bytes shrinks as the cache grows
+    in: §V.C.3
+    value: falling(adaptive_size(bytes) - none_size(bytes))
+    show: 100*(adaptive_size(bytes) - none_size(bytes))
+
+charts:
+  - title: "figure 4, bytes against popularity"
+    x_label: Zipf exponent
+    y_label: byte hit ratio (%)
+    x: [0.64, 0.75, 0.83]
+    curves:
+      - {name: none, y: '100*none_alpha(bytes)'}
+      - {name: Top-10, y: '100*top_alpha(bytes)'}
+      - {name: adaptive, y: '100*adaptive_alpha(bytes)'}
+  - title: "figure 5, hits against p"
+    x_label: p, the chance of asking for the next layer
+    y_label: hits over those with no prefetching
+    x: [0.05, 0.2, 0.4, 0.6, 0.8]
+    curves:
+      - {name: Top-10, y: 'top_p(hits)/none_p(hits)', published: [{x: 0.3, y: 1}]}
+      - {name: adaptive, y: 'adaptive_p(hits)/none_p(hits)'}
+  - title: "figure 7, hits against size"
+    x_label: capacity (% of the images)
+    y_label: hit ratio (%)
+    x: [5, 15, 45]
+    curves:
+      - {name: none, y: '100*none_size(hits)'}
+      - {name: Top-10, y: '100*top_size(hits)'}
+      - {name: adaptive, y: '100*adaptive_size(hits)'}
+  - title: "figure 9 at each p, response time"
+    x_label: p, the chance of asking for the next layer
+    y_label: change from no prefetching (%)
+    x: [0.05, 0.2, 0.4, 0.6, 0.8]
+    curves:
+      - {name: Top-10, y: '100*(top_p(mean)/none_p(mean) - 1)', published: [{x: 0.4, y: -16}]}
+      - {name: adaptive, y: '100*(adaptive_p(mean)/none_p(mean) - 1)', published: [{x: 0.4, y: -23}]}
