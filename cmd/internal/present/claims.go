@@ -17,7 +17,10 @@ func ClaimsTable(r *reproduce.Result, paper string) *Table {
 			continue
 		}
 		published, simulated := ClaimValues(row)
-		within, holds := yesNo(row.Ordering, "", human.Number(row.Tolerance)), yesNo(row.Holds, "yes", "MISS")
+		within, holds := "", yesNo(row.Holds, "yes", "MISS")
+		if !row.Ordering {
+			within = human.Number(row.Tolerance)
+		}
 		if row.Detail != "" {
 			holds += "  (" + row.Detail + ")"
 		}

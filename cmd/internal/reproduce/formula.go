@@ -63,7 +63,7 @@ var functions = map[string]func(args []numbers) (numbers, error){
 		return combine(operators[token.LSS], all[:len(all)-1], all[1:])
 	},
 	"crossing": crossing,
-	"at":       valueAt,
+	"at":       stepAt,
 }
 
 func combine(op func(a, b float64) float64, args ...numbers) (numbers, error) {
@@ -98,18 +98,16 @@ func crossing(args []numbers) (numbers, error) {
 	return nil, errOutOfRange
 }
 
-// at(xs, ys, x) is a curve's y at an x, interpolated in log x.
-func valueAt(args []numbers) (numbers, error) {
+// at(xs, ys, x) is the y of a step function: that of the last point at or before x.
+func stepAt(args []numbers) (numbers, error) {
 	if len(args) != 3 || len(args[0]) != len(args[1]) {
 		return nil, fmt.Errorf("at takes as many xs as ys, and an x")
 	}
-	xs, ys, x := args[0], args[1], args[2][0]
-	for i := 1; i < len(xs); i++ {
-		if along := math.Log(x/xs[i-1]) / math.Log(xs[i]/xs[i-1]); along >= 0 && along <= 1 {
-			return numbers{ys[i-1] + along*(ys[i]-ys[i-1])}, nil
-		}
+	after, _ := slices.BinarySearch(args[0], math.Nextafter(args[2][0], math.Inf(1)))
+	if after == 0 {
+		return nil, errOutOfRange
 	}
-	return nil, errOutOfRange
+	return numbers{args[1][after-1]}, nil
 }
 
 func (p *paper) evaluate(formula string) (numbers, error) {

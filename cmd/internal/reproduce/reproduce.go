@@ -78,11 +78,7 @@ func Run(ctx context.Context, names []string, seed uint64, changes []string, poo
 		}
 		papers = append(papers, p)
 	}
-	err := pool.Each(ctx, len(runs), func(ctx context.Context, i int) (err error) {
-		runs[i].result, err = cachescape.Run(ctx, runs[i].scenario, cachescape.OnOneCore())
-		return err
-	})
-	if err != nil {
+	if err := execute(ctx, runs, pool); err != nil {
 		return nil, err
 	}
 	out := &Result{Schema: results.Schema, Seed: seed, Citations: map[string]string{}}
@@ -92,6 +88,13 @@ func Run(ctx context.Context, names []string, seed uint64, changes []string, poo
 		}
 	}
 	return out, nil
+}
+
+func execute(ctx context.Context, runs []*run, pool experiment.Pool) error {
+	return pool.Each(ctx, len(runs), func(ctx context.Context, i int) (err error) {
+		runs[i].result, err = cachescape.Run(ctx, runs[i].scenario, cachescape.OnOneCore())
+		return err
+	})
 }
 
 // report adds what a paper's finished runs show.

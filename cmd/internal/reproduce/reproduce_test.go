@@ -2,8 +2,10 @@ package reproduce
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -26,7 +28,7 @@ func TestFormulas(t *testing.T) {
 		`100*(a(n)/2 - 1)`: "[0 200]", `sum(a("failed"), 1)`: "[9]", `a(n) > 3 && 1 < 2`: "[0 1]",
 		`lower(a(n), 8 - a(n))`: "[2 2]", `rising(a(n), 6)`: "[1 0]", `nth(a(n), 2)`: "[6]",
 		`falling(3, 2, 2)`: "[1 0]", `crossing(list(1, 4), a(n), 4)`: "[2]",
-		`at(list(1, 4), a(n), 2)`: "[4]",
+		`at(list(1, 4), a(n), 3)`: "[2]",
 	} {
 		if got, err := p.evaluate(formula); err != nil || fmt.Sprint(got) != want {
 			t.Errorf("%s = %v, %v; want %s", formula, got, err, want)
@@ -102,15 +104,34 @@ func TestEveryPaperLoadsWithAHeadlineAndPredictions(t *testing.T) {
 // A headline has the right sign and about the right size: it is within a third of the paper's.
 func TestHeadlinesHoldOnThreeSeeds(t *testing.T) {
 	if os.Getenv("CACHESCAPE_SLOW_TESTS") == "" {
-		t.Skip("this takes a quarter of an hour; set CACHESCAPE_SLOW_TESTS=1 and -timeout=1h")
+		t.Skip("this takes minutes; set CACHESCAPE_SLOW_TESTS=1")
 	}
-	for seed := range uint64(3) {
-		r, err := Run(t.Context(), nil, seed+1, nil, experiment.Pool{})
-		testkit.Must(t, err)
-		for _, row := range r.Rows {
-			if row.Headline && math.Abs(row.Simulated/row.Published-1) > 1.0/3 {
-				t.Errorf("seed %d: %+v", r.Seed, row)
+	for _, name := range Papers {
+		for _, seed := range []string{"seed=1", "seed=2", "seed=3"} {
+			p, err := load(name, []string{seed}, new([]*run))
+			testkit.Must(t, err)
+			headlines := slices.DeleteFunc(p.Claims, func(c claim) bool { return !c.Headline })
+			testkit.Must(t, execute(t.Context(), runsNamedIn(p, headlines), experiment.Pool{}))
+			for _, c := range headlines {
+				row, err := p.judge(c)
+				testkit.Must(t, err)
+				t.Logf("%s, %s: %s: %.3g for %.3g", name, seed, row.Claim, row.Simulated, row.Published)
+				if math.Abs(row.Simulated/row.Published-1) > 1.0/3 {
+					t.Error("that is too far off")
+				}
 			}
 		}
 	}
+}
+
+func runsNamedIn(p *paper, claims []claim) []*run {
+	named := map[*run]bool{}
+	for _, c := range claims {
+		for _, word := range regexp.MustCompile(`\w+`).FindAllString(c.Value, -1) {
+			for _, r := range p.runs[word] {
+				named[r] = true
+			}
+		}
+	}
+	return slices.Collect(maps.Keys(named))
 }
