@@ -96,7 +96,8 @@ func (c *checker) checkCache(s *CacheSettings, prefetch *PrefetchSettings, at pr
 	}
 	kind, err := s.forStore().Eviction()
 	if layered.Is(s.Policy) {
-		at.At("policy").Errorf("%s keeps parts of progressive images, so it needs a workload of type layered, or a trace", s.Policy)
+		at.At("policy").
+			Errorf("%s keeps parts of progressive images, so it needs a workload of type layered, or a trace", s.Policy)
 	} else if at.At("policy").Report(err) {
 		refuse(at, "capacity", !kind.Unbounded && s.Capacity.Measure == 0,
 			"the cache needs a capacity, such as 2GB, 5000 objects or 10%")

@@ -131,7 +131,8 @@ func (c *Cache) Force(r Request) {
 	if c.store.weigh(r.Size) > c.store.capacity.Limit {
 		return
 	}
-	for c.store.makeWay != nil && !c.Fits(r.Size) && c.store.makeWay() {
+	for madeWay := c.store.makeWay != nil; madeWay && !c.Fits(r.Size); {
+		madeWay = c.store.makeWay()
 	}
 	c.policy.Insert(c.store.add(r.Key, r.Size), r)
 }

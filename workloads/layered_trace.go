@@ -63,6 +63,6 @@ func (w *Workload) splitIntoLayers(s Settings, g *gallery) error {
 	return nil
 }
 
-func (l *Layered) isGiven() bool {
+func (l *Layered) describesLayers() bool {
 	return len(l.Layers) > 0 || len(l.Continue) > 0 || l.Viewer != NextLayer || l.Think > 0
 }

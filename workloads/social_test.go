@@ -42,7 +42,8 @@ func TestBurstsGatherAPhotosViews(t *testing.T) {
 		requests, _ := collect(t, s)
 		byDay := map[[2]uint64][]time.Duration{}
 		for _, r := range requests {
-			if day := (r.Time - r.Uploaded) / quantity.Day; r.Uploaded >= 0 && r.Uploaded+(day+1)*quantity.Day < s.Duration {
+			day := (r.Time - r.Uploaded) / quantity.Day
+			if r.Uploaded >= 0 && r.Uploaded+(day+1)*quantity.Day < s.Duration {
 				key := [2]uint64{r.Photo, uint64(day)}
 				byDay[key] = append(byDay[key], r.Time)
 			}
@@ -88,7 +89,8 @@ func TestSizesCanFollowPopularity(t *testing.T) {
 	requests, uploads := collect(t, s)
 	isLarge := func(r Request) bool { return r.Size > 10_000 }
 	testkit.Near(t, "large photos", shareOf(uploads, isLarge), 0.5, 0.005)
-	testkit.Near(t, "photos a sigma up", shareOf(uploads, func(r Request) bool { return r.Size > 27_183 }), 0.1587, 0.005)
+	testkit.Near(t, "photos a sigma up",
+		shareOf(uploads, func(r Request) bool { return r.Size > 27_183 }), 0.1587, 0.005)
 	testkit.Near(t, "views of large photos", shareOf(requests, isLarge), 0.9/3+0.1*2/3, 0.005)
 }
 

@@ -48,12 +48,13 @@ func (v *survey) add(r *traces.Record, env *Context) {
 	}
 	v.variants[r.Variant].requests++
 	v.variants[r.Variant].bytes += float64(r.Size)
-	if v.gallery != nil {
+	switch {
+	case v.gallery != nil:
 		v.gallery.add(r)
-	} else if r.Length > 0 {
+	case r.Length > 0:
 		extent, _ := v.extents.At(objectOf(r))
 		*extent = max(*extent, r.Size, r.Offset+r.Length)
-	} else if env.Catalogue {
+	case env.Catalogue:
 		if _, seen := v.objects.At(objectOf(r)); !seen {
 			v.bytes += float64(r.Size)
 		}
@@ -195,7 +196,7 @@ func (p *playback) settleLayers(s Settings) error {
 	if p.gallery != nil {
 		return p.splitIntoLayers(s, p.gallery)
 	}
-	if s.Layered.isGiven() {
+	if s.describesLayers() {
 		p.Warnings = append(p.Warnings, "no cache has a layered policy, so the trace's objects are asked for whole")
 	}
 	return nil

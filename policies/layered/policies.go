@@ -145,7 +145,8 @@ func (c *Cache) plansByAccess() bool { return c.settings.PlanBy == "access" && !
 func (c *Cache) accessedLayers(predicted []*image) (offers []offer) {
 	add := func(img *image, from, to int, chance float64) {
 		for k := from; k < to; k++ {
-			offers = append(offers, offer{priority: chance / math.Pow(img.rank, c.Alpha), image: img, from: k, to: k + 1})
+			priority := chance / math.Pow(img.rank, c.Alpha)
+			offers = append(offers, offer{priority: priority, image: img, from: k, to: k + 1})
 		}
 	}
 	for _, img := range c.byViews {
