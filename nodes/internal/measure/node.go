@@ -225,3 +225,9 @@ func (n *Node) fill(s snapshot) float64 {
 	}
 	return quantity.Ratio(s.held.Weight, n.Capacity.Amount)
 }
+
+// Progress returns the requests that have left the node so far, and how many were hits.
+func (n *Node) Progress() (requests, hits int64) { return n.endedRequests(), n.ended[Hit] }
+
+// Fill returns the share of its capacity that the node holds now.
+func (n *Node) Fill() float64 { return n.fill(n.snapshot()) }

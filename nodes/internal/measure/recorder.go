@@ -78,13 +78,15 @@ type Detail struct {
 	// Breakdowns are worked out on another goroutine, unless OneCore is set.
 	Breakdowns, OneCore bool
 	Scale               units.Scale
+	// OpenEnded is set for a run with no expected length.
+	OpenEnded bool
 }
 
 // Keep starts the time series and the given detail. It follows the last [Tier.AddNode],
 // in the pass whose result is wanted.
 func (r *Recorder) Keep(d Detail) {
 	r.journeys.keepSlowest, r.journeys.keepSampled = d.Slowest, d.Sampled
-	r.startSeries()
+	r.startSeries(d.OpenEnded)
 	r.startObserver()
 	if d.Log != nil {
 		r.log = newRequestLog(d.Log, d.Stop)
@@ -118,13 +120,19 @@ func (r *Recorder) Start(resources iter.Seq[Resource]) {
 
 // Stop is called when requests stop coming. Those in flight still count.
 func (r *Recorder) Stop(resources iter.Seq[Resource]) {
-	r.clock.Ended, r.clock.Finish = true, r.clock.Now()
+	r.clock.Ended = true
+	r.read(resources)
+	if r.series != nil {
+		r.series.sample()
+	}
+}
+
+// read takes the present as the end of the measurement.
+func (r *Recorder) read(resources iter.Seq[Resource]) {
+	r.clock.Finish = r.clock.Now()
 	r.readings = r.readMeters(resources)
 	for _, n := range r.nodes {
 		n.end = n.fullSnapshot()
-	}
-	if r.series != nil {
-		r.series.sample()
 	}
 }
 

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/cachescape/cachescape/internal/latency"
@@ -15,7 +16,7 @@ import (
 
 // Audit checks that every request ended exactly once, at the clients and at each node,
 // and that every store's accounts add up. It comes before [Recorder.Result].
-func (r *Recorder) Audit() (err error) {
+func (r *Recorder) Audit() error {
 	if r.requests != r.completed+r.failed {
 		return fmt.Errorf("of %d requests, %d completed and %d failed", r.requests, r.completed, r.failed)
 	}
@@ -27,6 +28,12 @@ func (r *Recorder) Audit() (err error) {
 		if left != n.arrived || n.inside != 0 {
 			return fmt.Errorf("%d requests entered %s and %d left", n.arrived, n.Name, left)
 		}
+	}
+	return r.auditStores()
+}
+
+func (r *Recorder) auditStores() (err error) {
+	for _, n := range r.nodes {
 		n.stored, err = n.Audit(r.clock.Speed.Calendar(r.clock.Finish))
 		if err != nil {
 			return fmt.Errorf("%s: %w", n.Name, err)
@@ -35,7 +42,7 @@ func (r *Recorder) Audit() (err error) {
 	return nil
 }
 
-// Result gathers the figures. It adds counts into one another, so it is called once.
+// Result gathers the figures of a run that is over.
 func (r *Recorder) Result() (*results.Run, error) {
 	if r.requests == 0 {
 		return nil, problem.Inputf("no request came after the warm-up; shorten the warm-up or lengthen the workload")
@@ -45,6 +52,21 @@ func (r *Recorder) Result() (*results.Run, error) {
 			return nil, err
 		}
 	}
+	return r.gather(), nil
+}
+
+// SoFar gathers the figures of a run that goes on, and that keeps no detail. Requests in
+// flight have neither completed nor failed.
+func (r *Recorder) SoFar(resources iter.Seq[Resource]) (*results.Run, error) {
+	r.read(resources)
+	if err := r.auditStores(); err != nil {
+		return nil, err
+	}
+	return r.gather(), nil
+}
+
+func (r *Recorder) gather() *results.Run {
+	r.addUpRoutes()
 	speed := r.clock.Speed
 	run := &results.Run{
 		Schema:      results.Schema,
@@ -77,7 +99,7 @@ func (r *Recorder) Result() (*results.Run, error) {
 	if r.breakdowns != nil {
 		run.Breakdowns = r.breakdowns.Result()
 	}
-	return run, nil
+	return run
 }
 
 func (r *Recorder) timeSpent() results.TimeSpent {
@@ -192,14 +214,14 @@ func (t *Tier) result(run *results.Run, answered *latencies) results.Tier {
 	return out
 }
 
-// mergeBySite returns the first node at each site, having added the others into it.
+// mergeBySite returns a copy of the first node at each site, with the others added into it.
 // Groups of clients may share a site, and so a name.
 func mergeBySite(nodes []*Node) (merged []*Node) {
 	first := map[topology.SiteID]*Node{}
 	for _, n := range nodes {
 		if first[n.Site] == nil {
-			first[n.Site] = n
-			merged = append(merged, n)
+			first[n.Site] = new(*n)
+			merged = append(merged, first[n.Site])
 		} else {
 			first[n.Site].add(&n.tally)
 		}

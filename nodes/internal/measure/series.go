@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/latency"
@@ -19,6 +20,7 @@ type series struct {
 	out          results.Series
 	withFailures results.SeriesWithFailures
 	width, next  time.Duration // on the calendar
+	alike        int           // how many intervals there are of each width, once they double
 	latency      latencies     // of this interval
 
 	// As of the last sample.
@@ -36,9 +38,12 @@ type nodeTotals struct {
 	snapshot
 }
 
-func (r *Recorder) startSeries() {
-	width := max((r.workload.Length+intervals-1)/intervals, 1)
-	s := &series{recorder: r, width: width, next: width, tiers: make([]tierTotals, len(r.shown))}
+func (r *Recorder) startSeries(openEnded bool) {
+	width, alike := max((r.workload.Length+intervals-1)/intervals, 1), 1
+	if openEnded {
+		width, alike = max(r.clock.Speed.Calendar(time.Second), 1), intervals
+	}
+	s := &series{recorder: r, width: width, next: width, alike: alike, tiers: make([]tierTotals, len(r.shown))}
 	for _, t := range r.shown {
 		s.out.Tiers = append(s.out.Tiers, results.TierSeries{Name: t.name})
 	}
@@ -58,7 +63,7 @@ func (s *series) Fire(uint32) {
 		return
 	}
 	s.sample()
-	if len(s.out.EndS) > 2*intervals {
+	if count := len(s.out.EndS); count > 2*intervals && count%s.alike == 0 {
 		s.width *= 2
 	}
 	s.next += s.width
@@ -134,6 +139,7 @@ func (s *series) sampleNodes(elapsed time.Duration) {
 
 func (s *series) result() results.Series {
 	out := s.out
+	out.Tiers, out.Nodes = slices.Clone(out.Tiers), slices.Clone(out.Nodes) // the run may go on
 	out.Annotations = s.recorder.annotations
 	if s.recorder.failedEver > 0 {
 		out.WithFailures = new(s.withFailures)

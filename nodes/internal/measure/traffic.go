@@ -95,7 +95,7 @@ func compareFlows(a, b *Route) int {
 		a.to.tier.shown-b.to.tier.shown, descent(b)-descent(a), int(a.from.Site-b.from.Site), a.to.id-b.to.id)
 }
 
-// flows adds up the routes by the sites at their ends, and into their nodes and tiers.
+// flows adds up the routes by the sites at their ends.
 func (r *Recorder) flows(failedShare float64) []results.Flow {
 	type source struct {
 		tier *Tier
@@ -106,12 +106,6 @@ func (r *Recorder) flows(failedShare float64) []results.Flow {
 	sent := map[source]int64{}
 	for _, route := range r.routes {
 		sent[sourceOf(route)] += route.requests
-		if !route.isPeer() {
-			route.from.fetches += route.requests + route.unasked
-			route.to.answers += route.answers
-			route.to.sent += route.bytes
-			route.to.tier.hop.Merge(&route.latency)
-		}
 	}
 	flows := []results.Flow{}
 	for _, route := range mergeFlows(r.routes) {
@@ -132,18 +126,35 @@ func (r *Recorder) flows(failedShare float64) []results.Flow {
 	return flows
 }
 
-// mergeFlows returns the first route of each flow, having added the others into it.
+// addUpRoutes works out each node's and tier's traffic afresh.
+func (r *Recorder) addUpRoutes() {
+	for _, n := range r.nodes {
+		n.fetches, n.answers, n.sent = 0, 0, 0
+	}
+	for _, t := range r.tiers {
+		t.hop = latencies{}
+	}
+	for _, route := range r.routes {
+		if !route.isPeer() {
+			route.from.fetches += route.requests + route.unasked
+			route.to.answers += route.answers
+			route.to.sent += route.bytes
+			route.to.tier.hop.Merge(&route.latency)
+		}
+	}
+}
+
+// mergeFlows returns a route for each flow, which is the sum of those in it.
 func mergeFlows(routes []*Route) (merged []*Route) {
 	for _, route := range slices.SortedStableFunc(slices.Values(routes), compareFlows) {
 		if len(merged) == 0 || compareFlows(merged[len(merged)-1], route) != 0 {
-			merged = append(merged, route)
-			continue
+			merged = append(merged, &Route{from: route.from, to: route.to})
 		}
-		first := merged[len(merged)-1]
-		first.requests += route.requests
-		first.bytes += route.bytes
-		first.failed += route.failed
-		first.latency.Merge(&route.latency)
+		sum := merged[len(merged)-1]
+		sum.requests += route.requests
+		sum.bytes += route.bytes
+		sum.failed += route.failed
+		sum.latency.Merge(&route.latency)
 	}
 	return merged
 }
