@@ -75,7 +75,7 @@ func (m *Simulation) Request(r Request) (int64, error) {
 // Apply has an event happen at its time, which is now or later. The result's scenario
 // will list it.
 func (m *Simulation) Apply(event nodes.EventSettings) error {
-	with, err := m.withEvents(event)
+	with, err := withEvents(m.scenario, event)
 	if err != nil {
 		return err
 	}
@@ -87,8 +87,8 @@ func (m *Simulation) Apply(event nodes.EventSettings) error {
 	return nil
 }
 
-func (m *Simulation) withEvents(events ...nodes.EventSettings) (*scenarios.Scenario, error) {
-	changed := *m.scenario
+func withEvents(s *scenarios.Scenario, events ...nodes.EventSettings) (*scenarios.Scenario, error) {
+	changed := *s
 	changed.Nodes.Events = slices.Concat(changed.Nodes.Events, events)
 	return changed.Checked()
 }
@@ -103,7 +103,7 @@ func (m *Simulation) Finish() (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	s, err := m.withEvents(m.applied...)
+	s, err := withEvents(m.scenario, m.applied...)
 	if err != nil {
 		return Result{}, err
 	}

@@ -124,6 +124,16 @@ func (s *Sim) Step(limit time.Duration) bool {
 	return true
 }
 
+// Next returns the time of the next event, or [Horizon] if there is none.
+func (s *Sim) Next() time.Duration {
+	if s.usedLevels == 0 {
+		return Horizon
+	}
+	level := bits.TrailingZeros8(s.usedLevels)
+	index := bits.TrailingZeros64(s.usedWords[level])
+	return s.buckets[level][index*64+bits.TrailingZeros64(s.usedBuckets[level][index])].earliest
+}
+
 // isZero is 1 or 0, with no branch to mispredict.
 func isZero(x uint64) uint64 { return (^x & (x - 1)) >> 63 }
 

@@ -70,7 +70,10 @@ func (c *call) sendExtended() {
 	default:
 		c.loadLinks()
 	}
-	if c.node.tier.FirstByteTimeout > 0 || c.parent != nil && c.parent.takesStream() {
+	if c.real != nil {
+		c.describeHop()
+	}
+	if c.node.tier.FirstByteTimeout > 0 || c.parent != nil && (c.parent.takesStream() || c.parent.isRealClient()) {
 		c.announce()
 	}
 }

@@ -28,6 +28,7 @@ type blueprint struct {
 	network  *topology.Network
 	workload *workloads.Workload
 	futures  futures
+	isLive   bool // whether real requests are to come
 }
 
 // build assembles one pass over the workload.
@@ -69,7 +70,7 @@ func (b blueprint) build() (*system, error) {
 	if s.recordingTier == nil { // an earlier pass only feeds the next
 		s.recorder.Keep(measure.Detail{
 			Slowest: b.Slowest, Sampled: b.Sampled, Log: b.Log, Stop: s.stop,
-			Breakdowns: b.Breakdowns, OneCore: b.OneCore, Scale: b.Scale,
+			Breakdowns: b.Breakdowns, OneCore: b.OneCore, Scale: b.Scale, OpenEnded: b.isLive,
 		})
 	}
 	return s, nil
@@ -286,6 +287,7 @@ func (s *system) planCache(server *server, name string, at *ServerSettings, capa
 		LargestSource: n.resizer.largestSource(),
 		Forbidden:     n.resizer.forbiddenPairs(),
 		Dated:         n.dated,
+		Live:          s.isLive && !n.tier.clients,
 		Workload:      s.workload,
 		Scale:         s.Scale,
 		Clock:         &s.clock,

@@ -11,6 +11,9 @@ import (
 func (c *call) arrive() {
 	n := c.node
 	c.enter()
+	if c.sys.isLive {
+		c.arrivedAt = c.now()
+	}
 	if n.down > 0 || c.path.wasCut(c.askedAt) || n.happens(n.stallRate) {
 		c.lose()
 		return
@@ -46,6 +49,10 @@ func (c *call) enter() {
 func (c *call) lookUp() {
 	var found store.Found
 	if c.sys.extended {
+		if c.real != nil {
+			c.lookUpReal()
+			return
+		}
 		c.caching = c.sys.workload.CachingOf(&c.Request)
 		if c.needsSlices() {
 			c.startSlices()
@@ -55,6 +62,10 @@ func (c *call) lookUp() {
 	} else {
 		found = c.server.store.LookUp(&c.Job)
 	}
+	c.answerOrFetch(found)
+}
+
+func (c *call) answerOrFetch(found store.Found) {
 	if found.Hit() {
 		c.answerFrom(found)
 		return
@@ -67,6 +78,9 @@ func (c *call) lookUp() {
 func (c *call) answerFrom(found store.Found) {
 	c.variant, c.Bytes, c.InRAM = found.Variant, found.Size, found.In == store.RAM
 	c.Outcome, c.servedBy = measure.Hit, c.node
+	if c.sys.extended {
+		c.learnContent()
+	}
 	switch {
 	case c.sys.extended && c.askerIsCurrent():
 		c.send()
@@ -136,7 +150,7 @@ func (c *call) keep() {
 func (c *call) put() bool {
 	arrival := store.Arrival{Size: c.Bytes, Variant: c.variant, From: c.pieces, Waiters: c.waiters}
 	if c.node.dated {
-		return c.putDated(arrival)
+		return !c.isRealClient() && c.putDated(arrival)
 	}
 	return c.server.store.Put(&c.Job, arrival)
 }

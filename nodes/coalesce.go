@@ -137,7 +137,10 @@ func (c *call) wake() {
 	c.servedBy = c.node
 	if c.Failed {
 		c.fallBackOrFail()
-	} else {
-		c.resizeOrSend()
+		return
 	}
+	if c.sys.extended {
+		c.learnContent()
+	}
+	c.resizeOrSend()
 }

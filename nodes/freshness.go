@@ -65,6 +65,9 @@ func (c *call) findStale() store.Found {
 	if size == 0 {
 		return store.Found{}
 	}
+	if stale.Content != nil {
+		c.caching = c.cachingOf(stale.Content)
+	}
 	found := cache.Reuse(&c.Job, variant) // it has been asked for, whether or not it will do
 	c.staleVersion, c.staleSize = stale.Changes, size
 	_, refreshing := c.server.flights.Get(c.flightKey())
@@ -160,7 +163,7 @@ func (c *call) dateAnswer() {
 	now := c.calendar()
 	c.bodiless = c.askerIsCurrent()
 	switch {
-	case c.node.tier.next == nil || c.node.tellsAge == noAge:
+	case c.node.tier.next == nil && c.real == nil || c.node.tellsAge == noAge:
 		c.toldBorn = now
 	case c.node.tellsAge == ageInSeconds:
 		c.toldBorn = now - (now - c.copy.Born).Truncate(time.Second)

@@ -137,6 +137,7 @@ func (c *call) qualify(child *call) {
 		child.Offset, child.Length = 0, 0
 	}
 	child.SetPartial(false)
+	child.real = c.real
 	child.validator = c.validatorToSend()
 	if limit := child.node.tier.FirstByteTimeout; limit > 0 {
 		child.setTimer(limit, firstByteDue)
@@ -219,6 +220,7 @@ func (c *call) take(child *call) {
 	}
 	if c.sys.extended {
 		c.takeDates(child)
+		c.takeContent(child)
 	}
 }
 

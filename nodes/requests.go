@@ -9,7 +9,10 @@ import (
 )
 
 // issue has a client make a request now.
-func (s *system) issue(r *workloads.Request, number int64) {
+func (s *system) issue(r *workloads.Request, number int64) { s.begin(s.newRequest(r, number)) }
+
+// newRequest returns the call that a request starts as.
+func (s *system) newRequest(r *workloads.Request, number int64) *call {
 	if !s.clock.Measuring && s.clock.Issued >= s.warmRequests && r.Time >= s.warmTime {
 		s.recorder.Start(s.resources)
 	}
@@ -17,7 +20,7 @@ func (s *system) issue(r *workloads.Request, number int64) {
 	c.Job = job.Job{Request: *r, Number: number, Part: s.firstPart, Measured: s.clock.Measuring}
 	c.Traced = s.recorder.Traces(&c.Job)
 	s.clock.Issued++
-	s.begin(c)
+	return c
 }
 
 // begin starts the first call of a request, which is at its client.
@@ -60,6 +63,9 @@ func (s *system) endRequest(c *call) {
 		ending.ServedBy = c.servedBy.tally
 	}
 	s.recorder.Ended(&c.Job, &ending)
+	if s.extended && c.real != nil {
+		c.endReal()
+	}
 	if s.Observe != nil && s.recordingTier == nil {
 		s.Observe(c.ending())
 	}

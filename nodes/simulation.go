@@ -79,7 +79,11 @@ func Start(
 		return nil, errDrivenCrowd
 	}
 	plan := blueprint{Settings: settings, Options: o, ctx: ctx, network: network, workload: w, futures: futures{}}
-	sys, err := plan.build()
+	return plan.start()
+}
+
+func (b blueprint) start() (*Simulation, error) {
+	sys, err := b.build()
 	if err != nil {
 		return nil, err
 	}

@@ -30,6 +30,7 @@ type extras struct {
 	dating
 	streaming
 	assembly
+	reality
 	leader   *call // whose list of waiters it is on
 	transfer *maxmin.Transfer
 }
@@ -69,7 +70,7 @@ const (
 func (c *call) newHelper(r role) *call {
 	h := c.sys.newCall(c.node)
 	h.role, h.stage, h.server = r, present, c.server
-	h.Job, h.caching = c.Job, c.caching
+	h.Job, h.caching, h.real = c.Job, c.caching, c.real
 	return h
 }
 

@@ -72,6 +72,9 @@ func (c *call) deliverFirstByte() {
 		return
 	}
 	c.hasBegun = true
+	if c.parent != nil && c.parent.isRealClient() {
+		c.parent.beginReal(c)
+	}
 	if asker := c.parent; asker != nil && asker.takesStream() && !c.bodiless {
 		asker.abandonAllBut(c)
 		asker.children = [2]*call{c}
@@ -120,8 +123,9 @@ func (c *call) takeFrom(source *call) {
 	}
 	if c.isOwnSource() {
 		c.servedBy, c.placed = source.servedBy, source.placed
-		c.Kind, c.Fetched = source.Kind, source.Fetched
+		c.Kind, c.Fetched, c.upstream = source.Kind, source.Fetched, source.upstream
 	}
+	c.learnContent()
 	c.trim()
 }
 
@@ -199,6 +203,7 @@ func (c *call) breakOff() {
 // noteFailure is told of a child that has failed or timed out.
 func (c *call) noteFailure(child *call) {
 	c.gotError = child.Failed && child.Outcome != measure.Rejected
+	c.gaveUpWaiting = !child.Failed || child.lost
 	if c.passingOn {
 		c.reached = c.shareInHand()
 	}

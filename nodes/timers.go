@@ -16,8 +16,9 @@ const (
 	rangeMayBeNear
 	rangeArrives
 	sliceDue
+	progressDue
 
-	timerBits = 3
+	timerBits = 4
 )
 
 func (c *call) setTimer(delay time.Duration, purpose uint32) {
@@ -49,5 +50,7 @@ func (t *timer) Fire(tag uint32) {
 		c.afterRangeArrived()
 	case sliceDue:
 		c.nextSlice()
+	case progressDue:
+		c.reportProgress()
 	}
 }

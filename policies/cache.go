@@ -89,6 +89,9 @@ func (c *Cache) Store() *Store { return &c.store }
 // slot can still be read.
 func (c *Cache) OnEvict(evicted func(Slot)) { c.store.evicted = evicted }
 
+// OnLeave has left called for each object that leaves, whether evicted or removed.
+func (c *Cache) OnLeave(left func(Slot)) { c.store.left = left }
+
 // OnCrowded has makeWay called before the policy must evict. It may [Cache.Remove] an
 // object that should go first, and reports whether it did.
 func (c *Cache) OnCrowded(makeWay func() bool) { c.store.makeWay = makeWay }
@@ -145,7 +148,7 @@ func (c *Cache) Fits(size Bytes) bool {
 // Remove takes an object out.
 func (c *Cache) Remove(slot Slot) {
 	c.policy.Remove(slot)
-	c.store.release(slot)
+	c.store.dismiss(slot)
 }
 
 // Check verifies that the entries add up to the amount in use, and that it fits.

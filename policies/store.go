@@ -34,6 +34,7 @@ type Store struct {
 	used     int64
 	capacity Capacity
 	evicted  func(Slot)
+	left     func(Slot)
 	makeWay  func() bool
 
 	// For warm.
@@ -126,6 +127,13 @@ func (s *Store) MakeWay() bool { return s.makeWay != nil && s.makeWay() }
 func (s *Store) Evict(slot Slot) {
 	if s.evicted != nil {
 		s.evicted(slot)
+	}
+	s.dismiss(slot)
+}
+
+func (s *Store) dismiss(slot Slot) {
+	if s.left != nil {
+		s.left(slot)
 	}
 	s.release(slot)
 }

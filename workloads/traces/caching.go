@@ -90,7 +90,7 @@ func parseLifetime(cell []byte) (caching Caching, ok bool) {
 		return caching, true
 	}
 	if !isDigit(text[0]) {
-		return parseCacheControl(text)
+		return ParseCacheControl(text)
 	}
 	caching.MaxAge, ok = parseSeconds(text)
 	if ok {
@@ -108,8 +108,9 @@ func parseSeconds(text string) (time.Duration, bool) {
 
 var otherDirectives = strings.Fields("public immutable no-transform must-understand pre-check post-check")
 
-// parseCacheControl reads the header as a shared cache does. It must have a known directive.
-func parseCacheControl(text string) (caching Caching, known bool) {
+// ParseCacheControl reads the header, in lower case, as a shared cache does. It reports whether
+// any directive is known.
+func ParseCacheControl(text string) (caching Caching, known bool) {
 	caching = nothingStated
 	shared, noCache, neverStale := Unstated, false, false
 	times := map[string]*time.Duration{

@@ -3,6 +3,7 @@ package store
 import (
 	"time"
 
+	"github.com/cachescape/cachescape/internal/live"
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/units"
@@ -16,6 +17,8 @@ type Copy struct {
 	Changes time.Duration
 	// Expires is when it goes stale in the cache that holds it.
 	Expires time.Duration
+	// Content is nil unless the answer is a real one.
+	Content *live.Content
 }
 
 // Dated is a cache that keeps each copy's dates, and keeps a stale copy for as long as it is
@@ -75,6 +78,24 @@ func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, discard time.Duration) b
 	if slot == policies.None {
 		return false
 	}
+	if dates.Content != nil {
+		dates.Content.Keeper.Hold()
+		s.releaseContent(slot)
+	}
 	*s.copies.At(slot), *s.discards.At(slot) = dates, discard
 	return true
+}
+
+func (s *plain) releaseContent(slot policies.Slot) {
+	if held := s.copies.At(slot); held.Content != nil {
+		held.Content.Keeper.Release()
+		held.Content = nil
+	}
+}
+
+// Drop removes an object, if it is held.
+func (d *Dated) Drop(key policies.Key) {
+	if slot := d.objects.Find(key); slot != policies.None {
+		d.cache.Remove(slot)
+	}
 }

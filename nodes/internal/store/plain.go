@@ -38,6 +38,9 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 	if p.Prefetch != nil || p.LogicalHeuristic != nil {
 		s.tracker = prefetch.NewTracker(cache, len(p.Workload.Variants), p.TimeHeuristic, p.LogicalHeuristic)
 	}
+	if p.Live {
+		cache.OnLeave(s.releaseContent)
+	}
 	if p.RAM > 0 && p.Static == nil {
 		s.ram = policies.NewCache(shareOf(room, p.RAM), lru(), nil, nil)
 	}

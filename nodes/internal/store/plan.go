@@ -64,6 +64,8 @@ type Plan struct {
 	Forbidden     Pairs // the resizes that it cannot do
 	// Dated caches are filled through [Dated.Keep]. They are neither static nor layered.
 	Dated bool
+	// Live caches may hold real content.
+	Live bool
 	// Future is nil unless the policy or the prefetcher is clairvoyant.
 	Future *Future
 

@@ -1,0 +1,154 @@
+package nodes
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/cachescape/cachescape/internal/live"
+	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/nodes/internal/clock"
+	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/workloads"
+)
+
+// A liveEngine is a simulation that takes real requests beside its workload's own.
+type liveEngine struct {
+	sim      *Simulation
+	sys      *system
+	describe func(path string) workloads.Request
+	sites    []string
+	homes    []int32 // the first group of clients at each site
+}
+
+// StartLive returns a simulation of checked settings that takes real requests. The result's type
+// is internal: it serves the emulate command, and other modules should use [Start].
+func StartLive(
+	ctx context.Context, settings *Settings, network *topology.Network, w *workloads.Workload, o Options,
+) (live.Engine[EventSettings], error) {
+	if err := settings.checkLive(w); err != nil {
+		return nil, err
+	}
+	e := &liveEngine{describe: w.AdmitPaths()}
+	plan := blueprint{
+		Settings: settings, Options: o, ctx: ctx, network: network, workload: w, futures: futures{}, isLive: true,
+	}
+	var err error
+	e.sim, err = plan.start()
+	if err != nil {
+		return nil, err
+	}
+	e.sys = e.sim.sys
+	for home, n := range e.sys.tiers[0].nodes {
+		if site := e.sys.siteName(n.site); !slices.Contains(e.sites, site) {
+			e.sites, e.homes = append(e.sites, site), append(e.homes, int32(home))
+		}
+	}
+	return e, nil
+}
+
+func (s *Settings) checkLive(w *workloads.Workload) error {
+	if w.Images.Shape != nil {
+		return problem.Inputf("real answers are not layered, so they cannot pass through this scenario")
+	}
+	for _, t := range s.Tiers {
+		if slices.ContainsFunc(t.At, func(n NodeSettings) bool { return n.Cache != nil && n.Cache.Static != nil }) {
+			return problem.Inputf("tier %s: real answers have lifetimes, and %s", t.Name, staticIsUndated)
+		}
+	}
+	return nil
+}
+
+func (e *liveEngine) Sites() []string { return e.sites }
+
+func (e *liveEngine) Describe(path string) live.Description {
+	w, r := e.sys.workload, e.describe(path)
+	d := live.Description{Class: r.Class, Size: r.Size, Caching: w.CachingOf(&r)}
+	if len(w.Classes) > 0 {
+		d.ClassName = w.Classes[r.Class]
+	}
+	return d
+}
+
+func (e *liveEngine) Background(ctx context.Context, yield func(time.Duration, *workloads.Request) bool) error {
+	w := e.sys.workload
+	return w.Each(ctx, func(r *workloads.Request) bool { return yield(w.Speed.Run(r.Time), r) })
+}
+
+func (e *liveEngine) Now() time.Duration { return e.sys.clock.Now() }
+
+func (e *liveEngine) Next() time.Duration { return e.sys.clock.Next() }
+
+func (e *liveEngine) Advance(to time.Duration) error {
+	e.sys.advance(to)
+	return e.sys.err
+}
+
+func (e *liveEngine) At(when time.Duration, do func()) {
+	e.sys.clock.After(max(when-e.sys.clock.Now(), 0), clock.Action(do), 0)
+}
+
+func (e *liveEngine) Issue(r live.Request, exchange live.Exchange) {
+	request := workloads.Request{
+		Time:     e.sys.clock.Calendar(),
+		Uploaded: workloads.NeverUploaded,
+		Photo:    r.Photo,
+		Size:     1,
+		Client:   r.Client,
+		Home:     e.homes[r.Site],
+		Variant:  e.wholeVariant(),
+		Class:    r.Class,
+	}
+	c := e.sys.newRequest(&request, e.sim.number(&request))
+	c.real = &realRequest{exchange, r.Caching}
+	e.sys.begin(c)
+}
+
+// wholeVariant is the one that real requests ask for. It is always stored, and never resized.
+func (e *liveEngine) wholeVariant() uint8 { return uint8(len(e.sys.workload.Variants) - 1) }
+
+func (e *liveEngine) Generate(r *workloads.Request) { e.sim.deliver(r, e.sim.number(r)) }
+
+func (e *liveEngine) Apply(event EventSettings) error {
+	event.At = max(event.At, e.sim.Now())
+	return e.sim.Apply(event)
+}
+
+func (e *liveEngine) Drop(photo uint64) {
+	j := &job.Job{Request: workloads.Request{Photo: photo}}
+	for _, n := range e.servingNodes() {
+		if s := n.serverFor(photo); s.caches {
+			s.store.Dated(j).Drop(j.Key(e.wholeVariant()))
+		}
+	}
+}
+
+func (e *liveEngine) servingNodes() []*node { return e.sys.nodes[len(e.sys.tiers[0].nodes):] }
+
+func (e *liveEngine) Nodes() (all []live.Node) {
+	for _, n := range e.servingNodes() {
+		state := live.Node{Name: n.name, Inside: n.inside, Fill: n.tally.Fill(), Down: n.down > 0}
+		state.Requests, state.Hits = n.tally.Progress()
+		all = append(all, state)
+	}
+	return all
+}
+
+func (e *liveEngine) SoFar() (results.Run, error) {
+	r, err := e.sys.recorder.SoFar(e.sys.resources)
+	if err != nil {
+		return results.Run{}, err
+	}
+	r.Seed = e.sys.Seed
+	return *r, nil
+}
+
+func (e *liveEngine) Finish() (results.Run, error) {
+	r, err := e.sim.Finish()
+	if err != nil {
+		return results.Run{}, err
+	}
+	return *r, nil
+}
