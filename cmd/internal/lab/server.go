@@ -6,16 +6,11 @@ import (
 	"embed"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"mime"
 	"net"
 	"net/http"
-	"net/netip"
-	"net/url"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/config"
@@ -66,36 +61,24 @@ func Serve(ctx context.Context, listener net.Listener, o Options) error {
 func newServer(o Options) *server { return &server{o, make(chan struct{}, maxRuns)} }
 
 func (s *server) handler() http.Handler {
-	files, _ := fs.Sub(static, "static")
 	mux := http.NewServeMux()
-	mux.Handle("GET /", http.FileServerFS(files))
+	mux.Handle("GET /", Files())
 	mux.HandleFunc("GET /api/start", s.start)
 	mux.HandleFunc("POST /api/run", s.run)
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Content-Security-Policy",
-			"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'")
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		if err := s.checkSender(r); err != nil {
-			refuse(w, http.StatusForbidden, err)
-			return
-		}
-		mux.ServeHTTP(w, r)
-	})
+	return Guard(s.Hosts, mux)
 }
 
-// checkSender keeps other sites out. One that points its own name at this machine
-// still sends that name as the Host.
-func (s *server) checkSender(r *http.Request) error {
-	host := (&url.URL{Host: r.Host}).Hostname()
-	_, notAddress := netip.ParseAddr(host)
-	isHost := func(name string) bool { return strings.EqualFold(name, host) }
-	if notAddress != nil && !slices.ContainsFunc(append([]string{"localhost"}, s.Hosts...), isHost) {
-		return fmt.Errorf("the lab does not answer to the name %q; start it with --host to allow one", host)
-	}
-	if origin := r.Header.Get("Origin"); origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host {
-		return errors.New("the lab does not answer pages from other sites")
-	}
-	return nil
+// Files serves the pages, scripts and styles.
+func Files() http.Handler {
+	files, _ := fs.Sub(static, "static")
+	return http.FileServerFS(files)
+}
+
+// LivePage serves the page that shows an emulator's requests as they cross the map.
+func LivePage() http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		http.ServeFileFS(w, r, static, "static/live.html")
+	})
 }
 
 // A fault is an error, at a line of the YAML if Line is not 0.

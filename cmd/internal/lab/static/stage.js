@@ -2,6 +2,7 @@
 // run, so pausing, stepping and scrubbing are all the same thing.
 
 import { $, failedColor, html, percent, seconds, svg, swatch } from "./dom.js";
+import { backdrop, clientShape, labels, nodeShape } from "./map.js";
 import { listJourneys, showWaterfall } from "./waterfall.js";
 
 const playSeconds = 40;
@@ -12,44 +13,25 @@ let position = 0.3; // of the run
 let playing = false;
 
 function nodeView(marker, result, onChoose) {
-  const { name, x, y, radius: r, color } = marker;
+  const { name } = marker;
   if (marker.clients) {
-    return { element: svg("circle", { cx: x, cy: y, r, fill: color }, svg("title", {}, name)), update() {} };
+    return { element: clientShape(marker), update() {} };
   }
   const series = result.series.nodes?.find((node) => node.name === name);
   const outages = (result.series.events ?? []).filter(
     (e) => e.kind === "down" && [name, name.split("/")[0]].includes(e.target),
   );
   const hasCache = series?.fill.some((fill) => fill > 0);
-  const level = svg("circle", { fill: color });
-  const queue = svg("circle", { class: "queue" });
-  const title = svg("title");
-  const onkeydown = (event) => {
-    if (["Enter", " "].includes(event.key)) {
-      event.preventDefault();
-      onChoose(name);
-    }
-  };
-  const element = svg("g", {
-    class: outages.length > 0 ? "node failing" : "node",
-    transform: `translate(${x} ${y})`,
-    tabindex: 0,
-    role: "button",
-    "data-name": name,
-    "aria-label": `${outages.length > 0 ? "Restore" : "Fail"} ${name}`,
-    onclick: () => onChoose(name),
-    onkeydown,
-  });
-  const shell = svg("circle", { class: "shell", r, fill: "#fff", stroke: color, "stroke-width": 2 });
-  const cross = svg("path", { class: "cross", d: `M${-r} ${-r}L${r} ${r}M${-r} ${r}L${r} ${-r}` });
-  element.append(title, queue, shell, level, cross);
+  const { element, show } = nodeShape(marker, outages.length > 0 ? "Restore" : "Fail", onChoose);
+  element.classList.toggle("failing", outages.length > 0);
   const update = (now, interval) => {
     const [fill, held] = [series?.fill[interval] ?? 0, series?.queue[interval] ?? 0];
-    level.setAttribute("r", r * Math.sqrt(hasCache ? fill : 1));
-    queue.setAttribute("r", r * Math.min(0.8 + 0.1 * Math.log2(1 + held) ** 1.5, 5));
-    title.textContent = `${name}${hasCache ? `: cache ${percent(fill)} full` : ""}; up to ${held} requests at once`;
-    const isDown = outages.some((e) => now >= e.at_s && (e.for_s === 0 || now < e.at_s + e.for_s));
-    element.classList.toggle("down", isDown);
+    show({
+      fill: hasCache ? fill : 1,
+      held,
+      down: outages.some((e) => now >= e.at_s && (e.for_s === 0 || now < e.at_s + e.for_s)),
+      text: `${name}${hasCache ? `: cache ${percent(fill)} full` : ""}; up to ${held} requests at once`,
+    });
   };
   return { element, update };
 }
@@ -85,20 +67,6 @@ function requestView(journey, result, end, markers) {
   return { element, update };
 }
 
-function backdrop(layout) {
-  const land = layout.land.map((ring) => svg("polygon", { class: "land", points: ring.join(" ") }));
-  const flows = layout.lines.map(({ from, to, width }) => {
-    const [a, b] = [layout.markers[from], layout.markers[to]];
-    return svg("line", { class: "flow", x1: a.x, y1: a.y, x2: b.x, y2: b.y, stroke: b.color, "stroke-width": width });
-  });
-  const credit = svg(
-    "text",
-    { class: "credit", x: 4, y: layout.height - 7 },
-    land.length > 0 ? "Outlines: Natural Earth" : "",
-  );
-  return [...land, ...flows, credit];
-}
-
 // stage shows a run. onChoose is called with the name of a node that is clicked.
 export function stage({ result, layout, colors }, onChoose) {
   const ends = result.series.end_s;
@@ -112,7 +80,7 @@ export function stage({ result, layout, colors }, onChoose) {
   $("map").replaceChildren(
     ...backdrop(layout),
     ...[...requests, ...nodes].map((view) => view.element),
-    ...layout.labels.map(({ text, x, y }) => svg("text", { x, y }, text)),
+    ...labels(layout),
   );
   nodes.find((node) => focused && node.element.dataset.name === focused)?.element.focus();
 

@@ -1,0 +1,135 @@
+// The page of a running emulator: its nodes as they are now, and real requests on the map.
+
+import { $, failedColor, html, ms, percent, showList, svg, swatch } from "./dom.js";
+import { backdrop, clientShape, labels, nodeShape } from "./map.js";
+
+/**
+ * @typedef {import("./map.js").Marker} Marker
+ * @typedef {{name: string, requests: number, hits: number, inside: number, fill: number, down: boolean}} Node
+ * @typedef {object} Journey
+ * @property {string} method
+ * @property {string} path
+ * @property {string} site
+ * @property {number} latency_ms
+ * @property {string[]} nodes from the client to the one that answered; none if it failed
+ * @property {string} outcome
+ */
+
+const pollMs = 300;
+const maxRows = 12;
+const maxDots = 300;
+
+/** @type {Map<string, Marker>} */
+const markers = new Map();
+/** @type {Map<string, ReturnType<typeof nodeShape>>} */
+const shapes = new Map();
+const dots = svg("g", { "pointer-events": "none" });
+
+/** @param {string} path */
+async function ask(path, options = {}) {
+  const response = await fetch(path, options);
+  if (!response.ok) {
+    throw new Error(await response.text());
+  }
+  return response.json();
+}
+
+/** @param {string} name */
+async function fail(name) {
+  try {
+    await ask("events", { method: "POST", body: JSON.stringify({ down: name, for: "30s" }) });
+    showList($("faults"), []);
+  } catch (error) {
+    showList($("faults"), [error.message]);
+  }
+}
+
+async function drawMap() {
+  const { scenario, layout, tiers, sites } = await ask("api/map");
+  for (const marker of layout.markers) {
+    markers.set(marker.name, marker);
+    if (!marker.clients) {
+      shapes.set(marker.name, nodeShape(marker, "Fail", fail));
+    }
+  }
+  $("name").textContent = scenario;
+  $("map").setAttribute("viewBox", `0 0 ${layout.width} ${layout.height}`);
+  $("map").replaceChildren(
+    ...backdrop(layout),
+    ...layout.markers.map((marker) => shapes.get(marker.name)?.element ?? clientShape(marker)),
+    dots,
+    ...labels(layout),
+  );
+  const clients = { name: "clients", color: layout.markers[0].color };
+  const keys = [clients, ...tiers.filter((tier) => tier.name !== "browser"), { name: "failed", color: failedColor }];
+  $("legend").replaceChildren(...keys.map(({ name, color }) => html("span", {}, swatch(color), name)));
+  $("sites").replaceChildren(
+    ...sites.map(({ name, port }) =>
+      html("a", { href: `http://${location.hostname}:${port}/`, target: "_blank" }, name),
+    ),
+  );
+}
+
+/** @param {Node} node */
+function showNode({ name, requests, hits, inside, fill, down }) {
+  const ratio = requests > 0 ? `, ${percent(hits / requests)} hits` : "";
+  shapes.get(name)?.show({ fill, held: inside, down, text: `${name}: ${requests} requests${ratio}` });
+}
+
+/** @param {Journey} journey */
+const colorOf = (journey) => markers.get(journey.nodes.at(-1))?.color ?? failedColor;
+
+/**
+ * Sends a dot out to the node that answered, and back.
+ * @param {Journey} journey
+ * @param {number} delay in milliseconds
+ */
+function animate(journey, delay) {
+  const home = markers.get(`client/${journey.site}`) ?? markers.get(`browser/${journey.site}`);
+  const out = [home, ...journey.nodes.slice(1).map((name) => markers.get(name))].filter(Boolean);
+  if (out.length === 0 || dots.childElementCount >= maxDots) {
+    return;
+  }
+  const stops = [...out, ...out.toReversed()];
+  const dot = svg("circle", { class: "request", r: 4, fill: colorOf(journey), opacity: 0 });
+  dots.append(dot);
+  const frames = stops.map(({ x, y }) => ({ transform: `translate(${x}px, ${y}px)`, opacity: 1 }));
+  const duration = Math.min(600 + 6 * journey.latency_ms, 5000);
+  dot.animate(frames, { duration, delay }).onfinish = () => dot.remove();
+}
+
+/** @param {Journey} journey */
+function rowOf(journey) {
+  const answerer = journey.nodes.length > 0 ? `${journey.nodes.at(-1)} (${journey.outcome})` : "failed";
+  return html(
+    "tr",
+    {},
+    html("th", {}, `${journey.method} ${journey.path}`),
+    html("td", {}, journey.site),
+    html("td", {}, swatch(colorOf(journey)), answerer),
+    html("td", {}, ms(journey.latency_ms)),
+  );
+}
+
+/** @param {number} seen how many requests had ended when the page last asked */
+async function poll(seen) {
+  const { ended, lag_ms: lag, nodes, journeys } = await ask(`api/live?after=${seen}`);
+  nodes.forEach(showNode);
+  journeys.forEach((journey, i) => {
+    animate(journey, (pollMs * i) / journeys.length);
+  });
+  const rows = journeys.slice(-maxRows).toReversed().map(rowOf);
+  $("rows").replaceChildren(...[...rows, ...$("rows").children].slice(0, maxRows));
+  const behind = lag > 100 ? ` The simulation is ${ms(lag)} behind the clock.` : "";
+  $("status").textContent = `Real requests so far: ${ended.toLocaleString("en-US")}.${behind}`;
+  return ended;
+}
+
+try {
+  await drawMap();
+  for (let seen = 0; ; await new Promise((resume) => setTimeout(resume, pollMs))) {
+    seen = await poll(seen);
+  }
+} catch {
+  $("status").textContent = "The emulator has stopped.";
+}
