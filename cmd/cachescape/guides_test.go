@@ -28,12 +28,12 @@ func TestCommandsInTheDocsRun(t *testing.T) {
 	checkout, err := filepath.Abs(root)
 	testkit.Must(t, err)
 	// The lab runs until it is stopped, so it is started, asked for its page and stopped.
-	// Running the tests from within themselves would never end, so they are only built.
+	// Running the tests from within themselves would never end, so they are only planned.
 	preamble := `set -e
 trap 'kill $! 2>/dev/null || true' EXIT
 go() { (cd "$CHECKOUT" && case "$1" in
 	install) GOBIN="$OLDPWD/bin" command go "$@" ;;
-	test) command go "$@" -run '^$' ;;
+	test) command go "$@" -n ;;
 	*) command go "$@" ;;
 esac); }
 cachescape() {

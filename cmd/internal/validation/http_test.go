@@ -170,6 +170,7 @@ func compareTrials(t *testing.T, like string, start starter, chosen []trial) {
 }
 
 func TestHTTPAgainstNginx(t *testing.T) {
+	t.Parallel() // with Varnish's trials, since both mostly wait
 	program := programIn(t, "CACHESCAPE_NGINX")
 	compareTrials(t, "nginx", func(t *testing.T, tr trial, tier int, upstream string) (string, func() string) {
 		t.Helper()
@@ -186,6 +187,7 @@ func TestHTTPAgainstNginx(t *testing.T) {
 }
 
 func TestHTTPAgainstVarnish(t *testing.T) {
+	t.Parallel()
 	program := programIn(t, "CACHESCAPE_VARNISH")
 	needsLock := func(tr trial) bool { return tr.locks } // Varnish always has one
 	compareTrials(t, "varnish", func(t *testing.T, tr trial, tier int, upstream string) (string, func() string) {
