@@ -133,6 +133,8 @@ func halfAsFast(text string) string {
 	})
 }
 
+// With other seeds about one case in a thousand fails, where rounding to nanoseconds reorders two events
+// or moves the time at which a streamed range is looked for.
 func TestDoublingEveryTimeDoublesEveryLatency(t *testing.T) {
 	// Defaults have to be written out to be doubled. DNS and RAM hits have times that cannot be.
 	explicit := strings.NewReplacer(
