@@ -69,5 +69,11 @@ func TestTheMapShowsRequestsAndFailsNodes(t *testing.T) {
 	page.Await(`document.querySelector("#rows").textContent.startsWith("GET /<b>xwestorigin/dc")`)
 	page.Do(chromedp.Focus(`[data-name="edge/pop2"]`), chromedp.KeyEvent(kb.Enter))
 	page.Await(`document.querySelector("#map .down")?.dataset.name === "edge/pop2"`)
+	for _, width := range browser.Widths {
+		page.Resize(width)
+		page.Await(`Math.abs(map.viewBox.baseVal.width * 1.2 - map.getBoundingClientRect().width) < 20`)
+		page.Await(`document.querySelector("#map .down")?.dataset.name === "edge/pop2"`)
+		page.CheckLayout("live")
+	}
 	page.Do(chromedp.Navigate("data:,")) // before the emulator stops answering it
 }

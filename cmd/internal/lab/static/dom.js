@@ -31,6 +31,22 @@ export function keepingFocus(rebuild) {
   }
 }
 
+/**
+ * Calls back when the window's width has changed and come to rest.
+ * @param {() => void} changed
+ */
+export function watchWidth(changed) {
+  let timer = 0;
+  let width = innerWidth;
+  addEventListener("resize", () => {
+    if (innerWidth !== width) {
+      width = innerWidth;
+      clearTimeout(timer);
+      timer = setTimeout(changed, 100);
+    }
+  });
+}
+
 export const swatch = (color) => html("span", { class: "swatch", style: `background: ${color}` });
 
 export function showList(list, items) {

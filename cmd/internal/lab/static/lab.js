@@ -1,7 +1,7 @@
 // Starts the lab, and connects its bar of buttons.
 
 import { startBuilder } from "./builder.js";
-import { $, html, showList } from "./dom.js";
+import { $, html, showList, watchWidth } from "./dom.js";
 import { watchHistory } from "./history.js";
 import { blankName, untouched } from "./link.js";
 import { localEngine } from "./local.js";
@@ -87,19 +87,6 @@ function open(session, files) {
 }
 
 /** @param {Session} session */
-function watchWidth(session) {
-  let timer = 0;
-  let width = innerWidth;
-  addEventListener("resize", () => {
-    if (innerWidth !== width) {
-      width = innerWidth;
-      clearTimeout(timer);
-      timer = setTimeout(() => session.redraw(), 100);
-    }
-  });
-}
-
-/** @param {Session} session */
 function connect(session) {
   const runTyped = () => session.change((state) => session.withTyping(state));
   $("scenario").addEventListener("change", () => {
@@ -117,7 +104,7 @@ function connect(session) {
   });
   watchFiles((files) => open(session, files));
   watchHistory(() => session.follow());
-  watchWidth(session);
+  watchWidth(() => session.redraw());
 }
 
 async function start() {

@@ -1,6 +1,6 @@
 // The page of a running emulator: its nodes as they are now, and real requests on the map.
 
-import { $, failedColor, html, ms, percent, showList, svg, swatch } from "./dom.js";
+import { $, failedColor, html, ms, percent, showList, svg, swatch, watchWidth } from "./dom.js";
 import { backdrop, clientShape, labels, mapZoom, nodeShape, shortcut } from "./map.js";
 
 /**
@@ -52,6 +52,7 @@ async function drawMap() {
     `api/map?width=${Math.round($("map").getBoundingClientRect().width / mapZoom)}`,
   );
   view = layout;
+  dots.replaceChildren(); // their routes were for the last layout
   for (const marker of layout.markers) {
     markers.set(marker.name, marker);
     if (!marker.clients) {
@@ -151,11 +152,16 @@ async function poll(seen) {
   return ended;
 }
 
+function showStopped() {
+  $("status").textContent = "The emulator has stopped.";
+}
+
+watchWidth(() => drawMap().catch(showStopped));
 try {
   await drawMap();
   for (let seen = 0; ; await new Promise((resume) => setTimeout(resume, pollMs))) {
     seen = await poll(seen);
   }
 } catch {
-  $("status").textContent = "The emulator has stopped.";
+  showStopped();
 }
