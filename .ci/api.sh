@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-releases=(3554837)
+releases=(3554837 b07ba10)
 module=$(go list -m)
 
 scratch=$(mktemp -d)
