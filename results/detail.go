@@ -3,11 +3,11 @@ package results
 // Series follows a run through time, warm-up included. Each list has a value for
 // each interval, and requests count in the interval in which they end.
 type Series struct {
-	EndS        []float64    `json:"end_s"`
+	EndS        []float64    `json:"end_s" unit:"s"`
 	Requests    []int64      `json:"requests"`
-	Failed      []int64      `json:"failed"`
-	P50Ms       []float64    `json:"p50_ms"`
-	P99Ms       []float64    `json:"p99_ms"`
+	Failed      []int64      `json:"failed" better:"low"`
+	P50Ms       []float64    `json:"p50_ms" unit:"ms" better:"low" latency:"true" quantile:"0.5"`
+	P99Ms       []float64    `json:"p99_ms" unit:"ms" better:"low" latency:"true" quantile:"0.99"`
 	Tiers       []TierSeries `json:"tiers"`
 	Nodes       []NodeSeries `json:"nodes,omitempty"`
 	Annotations []Annotation `json:"events,omitempty"`
@@ -17,15 +17,15 @@ type Series struct {
 
 // SeriesWithFailures is [WithFailures] for each interval.
 type SeriesWithFailures struct {
-	P50Ms []*float64 `json:"p50_ms"`
-	P99Ms []*float64 `json:"p99_ms"`
+	P50Ms []*float64 `json:"p50_ms" unit:"ms" better:"low" quantile:"0.5"`
+	P99Ms []*float64 `json:"p99_ms" unit:"ms" better:"low" quantile:"0.99"`
 }
 
 // TierSeries is a tier through time.
 type TierSeries struct {
 	Name     string    `json:"name"`
-	Share    []float64 `json:"share"`
-	HitRatio []float64 `json:"hit_ratio"`
+	Share    []float64 `json:"share" unit:"share" better:"cached"`
+	HitRatio []float64 `json:"hit_ratio" unit:"share" better:"high"`
 	// Arrivals count in the interval in which they reach the tier, whenever they end.
 	Arrivals []int64 `json:"arrivals"`
 }
@@ -35,27 +35,27 @@ type TierSeries struct {
 type NodeSeries struct {
 	Name        string    `json:"name"`
 	Requests    []int64   `json:"requests"`
-	Hits        []int64   `json:"hits"`
-	Fill        []float64 `json:"fill"`
-	Queue       []int64   `json:"queue"`
-	Utilization []float64 `json:"utilization"`
+	Hits        []int64   `json:"hits" better:"high"`
+	Fill        []float64 `json:"fill" unit:"share"`
+	Queue       []int64   `json:"queue" better:"low"`
+	Utilization []float64 `json:"utilization" unit:"share" better:"low"`
 }
 
 // Annotation is a timed event. ForS is 0 for one that has no end.
 type Annotation struct {
 	Kind   string  `json:"kind"`
 	Target string  `json:"target"`
-	AtS    float64 `json:"at_s"`
-	ForS   float64 `json:"for_s"`
+	AtS    float64 `json:"at_s" unit:"s"`
+	ForS   float64 `json:"for_s" unit:"s"`
 }
 
 // Breakdowns are the figures that need a record for each object and client.
 type Breakdowns struct {
 	Photos           int64   `json:"photos"`
 	Objects          int64   `json:"objects"`
-	Bytes            int64   `json:"bytes"`
+	Bytes            int64   `json:"bytes" unit:"bytes"`
 	Clients          int64   `json:"clients"`
-	VariantsPerPhoto float64 `json:"variants_per_photo"`
+	VariantsPerPhoto float64 `json:"variants_per_photo" unit:"number"`
 	// SeveralVariants is the photos that were asked for in more than one variant.
 	SeveralVariants Group `json:"several_variants"`
 
@@ -80,24 +80,24 @@ type Breakdowns struct {
 type Group struct {
 	Name     string    `json:"name"`
 	Requests int64     `json:"requests"`
-	Share    float64   `json:"share"`
-	Members  float64   `json:"members"`
-	Served   []float64 `json:"served"`
+	Share    float64   `json:"share" unit:"share"`
+	Members  float64   `json:"members" unit:"share"`
+	Served   []float64 `json:"served" unit:"share"`
 }
 
 // Step is a point of a cumulative distribution.
 type Step struct {
 	Name  string  `json:"name"`
-	Share float64 `json:"share"`
+	Share float64 `json:"share" unit:"share"`
 }
 
 // TierDetail describes the requests that got as far as a tier.
 type TierDetail struct {
 	Name string `json:"name"`
 	// Ranks and Requests sample the popularity curve, and Alpha is its Zipf exponent.
-	Ranks    []int64 `json:"ranks"`
+	Ranks    []int64 `json:"ranks" unit:"number"`
 	Requests []int64 `json:"requests"`
-	Alpha    float64 `json:"alpha"`
+	Alpha    float64 `json:"alpha" unit:"number"`
 	// FetchedUnder and SentUnder are the sizes of the tier's misses, as they came
 	// from upstream and after any resizing.
 	FetchedUnder []Step `json:"fetched_under,omitempty"`
@@ -106,12 +106,12 @@ type TierDetail struct {
 
 // Journey is one request from start to end. ServedBy is blank if it failed.
 type Journey struct {
-	Request   int64   `json:"request"`
-	AtS       float64 `json:"at_s"`
+	Request   int64   `json:"request" unit:"number"`
+	AtS       float64 `json:"at_s" unit:"s"`
 	Site      string  `json:"site"`
-	Bytes     int64   `json:"bytes"`
+	Bytes     int64   `json:"bytes" unit:"bytes"`
 	ServedBy  string  `json:"served_by"`
-	LatencyMs float64 `json:"latency_ms"`
+	LatencyMs float64 `json:"latency_ms" unit:"ms" better:"low"`
 	Legs      []Leg   `json:"legs"`
 }
 
@@ -121,6 +121,6 @@ type Leg struct {
 	Kind    string  `json:"kind"`
 	From    string  `json:"from"`
 	To      string  `json:"to"`
-	StartMs float64 `json:"start_ms"`
-	Ms      float64 `json:"ms"`
+	StartMs float64 `json:"start_ms" unit:"ms"`
+	Ms      float64 `json:"ms" unit:"ms"`
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
@@ -30,25 +29,30 @@ func ParseCondition(text string) (Condition, error) {
 		return Condition{}, fmt.Errorf("%s is not a condition such as latency_ms.p99 < 400", problem.Quote(text))
 	}
 	c := Condition{Text: strings.TrimSpace(text), Path: parts[1], operator: parts[2]}
-	if err := Check(c.Path); err != nil {
+	field, err := Describe(c.Path)
+	if err != nil {
 		return c, fmt.Errorf("%s: %w", c.Path, err)
 	}
 	limit, unit, err := quantity.Split(parts[3])
-	switch path := strings.ToLower(c.Path); {
+	switch {
 	case err != nil || unit == "":
 	case unit == "%":
 		limit /= 100
-	case strings.Contains(path, "_ms"):
-		limit, err = quantity.Convert(parts[3], "ms")
-	case strings.HasSuffix(path, "_s"):
-		limit, err = quantity.Convert(parts[3], "s")
-	case strings.Contains(path, "bytes"):
+	case field.Unit == "ms" || field.Unit == "s":
+		limit, err = quantity.Convert(parts[3], field.Unit)
+	case field.Unit == "bytes":
 		limit, err = quantity.Convert(parts[3], "B")
 	default:
 		err = fmt.Errorf("%s has no unit, so its limit cannot be %s", c.Path, problem.Quote(parts[3]))
 	}
 	c.limit = limit
 	return c, err
+}
+
+// Field describes the figure that the condition is on.
+func (c Condition) Field() Field {
+	field, _ := Describe(c.Path) // a faulty path has no pattern
+	return field
 }
 
 // Limit returns the number that the figure is compared with, in the figure's own unit.
@@ -80,15 +84,15 @@ func (c Condition) IsCeiling() bool { return c.operator[0] == '<' }
 
 // Test applies conditions, which have been checked, to a result. Where a path gives
 // several values all must meet the limit, and the one reported is the worst. Latencies
-// are judged by [Judge], unless one of the conditions is on failures itself.
+// are judged by the [Rule] that goes with the conditions.
 func Test(run *results.Run, conditions []string) (outcomes []results.Expectation, err error) {
-	ownRule := slices.ContainsFunc(conditions, LimitsFailures)
+	rule := RuleOf(conditions)
 	for _, text := range conditions {
 		c, err := ParseCondition(text)
 		if err != nil {
 			return nil, err
 		}
-		outcome, err := c.test(run, ownRule)
+		outcome, err := rule.Test(run, c)
 		if err != nil {
 			return nil, err
 		}
@@ -97,19 +101,24 @@ func Test(run *results.Run, conditions []string) (outcomes []results.Expectation
 	return outcomes, nil
 }
 
-func (c Condition) test(run *results.Run, ownRule bool) (results.Expectation, error) {
-	judged, err := Judge(run, c.Path, ownRule)
+// Test applies one condition to a result.
+func (r Rule) Test(run *results.Run, c Condition) (results.Expectation, error) {
+	judged, err := r.Judge(run, c.Path)
 	if err != nil {
 		return results.Expectation{}, err
 	}
 	out := results.Expectation{Condition: c.Text, Value: c.worst(judged.Values)}
-	out.Holds = c.Holds(out.Value) && !judged.TooManyFailed
-	failed := human.Share(judged.FailedShare) + " of the requests failed"
-	if judged.TooManyFailed {
-		out.Reason = failed + ", and a latency counts only under 1%"
-	} else if math.IsInf(out.Value, 1) {
+	out.Holds = c.Holds(out.Value)
+	if math.IsInf(out.Value, 1) {
 		completed, _ := Select(run, c.Path)
-		out.Value, out.Reason = c.worst(completed), failed+", and this percentile falls among them"
+		out.Value = c.worst(completed)
+		out.Reason = loss{judged.FailedShare, "the requests"}.String() + ", and this percentile falls among them"
+	}
+	switch {
+	case judged.TooManyFailed:
+		out.Holds, out.Reason = false, judged.Reason+", and a latency counts only under 1%"
+	case judged.Absent && !c.Field().IsAmount():
+		out.Holds, out.Reason = false, "no request went that way, so there is no such figure"
 	}
 	return out, nil
 }

@@ -18,19 +18,25 @@ import (
 	"github.com/cachescape/cachescape/results"
 )
 
-// Select returns the numbers at a path: one, unless the path has a * or filters.
+// Select returns the numbers at a path: one, unless the path has a * or filters. A flow or a
+// link between sites of the scenario that carried nothing gives 0.
 func Select(run *results.Run, path string) ([]float64, error) { return new(walker).run(run, path) }
 
 // A walker follows a path through a result.
 type walker struct {
+	result *results.Run
 	// countFailures takes percentiles from with_failures where there is one. One that
 	// falls among the failed requests is infinite.
 	countFailures bool
 	// failedShare is the highest of those beside the latencies that it has passed.
 	failedShare float64
+	// isSparse is set in a list that leaves out the items that have nothing to report, and
+	// absent once the path has named such an item.
+	isSparse, absent bool
 }
 
 func (w *walker) run(run *results.Run, path string) ([]float64, error) {
+	w.result = run
 	values, err := w.walk(reflect.ValueOf(run), strings.Split(path, "."))
 	if err != nil {
 		return nil, problem.Inputf("%s: %w", path, err)
@@ -41,32 +47,17 @@ func (w *walker) run(run *results.Run, path string) ([]float64, error) {
 // source returns the struct to take a key from: the one given, or its with_failures.
 func (w *walker) source(v reflect.Value, key string) reflect.Value {
 	judged := v.FieldByName("WithFailures")
-	if !w.countFailures || !judged.IsValid() || judged.IsNil() {
+	if !judged.IsValid() || judged.IsNil() {
 		return v
 	}
 	if share := judged.Elem().FieldByName("FailedShare"); share.IsValid() {
 		w.failedShare = max(w.failedShare, share.Float())
 	}
-	if _, err := field(judged.Elem().Type(), key); err != nil {
+	if _, err := memberNamed(judged.Elem().Type(), key); err != nil || !w.countFailures {
 		return v
 	}
 	return judged.Elem()
 }
-
-func field(t reflect.Type, key string) (index []int, err error) {
-	var keys []string
-	var indexes [][]int
-	for _, f := range reflect.VisibleFields(t) {
-		if name, _, _ := strings.Cut(f.Tag.Get("json"), ","); name != "" {
-			keys = append(keys, name)
-			indexes = append(indexes, f.Index)
-		}
-	}
-	i, err := problem.Find("result field", key, keys)
-	return indexes[i], err
-}
-
-var errNotNumber = errors.New("the path does not end at a number")
 
 func (w *walker) walk(v reflect.Value, path []string) ([]float64, error) {
 	switch {
@@ -81,11 +72,12 @@ func (w *walker) walk(v reflect.Value, path []string) ([]float64, error) {
 	case len(path) == 0:
 	case v.Kind() == reflect.Struct:
 		v = w.source(v, path[0])
-		index, err := field(v.Type(), path[0])
+		member, err := memberNamed(v.Type(), path[0])
 		if err != nil {
 			return nil, err
 		}
-		return w.walk(v.FieldByIndex(index), path[1:])
+		w.isSparse = member.Tag.Get("sparse") != ""
+		return w.walk(v.FieldByIndex(member.Index), path[1:])
 	case v.Kind() == reflect.Map:
 		if value := v.MapIndex(reflect.ValueOf(path[0])); value.IsValid() {
 			return w.walk(value, path[1:])
@@ -99,8 +91,8 @@ func (w *walker) walk(v reflect.Value, path []string) ([]float64, error) {
 
 func text(item reflect.Value, key string) string {
 	if item.Kind() == reflect.Struct {
-		if index, err := field(item.Type(), key); err == nil {
-			return fmt.Sprint(item.FieldByIndex(index))
+		if member, err := memberNamed(item.Type(), key); err == nil {
+			return fmt.Sprint(item.FieldByIndex(member.Index))
 		}
 	}
 	return ""
@@ -120,6 +112,7 @@ func (w *walker) walkList(list reflect.Value, path []string) (values []float64, 
 	if i, err := strconv.Atoi(path[0]); err == nil && i >= 0 && i < list.Len() {
 		return w.walk(list.Index(i), path[1:])
 	}
+	path = joinFilters(path, w.result.Sites)
 	for _, item := range list.Seq2() {
 		if path[0] == "*" || passes(item, path[0]) {
 			more, err := w.walk(item, path[1:])
@@ -128,6 +121,10 @@ func (w *walker) walkList(list reflect.Value, path []string) (values []float64, 
 			}
 			values = append(values, more...)
 		}
+	}
+	if len(values) == 0 && w.isSparse && w.couldExist(list.Type().Elem(), path[0]) {
+		w.absent = true
+		return w.walk(reflect.Zero(list.Type().Elem()), path[1:])
 	}
 	if len(values) == 0 {
 		err = problem.Unknown("item", path[0], slices.DeleteFunc(names, func(name string) bool { return name == "" }))
@@ -144,29 +141,42 @@ func passes(item reflect.Value, filters string) bool {
 	return true
 }
 
-// check reports whether a path could lead to a number, before there is a result.
-func check(t reflect.Type, path []string) error {
-	t = config.Bare(t)
-	switch {
-	case len(path) == 0 && t.ConvertibleTo(reflect.TypeFor[float64]()):
-		return nil
-	case len(path) == 0:
-	case t.Kind() == reflect.Struct:
-		index, err := field(t, path[0])
-		if err != nil {
-			return err
-		}
-		return check(t.FieldByIndex(index).Type, path[1:])
-	case t.Kind() == reflect.Slice || t.Kind() == reflect.Map:
-		err := check(t.Elem(), path[1:])
-		if err != nil && len(path) > 2 && check(t.Elem(), path[2:]) == nil &&
-			!strings.Contains(err.Error(), "did you mean") {
-			return nil // a name with a dot
-		}
-		return err
+// joinFilters makes one step of filters that a site's name has put a dot in, as St. Louis does.
+func joinFilters(path []string, sites []results.Site) []string {
+	if len(path) < 3 || !strings.Contains(path[0], "=") {
+		return path
 	}
-	return errNotNumber
+	start := strings.ToLower(path[0][strings.LastIndexByte(path[0], '=')+1:])
+	next, _, _ := strings.Cut(strings.ToLower(path[1]), ",")
+	goesOn := func(site results.Site) bool {
+		return strings.HasPrefix(strings.ToLower(site.Name)+".", start+"."+next+".")
+	}
+	if !slices.ContainsFunc(sites, goesOn) {
+		return path
+	}
+	return joinFilters(append([]string{path[0] + "." + path[1]}, path[2:]...), sites)
 }
 
-// Check reports a path that no result can have.
-func Check(path string) error { return check(reflect.TypeFor[results.Run](), strings.Split(path, ".")) }
+// couldExist reports whether filters name only the fields of an item, and only the run's own
+// sites and tiers. If not, they are more likely a slip than a flow that was absent.
+func (w *walker) couldExist(item reflect.Type, filters string) bool {
+	if filters == "*" {
+		return true
+	}
+	known := []string{"true", "false"}
+	for _, site := range w.result.Sites {
+		known = append(known, site.Name)
+	}
+	for _, tier := range w.result.Tiers {
+		known = append(known, tier.Name)
+	}
+	for filter := range strings.SplitSeq(filters, ",") {
+		key, value, _ := strings.Cut(filter, "=")
+		_, badKey := memberNamed(item, key)
+		_, badValue := problem.Find("name", value, known)
+		if badKey != nil || badValue != nil {
+			return false
+		}
+	}
+	return true
+}

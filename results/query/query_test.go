@@ -39,9 +39,10 @@ func TestConditions(t *testing.T) {
 
 func FuzzCondition(f *testing.F) {
 	f.Add("tiers.*.nodes.a.b.fill <= 5%")
+	empty := &results.Run{Tiers: make([]results.Tier, 2)}
 	f.Fuzz(func(t *testing.T, text string) {
 		if c, err := ParseCondition(text); err == nil {
-			if got, err := c.test(&results.Run{Tiers: make([]results.Tier, 2)}, false); err == nil && got.Value != 0 {
+			if got, err := (Rule{}).Test(empty, c); err == nil && got.Value != 0 {
 				t.Errorf("%q finds %v in an empty result", text, got.Value)
 			}
 		}

@@ -43,13 +43,14 @@ func encodeCSV(rows [][]string) []byte {
 func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
 // CSV writes records with their JSON names as columns. Lists and optional parts are left out.
-// Fields tagged csv:"last" come after the rest, so that released columns keep their places.
+// Fields tagged csv:"last" come after the rest, and then csv:"newest", so that
+// released columns keep their places.
 func CSV[T any](records []T) []byte {
 	row := func(record T, text func(column) string) (cells []string) {
 		columns := flatten(reflect.ValueOf(record), "")
-		for _, last := range []bool{false, true} {
+		for _, place := range []string{"", "last", "newest"} {
 			for _, c := range columns {
-				if c.last == last {
+				if c.place == place {
 					cells = append(cells, text(c))
 				}
 			}
@@ -64,21 +65,20 @@ func CSV[T any](records []T) []byte {
 }
 
 type column struct {
-	name, cell string
-	last       bool
+	name, cell, place string
 }
 
 func flatten(record reflect.Value, prefix string) (columns []column) {
 	for f, value := range record.Fields() {
 		name, _, _ := strings.Cut(f.Tag.Get("json"), ",")
-		last := f.Tag.Get("csv") == "last"
+		place := f.Tag.Get("csv")
 		switch {
 		case value.Kind() == reflect.Struct:
 			columns = append(columns, flatten(value, strings.TrimPrefix(prefix+name+".", "."))...)
 		case value.CanFloat():
-			columns = append(columns, column{prefix + name, number(value.Float()), last})
+			columns = append(columns, column{prefix + name, number(value.Float()), place})
 		case value.Kind() != reflect.Slice && value.Kind() != reflect.Pointer:
-			columns = append(columns, column{prefix + name, fmt.Sprint(value), last})
+			columns = append(columns, column{prefix + name, fmt.Sprint(value), place})
 		}
 	}
 	return columns
