@@ -9,6 +9,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
@@ -30,8 +31,8 @@ func (w *Workload) takeClasses(s *Settings) {
 	}
 	left, unshared := s.unclaimedShare()
 	if s.is(zipfType) && len(s.Classes) > 0 && unshared == 0 && math.Abs(float64(left)) > shareRounding {
-		w.Warnings = append(w.Warnings,
-			"the classes' shares were scaled to add up to 100%: they came to "+human.Percent(float64(1-left)))
+		w.warn(notes.New(notes.ClassShares, "", "the classes' shares were scaled to add up to 100%%: they came to %s; "+
+			"leave one class's share out, and it takes the rest", human.Percent(float64(1-left))))
 	}
 }
 

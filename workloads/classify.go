@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
+	"github.com/cachescape/cachescape/results"
 )
 
 // restName is the class of a trace's requests that fit no other.
@@ -94,7 +96,7 @@ func (c *classifier) ofColumn(cell []byte) uint8 {
 }
 
 // settle follows the first reading. It returns all the classes, and names any that are empty.
-func (c *classifier) settle() (classes []ClassSettings, warnings []string, err error) {
+func (c *classifier) settle() (classes []ClassSettings, warnings []results.Note, err error) {
 	c.learning = false
 	var open []string
 	for _, class := range c.classes {
@@ -107,7 +109,8 @@ func (c *classifier) settle() (classes []ClassSettings, warnings []string, err e
 			"or name the trace's column with --columns class=NAME", problem.FirstFew(open, 4))
 	}
 	if empty := c.emptyClasses(); len(empty) > 0 {
-		warnings = []string{"no request of the trace is in some classes: " + problem.FirstFew(empty, 4)}
+		warnings = append(warnings, notes.New(notes.EmptyClass, "",
+			"no request of the trace is in some classes: %s; check their match", problem.FirstFew(empty, 4)))
 	}
 	return c.withRest(), warnings, nil
 }

@@ -65,15 +65,15 @@ func (w *Workload) withCrowds(ctx context.Context, yield func(*Request) bool) er
 	return w.stream(ctx, func(r *Request) bool {
 		for due.Len() > 0 && due.Min() < r.Time {
 			c := due.Pop()
-			extra = Request{
-				Time:     c.arrivals.now,
-				Uploaded: c.Start,
-				Class:    c.class,
-				Photo:    c.firstPhoto + c.random.Uint64N(uint64(max(c.Objects, 1))),
-			}
+			objects := uint64(max(c.Objects, 1))
+			object := c.random.Uint64N(objects)
+			extra = Request{Time: c.arrivals.now, Uploaded: c.Start, Class: c.class, Photo: c.firstPhoto + object}
 			w.drawVariant(&extra, c.random.Float64())
 			extra.Patience = c.random.Float32()
 			extra.Size = w.drawnSize(extra.Photo, int(extra.Variant))
+			if like := w.lookalikes[c.class]; like != nil && w.classOf(&extra).Size == nil {
+				like.resemble(&extra, object, objects)
+			}
 			w.startView(&extra)
 			w.audience.assign(&extra, c.random)
 			if c.Home >= 0 {

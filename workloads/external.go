@@ -9,6 +9,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/outline"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies"
@@ -163,6 +164,9 @@ func (w *Workload) openExternal(ctx context.Context, s Settings) error {
 	}
 	if s.Source == nil {
 		w.Length, w.Ranged = s.Duration, true // any request may turn out to be
+		for class := range max(len(w.classes), 1) {
+			w.outlineContent(kind{class: uint8(class)}, outline.Content{Share: 1 / float64(max(len(w.classes), 1))})
+		}
 		w.stream = func(context.Context, func(*Request) bool) error { return errNoSource }
 		return nil
 	}
@@ -186,10 +190,14 @@ func (w *Workload) openExternal(ctx context.Context, s Settings) error {
 func (w *Workload) surveySource(ctx context.Context, s Settings) (digest uint64, err error) {
 	var objects compact.Map[struct{}]
 	var bytes, catalogue float64
+	var kinds mix
+	var byHour hours
 	digest, err = w.readSource(ctx, s.Source, func(r *Request) bool {
 		w.Requests++
 		w.Length, w.Ranged = max(r.Time, 1), w.Ranged || r.Length > 0
 		bytes += float64(r.Size)
+		kinds.add(kind{class: r.Class}, 1)
+		byHour.add(r.Time, 1)
 		if w.env.Catalogue {
 			if _, seen := objects.At(uint64(policies.KeyOf(r.Photo, int(r.Variant)))); !seen {
 				catalogue += float64(r.Size)
@@ -204,6 +212,8 @@ func (w *Workload) surveySource(ctx context.Context, s Settings) (digest uint64,
 		return 0, problem.Inputf("the source has no requests")
 	}
 	w.Counted = true
+	w.outlineMix(&kinds)
+	w.outlineTimes(&byHour, 0, w.Length)
 	w.Catalogue = units.Bytes(min(catalogue, quantity.MaxBytes))
 	if len(s.Variants) == 0 { // for a crowd's photos
 		w.Variants[0].Size = units.Constant(objectSize(bytes / float64(w.Requests)))

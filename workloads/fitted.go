@@ -11,9 +11,11 @@ import (
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/twin"
+	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
@@ -91,10 +93,12 @@ func (w *Workload) openFitted(s Settings) error {
 	f.takeCaching(model.Caching)
 	f.matchClasses(model.Classes)
 	f.matchSites(s.Sites, model.SiteCount())
-	w.Warnings = append(w.Warnings, extrapolationWarnings(model, periods)...)
+	f.outlineModel(model)
+	w.warn(extrapolationWarnings(model, periods)...)
 	if s.growthAt(w.env.Scale) < 0.999 && w.env.Scale == 1 { // a scale has warnings of its own
-		w.Warnings = append(w.Warnings, "a twin that is smaller than its trace has only some of the hottest objects, "+
-			"so its rate and its hit ratios depend on which")
+		small := notes.New(notes.SmallTwin, "", "a twin that is smaller than its trace has only some of the hottest "+
+			"objects, so its rate and its hit ratios depend on which")
+		w.warn(notes.WithChanges(small, "workload.growth=1"))
 	}
 
 	all := func(*twin.Cohort) bool { return true }
@@ -108,7 +112,7 @@ func (w *Workload) openFitted(s Settings) error {
 	return nil
 }
 
-func extrapolationWarnings(model *twin.Model, periods float64) []string {
+func extrapolationWarnings(model *twin.Model, periods float64) []results.Note {
 	if periods <= 2.5 {
 		return nil
 	}
@@ -117,7 +121,8 @@ func extrapolationWarnings(model *twin.Model, periods float64) []string {
 	if model.Length() < 20*time.Hour {
 		warning += ", which were too short to show a daily rhythm"
 	}
-	return []string{warning}
+	warning += "; fit a trace of at least " + human.Seconds(periods*model.Length().Seconds()/2.5)
+	return []results.Note{{Code: notes.Extrapolation, Text: warning}}
 }
 
 func (f *fitting) takeCaching(list []twin.Caching) {
@@ -155,7 +160,7 @@ func (f *fitting) matchClasses(names []string) {
 		c.counts[class]++
 	}
 	if empty := c.emptyClasses(); len(empty) > 0 {
-		f.Warnings = append(f.Warnings, fmt.Sprintf("some classes are not in the model, and get no requests: %s; "+
+		f.warn(notes.New(notes.EmptyClass, "", "some classes are not in the model, and get no requests: %s; "+
 			"it has %s, and fit --into makes one with a scenario's own",
 			problem.FirstFew(empty, 4), cmp.Or(strings.Join(names, ", "), "none")))
 	}
@@ -173,8 +178,8 @@ func (f *fitting) matchSites(names []string, count int) {
 	f.homes = slices.Repeat([]int{-1}, max(count, 1))
 	copy(f.homes, f.locate(names))
 	if len(names) == 0 && count > 1 {
-		f.Warnings = append(f.Warnings, "the model has sites that workload.sites does not place, "+
-			"so what their clients have in common is lost: they were placed by hash")
+		f.warn(notes.New(notes.UnplacedSites, "", "the model has sites that workload.sites does not place, "+
+			"so what their clients have in common is lost: they were placed by hash; list %d sites there", count))
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/popularity"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies/layered"
@@ -56,8 +57,8 @@ func (w *Workload) splitIntoLayers(s Settings, g *gallery) error {
 	w.Viewer = s.withDefaults()
 	w.Images = layered.Catalogue{Shape: layered.NewShape(w.Viewer.Layers), Images: int64(len(views)), Alpha: alpha}
 	if w.Dated || w.Ranged {
-		w.Warnings = append(w.Warnings,
-			"each line is taken as a view of a layered image, so the trace's lifetimes and ranges are left out")
+		w.warn(notes.New(notes.Ignored, "lifetimes", "each line is taken as a view of a layered image, "+
+			"so the trace's lifetimes and ranges are left out; to keep them, use a policy such as lru"))
 	}
 	w.Dated, w.Ranged = false, false
 	return nil

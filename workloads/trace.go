@@ -11,6 +11,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies"
@@ -31,13 +32,16 @@ type survey struct {
 	extents       compact.Map[units.Bytes] // of each object that is asked for by ranges: its least possible size
 	uploaded      compact.Map[struct{}]
 	uploads       []traces.Record // one a photo
-	gallery       *gallery        // nil unless objects are split into layers
+	kinds         mix
+	byHour        hours
+	gallery       *gallery // nil unless objects are split into layers
 }
 
 func (v *survey) add(r *traces.Record, env *Context) {
 	if r.Time == traces.Unknown {
 		v.untimed++
 	} else {
+		v.byHour.add(time.Duration(r.Time), 1)
 		v.last = max(v.last, r.Time)
 		v.disorder = max(v.disorder, v.last-r.Time)
 		if r.Time < v.last-v.window {
@@ -48,6 +52,7 @@ func (v *survey) add(r *traces.Record, env *Context) {
 	for int(r.Variant) >= len(v.variants) {
 		v.variants = append(v.variants, struct{ requests, bytes float64 }{})
 	}
+	v.kinds.add(kind{r.Class, r.Caching}, 1)
 	v.variants[r.Variant].requests++
 	v.variants[r.Variant].bytes += float64(r.Size)
 	switch {
@@ -108,7 +113,8 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 		return err
 	}
 	w.Supplied, w.Trace = true, new(summary.Result())
-	w.Requests, w.Counted, w.Warnings = summary.Requests, true, summary.Warnings
+	w.Requests, w.Counted = summary.Requests, true
+	w.warn(summary.Notes...)
 	w.Catalogue, w.logged = v.catalogue(), summary.Caching
 	w.Dated, w.Ranged = w.Dated || len(w.logged) > 1, summary.Ranges > 0
 	p := &playback{
@@ -118,6 +124,12 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants), p.settleClasses(classes), p.settleLayers(s))
 	if err != nil {
 		return problem.Inputf("%s: %w", source.Name(), err)
+	}
+	if p.gallery == nil {
+		w.outlineMix(&v.kinds)
+	}
+	if v.untimed == 0 {
+		w.outlineTimes(&v.byHour, time.Duration(v.first), w.Length)
 	}
 	p.homes = append([]int{-1}, w.locate(summary.Sites[1:])...)
 	slices.SortStableFunc(p.uploads, func(a, b traces.Record) int { return cmp.Compare(a.Uploaded, b.Uploaded) })
@@ -132,8 +144,8 @@ func (p *playback) setPace(s Settings, v *survey) error {
 		p.pace = cmp.Or(s.Rate, 100)
 		seconds = float64(p.Requests) / float64(p.pace)
 		if s.Rate == 0 {
-			p.Warnings = append(p.Warnings,
-				"the trace has no times, so it is played at 100/s; set workload.rate to change that")
+			p.warn(notes.New(notes.Untimed, "",
+				"the trace has no times, so it is played at 100/s; set workload.rate to change that"))
 		}
 	case s.Rate > 0:
 		return fmt.Errorf("the trace has times of its own; use speed instead of rate")
@@ -141,8 +153,9 @@ func (p *playback) setPace(s Settings, v *survey) error {
 		return fmt.Errorf("%d of %d requests are more than %s out of order; sort the file or raise workload.window",
 			v.late, p.Requests, human.Duration(time.Duration(v.window)))
 	case v.late > 0:
-		p.Warnings = append(p.Warnings, fmt.Sprintf("%d requests were more than %s out of order and were played late",
-			v.late, human.Duration(time.Duration(v.window))))
+		late := notes.New(notes.OutOfOrder, "", "%d requests were more than %s out of order and were played late",
+			v.late, human.Duration(time.Duration(v.window)))
+		p.warn(notes.WithChanges(late, "workload.window="+human.Setting(human.RoundUp(time.Duration(v.disorder)))))
 	}
 	if p.env.Uploads && len(v.uploads) == 0 {
 		return fmt.Errorf("the scenario needs upload times, and the trace has no column named uploaded")
@@ -190,7 +203,7 @@ func (p *playback) matchVariants(v *survey, names []string) error {
 func (p *playback) settleClasses(c *classifier) error {
 	classes, warnings, err := c.settle()
 	p.classes, p.Classes = classes, namesOf(classes)
-	p.Warnings = append(p.Warnings, warnings...)
+	p.warn(warnings...)
 	return err
 }
 
@@ -199,7 +212,8 @@ func (p *playback) settleLayers(s Settings) error {
 		return p.splitIntoLayers(s, p.gallery)
 	}
 	if s.describesLayers() {
-		p.Warnings = append(p.Warnings, "no cache has a layered policy, so the trace's objects are asked for whole")
+		p.warn(notes.New(notes.Ignored, "layers", "no cache has a layered policy, "+
+			"so the trace's objects are asked for whole; to split them, use a policy such as layered-lru"))
 	}
 	return nil
 }
@@ -218,8 +232,8 @@ func (w *Workload) locate(sites []string) (homes []int) {
 		}
 	}
 	if len(unknown) > 0 {
-		w.Warnings = append(w.Warnings, "the trace names sites that cannot be placed, such as "+
-			strings.Join(unknown, ", ")+"; their clients were placed by hash")
+		w.warn(notes.New(notes.UnplacedSites, "", "the trace names sites that cannot be placed, such as %s; "+
+			"their clients were placed by hash, so give each a lat and a lon under sites", strings.Join(unknown, ", ")))
 	}
 	return homes
 }

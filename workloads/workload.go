@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/outline"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies/layered"
 	"github.com/cachescape/cachescape/results"
@@ -95,7 +96,12 @@ type Workload struct {
 	// Trace is nil unless they come from a trace.
 	Trace    *results.Trace
 	Warnings []string
+	// Notes are the warnings again, with their codes.
+	Notes []results.Note
+	// Outline is for the warnings of a run. Its type is internal, and other modules have no use for it.
+	Outline outline.Outline
 
+	lookalikes map[uint8]*lookalike // by class, where crowds take their sizes from the other requests
 	env        Context
 	classes    []ClassSettings // as the scenario gives them
 	catalogues []ClassSettings // of a generator, at scale 1
@@ -135,6 +141,10 @@ func Open(ctx context.Context, s Settings, env Context) (*Workload, error) {
 	default:
 		err = w.openGenerator(s)
 	}
+	statesSizes := len(s.Variants) > 0 && !s.IsTrace()
+	if err == nil && w.sized && len(env.Crowds) > 0 && w.Requests > 0 && !statesSizes {
+		err = w.findLookalikes(ctx)
+	}
 	if err != nil {
 		w.Close()
 		return nil, err
@@ -152,6 +162,7 @@ func (w *Workload) openGenerator(s Settings) error {
 		w.Variants = []Variant{{Share: 1, Size: cmp.Or(s.Size, units.Constant[units.Bytes](1))}}
 	}
 	w.catalogues, w.Counted = s.Catalogues(), s.Requests > 0
+	w.outlineGenerator(&s)
 	s = s.atScale(w.env.Scale)
 	w.Requests, w.Length = s.extent()
 	if w.env.Uploads && s.is(socialType) {

@@ -59,3 +59,32 @@ func Duration(d time.Duration) string {
 
 // Seconds prints a number of seconds as [Duration] does.
 func Seconds(s float64) string { return Duration(time.Duration(s * 1e9)) }
+
+var settingUnits = []struct {
+	size time.Duration
+	name string
+}{{quantity.Day, "d"}, {time.Hour, "h"}, {time.Minute, "min"}, {time.Second, "s"}, {time.Millisecond, "ms"}}
+
+// Setting prints a time exactly, as a scenario would have it.
+func Setting(d time.Duration) string {
+	for _, unit := range settingUnits {
+		if d%unit.size == 0 {
+			return strconv.FormatInt(int64(d/unit.size), 10) + unit.name
+		}
+	}
+	return strconv.FormatInt(int64(d), 10) + "ns"
+}
+
+// RoundUp returns a round time that is at most a thirtieth longer.
+func RoundUp(d time.Duration) time.Duration {
+	for _, unit := range settingUnits {
+		step := unit.size
+		for d/step >= 300 {
+			step *= 10
+		}
+		if d >= 30*unit.size || d%unit.size == 0 {
+			return (d + step - 1) / step * step
+		}
+	}
+	return d
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/units"
 )
@@ -158,7 +159,13 @@ func (a *account) summarize(name string) (Summary, error) {
 	case a.requests == 0:
 		return s, problem.Inputf("%s: no requests", name)
 	}
-	s.Warnings = slices.Concat(a.omissions(), a.smells(lines))
+	s.Notes = notes.All(notes.TraceReading, slices.Concat(a.omissions(), a.smells(lines)))
+	if i := slices.IndexFunc(a.used, func(l *layout) bool { return l.guessedUnit != "" }); i >= 0 {
+		s.Notes = append(s.Notes, notes.New(notes.GuessedUnit, "", "nothing gives the unit of the trace's response "+
+			"times: they are from %s; settle it with --columns response_time=NAME:s, ms, us or ns",
+			a.used[i].source(fieldResponseTime)))
+	}
+	s.Warnings = notes.Texts(s.Notes)
 	return s, nil
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
 	"github.com/cachescape/cachescape/policies"
@@ -109,6 +110,8 @@ type Summary struct {
 	Requests int64
 	Skipped  map[string]int64 // lines, by reason
 	Warnings []string
+	// Notes are the warnings again, with their codes.
+	Notes []results.Note
 	// Sites and Variants are the names that records refer to. The first is blank.
 	Sites, Variants []string
 	// Caching lists what the trace says of how answers may be cached. The first says nothing.
@@ -127,16 +130,20 @@ func (s *Summary) Result() results.Trace {
 }
 
 // WarningsWithoutClock adds to the warnings what a tool with no clock leaves out.
-func (s *Summary) WarningsWithoutClock() []string {
-	warnings := append([]string{}, s.Warnings...)
+func (s *Summary) WarningsWithoutClock() []string { return notes.Texts(s.NotesWithoutClock()) }
+
+// NotesWithoutClock is [Summary.WarningsWithoutClock] with codes.
+func (s *Summary) NotesWithoutClock() []results.Note {
+	all := slices.Clone(s.Notes)
 	if len(s.Caching) > 1 {
-		warnings = append(warnings, "the trace gives lifetimes or marks requests as uncacheable, "+
-			"which only run honours, so these hit ratios may be too high")
+		all = append(all, notes.New(notes.Ignored, "lifetimes", "the trace gives lifetimes or marks requests as "+
+			"uncacheable, which only run honours, so these hit ratios may be too high"))
 	}
 	if s.Ranges > 0 {
-		warnings = append(warnings, "the trace has ranges, which only run honours; here each asks for the whole object")
+		all = append(all, notes.New(notes.Ignored, "ranges",
+			"the trace has ranges, which only run honours; here each asks for the whole object"))
 	}
-	return warnings
+	return all
 }
 
 // names numbers the distinct values of a column, whatever their letter case.
