@@ -65,7 +65,7 @@ func (r *liveRun) complete(result Result, err error) (Result, error) {
 	if err != nil {
 		return result, err
 	}
-	describe(&result, r.scenario, r.workload)
+	describe(&result, r.scenario, r.workload, true)
 	// A condition may be about a site from which nobody has asked yet. It is unmet, but no error.
 	var testable []string
 	var untestable []results.Expectation

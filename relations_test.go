@@ -13,6 +13,7 @@ import (
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 )
@@ -107,13 +108,16 @@ func TestAConditionHoldsOnlyIfItDoesWithFailuresAsSlow(t *testing.T) {
 			latencies = append(latencies, j.LatencyMs)
 		}
 		slices.Sort(latencies)
+		classFails := slices.ContainsFunc(r.Classes, func(c results.Class) bool {
+			return c.Failed > 0 && 100*c.Failed >= c.Views
+		})
 		for i, percent := range []int{50, 90, 99} {
 			exact := latencies[(len(latencies)*percent+99)/100-1]
-			if e := r.Expectations[i]; e.Holds && exact > 1.01*limit || !e.Holds && exact < 0.99*limit {
+			if e := r.Expectations[i]; e.Holds && exact > 1.01*limit || !e.Holds && exact < 0.99*limit && !classFails {
 				t.Fatalf("%+v, where the percentile is %v", e, exact)
 			}
 		}
-		if e := r.Expectations[3]; e.Holds != (100*r.Failed < r.Requests) {
+		if e := r.Expectations[3]; e.Holds != (100*r.Failed < r.Requests && !classFails) {
 			t.Fatalf("%+v, with %d of %d failed", e, r.Failed, r.Requests)
 		}
 	})

@@ -9,8 +9,8 @@ package cachescape
 import (
 	"context"
 	"io"
-	"slices"
 
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/results/query"
@@ -88,7 +88,7 @@ func optionsOf(s *scenarios.Scenario, options []Option) nodes.Options {
 
 // complete adds what the nodes do not know: the scenario, its warnings, cost and conditions.
 func complete(r *Result, s *scenarios.Scenario, workload *workloads.Workload) (_ Result, err error) {
-	describe(r, s, workload)
+	describe(r, s, workload, false)
 	r.Expectations, err = query.Test(r, s.Expect)
 	if err != nil {
 		return Result{}, err
@@ -96,13 +96,11 @@ func complete(r *Result, s *scenarios.Scenario, workload *workloads.Workload) (_
 	return *r, nil
 }
 
-func describe(r *Result, s *scenarios.Scenario, workload *workloads.Workload) {
+func describe(r *Result, s *scenarios.Scenario, workload *workloads.Workload, isLive bool) {
 	r.Scenario, r.Source = s.Name, s.YAML()
-	r.Warnings = append([]string{}, slices.Concat(
-		failureWarnings(r), s.Topology().Warnings(), workload.Warnings, loadWarnings(r), r.Warnings,
-		observedWarnings(r), rhythmWarnings(s, r), scaleWarnings(s, r), sampleWarnings(r),
-	)...)
 	if s.Prices != nil || s.Nodes.HasPrices() {
 		r.Cost = monthlyCost(s, r)
 	}
+	list := notes.ListOf((&review{Scenario: s, run: r, workload: workload, isLive: isLive}).warnings()...)
+	r.Warnings, r.Notes = list.Warnings, list.Notes
 }

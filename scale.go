@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
+	"github.com/cachescape/cachescape/internal/outline"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/nodes"
@@ -52,10 +54,8 @@ func coresAt(n *nodes.NodeSettings) int64 {
 
 // A scaleCheck finds the figures of a run that may be over 10% from those at scale 1.
 type scaleCheck struct {
-	*scenarios.Scenario
-	run *Result
-	// figures do not carry over, each for the reason of the same index.
-	figures, reasons []string
+	*review
+	doubts
 	// overloaded would be saturated at scale 1, and were not here.
 	overloaded []string
 }
@@ -67,22 +67,21 @@ const (
 	roundingError = 0.04
 )
 
-func scaleWarnings(s *scenarios.Scenario, r *Result) (found []string) {
-	if s.Scale == 1 {
+// scaling names the figures that a scale makes wrong. docs/scale.md says what it does to each setting.
+func (v *review) scaling() (found []results.Note) {
+	if v.Scale == 1 {
 		return nil
 	}
-	if s.Workload.IsTrace() {
-		return []string{
-			"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the trace",
-		}
+	warn := func(code, format string, args ...any) {
+		found = append(found, notes.WithChanges(notes.New(code, "", format, args...), "scale=1"))
 	}
-	if s.Workload.IsExternal() {
-		return []string{
-			"with this scale, no figure carries over to scale 1: it changes the hierarchy, and not the requests",
-		}
+	if v.Workload.IsTrace() || v.Workload.IsExternal() {
+		warn(notes.Scale, "with this scale, no figure carries over to scale 1: it changes the hierarchy, "+
+			"and not the requests")
+		return found
 	}
-	c := &scaleCheck{Scenario: s, run: r}
-	for settings, n := range serverNodes(s, r) {
+	c := &scaleCheck{review: v}
+	for settings, n := range serverNodes(v.Scenario, v.run) {
 		c.checkQueues(settings, n)
 		c.checkCache(settings, n)
 	}
@@ -90,34 +89,15 @@ func scaleWarnings(s *scenarios.Scenario, r *Result) (found []string) {
 	c.checkClients()
 	c.checkTiers()
 	c.checkWorkload()
+	c.checkConsequences()
 	if len(c.overloaded) > 0 {
-		found = append(found, "this scale hides resources that would be saturated at scale 1: "+
+		warn(notes.ScaleHidesLoad, "this scale hides resources that would be saturated at scale 1: %s",
 			problem.FirstFew(c.overloaded, namedResources))
 	}
-	if len(c.figures) == 0 {
-		return found
+	if len(c.figures) > 0 {
+		warn(notes.Scale, "with this scale, some figures may not carry over to scale 1: %s", &c.doubts)
 	}
-	var reasons []string
-	byReason := map[string][]string{}
-	for i, reason := range c.reasons {
-		if byReason[reason] == nil {
-			reasons = append(reasons, reason)
-		}
-		byReason[reason] = append(byReason[reason], c.figures[i])
-	}
-	var parts []string
-	for _, reason := range reasons {
-		parts = append(parts, fmt.Sprintf("%s (%s)", strings.Join(byReason[reason], ", "), reason))
-	}
-	return append(found, "with this scale, some figures may not carry over to scale 1: "+strings.Join(parts, "; "))
-}
-
-// note keeps the first reason for each kind of figure.
-func (c *scaleCheck) note(figure, reason string) {
-	if !slices.Contains(c.figures, figure) {
-		c.figures = append(c.figures, figure)
-		c.reasons = append(c.reasons, reason)
-	}
+	return found
 }
 
 // rounding returns how many times too many the scale makes of a count, and a
@@ -143,7 +123,7 @@ func (c *scaleCheck) checkQueues(settings *nodes.NodeSettings, n *results.Node) 
 		excess, reason := c.rounding(max(settings.Disk.Count, 1), "drives at "+n.Name)
 		c.project(saturation.Name{Kind: saturation.Disk, Place: n.Name}, n.DiskUtilization, excess)
 		if reason != "" && n.BusiestDriveUtilization*max(excess, 1) >= noticeable {
-			c.note("disks' utilisation and waits", reason)
+			c.add("disks' utilisation and waits", reason)
 		}
 	}
 	if r := settings.Resize; r != nil {
@@ -156,15 +136,15 @@ func (c *scaleCheck) checkQueues(settings *nodes.NodeSettings, n *results.Node) 
 	}
 	if settings.QueueLimit > 0 {
 		const reason = "a shorter queue overflows more at the same load"
-		c.note("rejections", reason)
+		c.add("rejections", reason)
 		if n.Rejected > 0 {
-			c.note(hitRatios, reason) // a request that fails fills no cache
+			c.add(hitRatios, reason) // a request that fails fills no cache
 		}
 	}
 	spread := max(drivesAt(settings), n.Drives, settings.Servers) > 1
 	if spread && max(n.BusiestDriveUtilization, n.BusiestCPUUtilization, n.WorkerUtilization) >= noticeable &&
 		c.isUneven(max(drivesAt(settings), settings.Servers)) {
-		c.note("the busiest drive or server", fewHotPhotos)
+		c.add("the busiest drive or server", fewHotPhotos)
 	}
 }
 
@@ -173,9 +153,9 @@ func (c *scaleCheck) checkPool(name saturation.Name, what string, count int64, m
 	excess, reason := c.rounding(max(count, 1), what+" at "+name.Place)
 	c.project(name, mean, excess)
 	if reason != "" && busiest*max(excess, 1) >= noticeable {
-		c.note(what+"' utilisation and waits", reason)
+		c.add(what+"' utilisation and waits", reason)
 	} else if busiest >= 0.1 {
-		c.note("waits for "+what, "fewer "+what+" queue more at the same load")
+		c.add("waits for "+what, "fewer "+what+" queue more at the same load")
 	}
 }
 
@@ -205,10 +185,7 @@ func (c *scaleCheck) hottestShare(scale units.Scale) (most float64) {
 	return most
 }
 
-const (
-	hitRatios    = "hit ratios and the load behind caches"
-	fewHotPhotos = "a few objects stand for all the hottest"
-)
+const fewHotPhotos = "a few objects stand for all the hottest"
 
 func (c *scaleCheck) checkCache(settings *nodes.NodeSettings, n *results.Node) {
 	cache := settings.Cache
@@ -223,15 +200,27 @@ func (c *scaleCheck) checkCache(settings *nodes.NodeSettings, n *results.Node) {
 	case n.Requests == 0:
 		return
 	case held < 50:
-		c.note(hitRatios, n.Name+" holds too few objects")
+		c.add(hitRatios, n.Name+" holds too few objects")
 	case c.Workload.MayUpload() || c.Workload.IsFitted():
-		c.note(hitRatios, fewHotPhotos)
+		c.add(hitRatios, fewHotPhotos)
+	case c.isSmallBeside(n, settings.Servers):
+		c.add(hitRatios, n.Name+" is small beside its largest objects")
+	case strings.EqualFold(cache.Policy, "lhd"):
+		c.add(hitRatios, "lhd learns from a fixed number of requests")
 	case hottest > 0.01 && (hottest*held < 10 || cache.TTL != nil || cache.Admit != nil):
-		c.note(hitRatios, fewHotPhotos)
+		c.add(hitRatios, fewHotPhotos)
 	}
 	if float64(n.Coalesced) > 0.01*float64(n.Requests) || c.Scale < 1 && hottest > 0.01 && cache.TTL != nil {
-		c.note("coalescing", fewHotPhotos)
+		c.add("coalescing", fewHotPhotos)
 	}
+}
+
+// isSmallBeside reports whether a server's cache has room for only a few of some class's objects.
+func (c *scaleCheck) isSmallBeside(n *results.Node, servers int64) bool {
+	const few = 20
+	room := float64(n.CapacityBytes) / float64(max(servers, 1)) * min(1/float64(c.Scale), 1)
+	isLarge := func(content outline.Content) bool { return few*content.MeanBytes > room }
+	return room > 0 && slices.ContainsFunc(c.workload.Outline.Contents, isLarge)
 }
 
 func (c *scaleCheck) checkLinks() {
@@ -239,7 +228,7 @@ func (c *scaleCheck) checkLinks() {
 		excess := 1 / float64(c.Scale)
 		c.project(saturation.LinkName(l.From, l.To), l.Utilization, excess)
 		if l.Utilization*max(excess, 1) >= noticeable {
-			c.note("links' utilisation and waits", "bandwidths are not scaled")
+			c.add("links' utilisation and waits", "bandwidths are not scaled")
 		}
 	}
 }
@@ -247,11 +236,11 @@ func (c *scaleCheck) checkLinks() {
 func (c *scaleCheck) checkClients() {
 	for _, group := range c.Nodes.Clients {
 		if group.Cache != nil {
-			c.note(hitRatios, "browser caches are not scaled")
+			c.add(hitRatios, "browser caches are not scaled")
 		}
 		_, reason := c.rounding(max(group.Count, 1), "clients")
 		if reason != "" && group.Access != nil && group.Access.Bandwidth > 0 {
-			c.note("last miles' utilisation and waits", reason)
+			c.add(lastMiles, reason)
 		}
 	}
 }
@@ -259,11 +248,23 @@ func (c *scaleCheck) checkClients() {
 func (c *scaleCheck) checkTiers() {
 	for _, t := range c.Nodes.Tiers {
 		if t.Connection != nil && t.Connection.KeepAlive > 0 {
-			c.note("handshakes", "the rate decides how often a connection is reused")
+			c.add("handshakes", "the rate decides how often a connection is reused")
+		}
+		if t.RetryBudget != nil && float64(*t.RetryBudget)*1000*min(float64(c.Scale), 1) < 1 && *t.RetryBudget > 0 {
+			c.add(failures, "a retry budget saves at least one retry")
+		}
+		if slices.ContainsFunc(t.At, fillsInBackground) {
+			c.add("the pace of prefetches and static fills", "background is not scaled")
+		}
+		weighsLoad := strings.EqualFold(t.Route.Type, "least-loaded") || t.Route.Bound > 0 || t.Route.Load > 0
+		if weighsLoad && len(t.At) > 1 {
+			const reason = "a router sees fewer requests in flight"
+			c.add("each node's load", reason)
+			c.add(hitRatios, reason)
 		}
 		hashed := t.Route.ByPhoto() || t.Collaborative || t.Regions > 0
 		if hashed && len(t.At) > 1 && c.isUneven(int64(len(t.At))) {
-			c.note("each node's load in a hashed tier", fewHotPhotos)
+			c.add("each node's load in a hashed tier", fewHotPhotos)
 		}
 	}
 }
@@ -273,20 +274,39 @@ func (c *scaleCheck) checkWorkload() {
 	varies := w.IsFitted()
 	for _, class := range w.Catalogues() {
 		if _, reason := c.rounding(class.Objects, "objects"); reason != "" {
-			c.note(hitRatios, reason)
+			c.add(hitRatios, reason)
 		}
 		if class.MaxAge != nil && *class.Alpha > 0 {
-			c.note(hitRatios, "one object expires in place of all that it stands for")
+			c.add(hitRatios, "one object expires in place of all that it stands for")
+		}
+		if class.ChangesEvery > 0 && c.hottestShare(min(c.Scale, 1)) > 0.01 {
+			c.add("outdated shares", fewHotPhotos)
 		}
 		varies = varies || class.Size != nil && class.Size.Varies()
 	}
 	if slices.ContainsFunc(c.Nodes.Events, func(e nodes.EventSettings) bool { return e.Crowd != nil }) {
-		c.note("a crowd's effect", "its objects are not scaled")
+		c.add("a crowd's effect", "its objects are not scaled")
 	}
 	for _, v := range w.Variants {
 		varies = varies || v.Size.Varies()
 	}
 	if varies && c.hottestShare(min(c.Scale, 1)) > 0.002 {
-		c.note("bytes and their cost", fewHotPhotos)
+		c.add("bytes and their cost", fewHotPhotos)
+	}
+}
+
+// checkConsequences names what follows from the doubts so far.
+func (c *scaleCheck) checkConsequences() {
+	if len(c.figures) == 0 {
+		return
+	}
+	const reason = "as a result"
+	c.add(latencies, reason)
+	mayFail := func(t nodes.TierSettings) bool { return t.Timeout > 0 || t.FirstByteTimeout > 0 }
+	if c.run.Failed > 0 || slices.ContainsFunc(c.Nodes.Tiers, mayFail) {
+		c.add(failures, reason)
+	}
+	if c.run.Cost != nil && slices.Contains(c.figures, hitRatios) {
+		c.add("cost", reason)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
@@ -24,7 +25,15 @@ type Options struct {
 	OneCore bool
 	// Observe is told of each client's request as it ends.
 	Observe func(Ending)
+	// Spans are parts of the run whose own figures are wanted.
+	Spans []Span
 }
+
+// A Span is a part of a run, and a function that is given its figures. It serves the drill command.
+type Span = measure.Span
+
+// A SpanFigures is what happened in a [Span].
+type SpanFigures = measure.Part
 
 // An Ending is what became of a client's request.
 type Ending struct {

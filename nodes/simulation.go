@@ -42,6 +42,9 @@ func Simulate(
 		if err != nil {
 			return nil, err
 		}
+		if sys.recordingTier == nil {
+			sys.recorder.Watch(o.Spans, sys.resources)
+		}
 		sim := &Simulation{sys: sys}
 		if err := sim.play(); err != nil {
 			return nil, err

@@ -10,6 +10,7 @@ import (
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/compact"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/clock"
 	"github.com/cachescape/cachescape/nodes/internal/job"
@@ -110,7 +111,8 @@ func (s *system) result() (*results.Run, error) {
 		return nil, err
 	}
 	r.Seed = s.Seed
-	r.Warnings = slices.Concat(s.eventWarnings(), r.Warnings)
+	r.Notes = slices.Concat(s.eventWarnings(), r.Notes)
+	r.Warnings = notes.Texts(r.Notes)
 	return r, nil
 }
 

@@ -6,35 +6,44 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
+	"github.com/cachescape/cachescape/results"
 )
 
 // eventWarnings names the events that did not do what their author will expect.
-func (s *system) eventWarnings() (found []string) {
-	for _, e := range s.events {
-		if fault := s.eventFault(e); fault != "" {
-			kind, target, _ := e.kind()
-			name := strings.TrimSpace(kind + " " + target)
-			found = append(found, fmt.Sprintf("the event %s at %s %s", name, human.Duration(e.At), fault))
+func (s *system) eventWarnings() (found []results.Note) {
+	for i, e := range s.events {
+		fault, isLate := s.eventFault(e)
+		if fault == "" {
+			continue
 		}
+		kind, target, _ := e.kind()
+		path, name := fmt.Sprint("events.", i), strings.TrimSpace(kind+" "+target)
+		note := notes.New(notes.Event, path, "the event %s at %s %s", name, human.Duration(e.At), fault)
+		if isLate && i < len(s.Events) { // one that a program applied has no path
+			middle := s.clock.Speed.Calendar((s.clock.Start + s.clock.Finish) / 2)
+			note = notes.WithChanges(note, path+".at="+human.Setting(human.RoundUp(middle)))
+		}
+		found = append(found, note)
 	}
 	return found
 }
 
 // eventFault says what was wrong with an event, if anything.
-func (s *system) eventFault(e *EventSettings) string {
+func (s *system) eventFault(e *EventSettings) (fault string, isLate bool) {
 	speed := s.clock.Speed
 	last := human.Duration(speed.Calendar(s.clock.Finish))
 	switch at := speed.Run(e.At); {
 	case at > s.clock.Now() || at > s.clock.Finish && e.Crowd != nil:
-		return "never happened: it falls after the run's end, at " + last
+		return "never happened: it falls after the run's end, at " + last, true
 	case at > s.clock.Finish:
-		return "met only the requests still in flight: it falls after the last one was made, at " + last
+		return "met only the requests still in flight: it falls after the last one was made, at " + last, true
 	case e.Degrade != nil && e.Factor > 1 && !s.troubledLink(e).wires[0].Limited():
-		return "has a factor that changes nothing: the link has no bandwidth"
+		return "has a factor that changes nothing: the link has no bandwidth; give it one under network.links", false
 	case e.Slow != "" && !s.canSlow(e):
-		return "changes nothing: there is no disk, resize or worker there to slow"
+		return "changes nothing: there is no disk, resize or worker there to slow; give it one", false
 	}
-	return ""
+	return "", false
 }
 
 func (s *system) canSlow(e *EventSettings) bool {

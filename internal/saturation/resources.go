@@ -17,9 +17,16 @@ const (
 type Name struct {
 	Kind  Kind
 	Place string
+	// To is the far end of a link, and otherwise blank.
+	To string
 }
 
 // LinkName names one direction of a link.
-func LinkName(from, to string) Name { return Name{Link, from + " to " + to} }
+func LinkName(from, to string) Name { return Name{Link, from, to} }
 
-func (n Name) String() string { return string(n.Kind) + n.Place }
+func (n Name) String() string {
+	if n.Kind == Link {
+		return string(n.Kind) + n.Place + " to " + n.To
+	}
+	return string(n.Kind) + n.Place
+}

@@ -73,6 +73,9 @@ func (g *Gauge) advance(now time.Duration) {
 	g.backlog, g.updated = left, now
 }
 
+// Backlog returns the work that the shadow had left when it was last told of anything.
+func (g *Gauge) Backlog() time.Duration { return time.Duration(g.backlog) }
+
 // Worst returns the stretch that the most jobs have met, up to now.
 func (g *Gauge) Worst(now time.Duration) Stretch {
 	g.advance(now)

@@ -1,21 +1,39 @@
 package measure
 
 import (
-	"fmt"
-
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/latency"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/units"
 )
 
 // A classTally counts the requests for one kind of content.
 type classTally struct {
-	failed, outdated   int64
+	classCounts
 	bytes              units.Bytes
 	latency, firstByte latencies
-	byTier             []classAtTier
+}
+
+type classCounts struct {
+	views, failed, outdated int64
+	byTier                  []classAtTier
+}
+
+// countView is told of a measured request as it is made. A view ends at its first failure, so
+// there are as many failed views as failed requests.
+func (r *Recorder) countView(j *job.Job) {
+	switch isFollowUp := j.Part.From > 0 || j.Offset > 0 && !r.workload.Supplied; {
+	case isFollowUp:
+		r.followUps++
+	case r.classes != nil:
+		r.classes[j.Class].views++
+	}
+	if j.Length > 0 && r.clock.Ended {
+		r.afterEnd++
+	}
 }
 
 type classAtTier struct{ requests, hits, answered int64 }
@@ -54,6 +72,9 @@ func (r *Recorder) describeClasses() (classes []results.Class) {
 			Latency:       latency.Summarize(&c.latency, failedShare),
 			FirstByte:     latency.Summarize(&c.firstByte, failedShare),
 			OutdatedShare: quantity.Ratio(c.outdated, completed),
+			Views:         c.views,
+			FailedViews:   c.failed,
+			FailedShare:   quantity.Ratio(c.failed, c.views),
 		}
 		for j, t := range c.byTier {
 			out.Tiers = append(out.Tiers, results.ClassTier{
@@ -69,11 +90,11 @@ func (r *Recorder) describeClasses() (classes []results.Class) {
 }
 
 // viewWarnings says if many ranges came when the load had begun to fall away.
-func (r *Recorder) viewWarnings() []string {
+func (r *Recorder) viewWarnings() []results.Note {
 	share := quantity.Ratio(r.afterEnd, r.requests)
 	if share < 0.1 {
 		return nil
 	}
-	return []string{fmt.Sprintf("views are long beside the run, so its load and latencies may be understated: "+
-		"%s of the requests came after the last view began; lengthen the run and the warm-up", human.Share(share))}
+	return []results.Note{notes.New(notes.LongViews, "", "views are long beside the run, so its load and latencies "+
+		"may be understated: %s of the requests came after the last view began", human.Share(share))}
 }

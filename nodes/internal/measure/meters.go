@@ -13,9 +13,9 @@ import (
 
 // A Meter measures one drive, set of cores, link or last mile. Its gauge is told of the work.
 type Meter struct {
-	Gauge      saturation.Gauge
-	Opened     time.Duration
-	busyBefore time.Duration // as of Opened
+	Gauge                     saturation.Gauge
+	Opened                    time.Duration
+	busyBefore, backlogBefore time.Duration // as of Opened
 }
 
 // NewMeter returns the meter of a resource that serves so many jobs at once.
@@ -24,7 +24,7 @@ func NewMeter(servers int) Meter { return Meter{Gauge: saturation.NewGauge(serve
 // Open starts the measurement, given how long the resource has been busy so far.
 func (m *Meter) Open(now, busy time.Duration) {
 	m.Gauge.Restart(now)
-	m.Opened, m.busyBefore = now, busy
+	m.Opened, m.busyBefore, m.backlogBefore = now, busy, m.Gauge.Backlog()
 }
 
 // A Resource is something that work queues for, as it stands now.
@@ -39,6 +39,7 @@ type Resource struct {
 type reading struct {
 	name        saturation.Name
 	utilization float64
+	demand      float64            // 0 unless it was saturated throughout
 	stretch     saturation.Stretch // zero if none was saturated
 }
 
@@ -71,8 +72,13 @@ func (r *Recorder) readMeters(resources iter.Seq[Resource]) readings {
 			found.all = append(found.all, worst)
 			found.byName[resource.Name] = worst
 		}
-		worst.utilization = max(worst.utilization, utilization(resource.Busy-resource.busyBefore, r.elapsed()))
+		busy := utilization(resource.Busy-resource.busyBefore, r.elapsed())
+		worst.utilization = max(worst.utilization, busy)
 		stretch := resource.Gauge.Worst(r.clock.Finish)
+		if busy >= saturation.Busy {
+			grown := (resource.Gauge.Backlog() - resource.backlogBefore) / time.Duration(resource.Servers)
+			worst.demand = max(worst.demand, busy, saturation.Busy+quantity.Ratio(grown, r.elapsed()))
+		}
 		if stretch.Jobs > worst.stretch.Jobs && r.matters(stretch, resource) {
 			worst.stretch = stretch
 		}
@@ -105,6 +111,7 @@ func (r *Recorder) describeLoad(run *results.Run) {
 		if to > from {
 			run.Saturated = append(run.Saturated, results.Saturation{
 				Resource: resource, FromS: speed.Calendar(from).Seconds(), ToS: speed.Calendar(to).Seconds(),
+				Demand: brief(read.demand),
 			})
 		}
 	}

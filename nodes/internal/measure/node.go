@@ -91,8 +91,35 @@ type tally struct {
 	start, end      snapshot
 
 	// These are filled in when the run is over.
-	sent, stored     units.Bytes
+	byteCounts
+	stored           units.Bytes
 	answers, fetches int64
+}
+
+// byteCounts are the bytes that enter and leave a node. All but the last are added up from its routes.
+type byteCounts struct {
+	sent, fetched      units.Bytes // to and from other tiers
+	toPeers, fromPeers units.Bytes // within a collaborative tier
+	delivered          units.Bytes // by browsers to their users
+}
+
+func (b byteCounts) since(before byteCounts) byteCounts {
+	return byteCounts{
+		sent: b.sent - before.sent, fetched: b.fetched - before.fetched, delivered: b.delivered - before.delivered,
+		toPeers: b.toPeers - before.toPeers, fromPeers: b.fromPeers - before.fromPeers,
+	}
+}
+
+// ownOffload is a node's, which counts its peers as askers and as sources. A tier's does not.
+func (b byteCounts) ownOffload() float64 {
+	return offload(b.fetched+b.fromPeers, b.sent+b.toPeers+b.delivered)
+}
+
+func offload(fetched, sent units.Bytes) float64 {
+	if sent <= 0 {
+		return 0
+	}
+	return 1 - quantity.Ratio(fetched, sent)
 }
 
 // AddNode adds a node to the tier.

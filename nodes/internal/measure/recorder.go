@@ -39,6 +39,8 @@ type Recorder struct {
 	spent                       [activities]float64
 	firstByte                   latencies
 	afterEnd                    int64        // ranges that were asked for after the last view began
+	countsViews                 bool         // whether there are classes, or views of several requests
+	followUps                   int64        // requests that were not the first of their view
 	classes                     []classTally // nil without any
 	bySite                      []siteTally
 	readings                    readings
@@ -51,6 +53,7 @@ type Recorder struct {
 	log        *requestLog
 	observer   *observer
 	breakdowns *breakdown.Recorder
+	spans      []*openSpan
 }
 
 type siteTally struct {
@@ -61,6 +64,7 @@ type siteTally struct {
 // New returns a recorder with no tiers yet.
 func New(c *clock.Clock, w *workloads.Workload, sites []topology.Site) *Recorder {
 	r := &Recorder{clock: c, workload: w, sites: sites, bySite: make([]siteTally, len(sites))}
+	r.countsViews = len(w.Classes) > 0 || w.Ranged || w.Images.Shape != nil
 	if len(w.Classes) > 0 {
 		r.classes = make([]classTally, len(w.Classes))
 	}
@@ -127,6 +131,9 @@ func (r *Recorder) Stop(resources iter.Seq[Resource]) {
 	if r.series != nil {
 		r.series.sample()
 	}
+	for _, open := range r.spans {
+		r.closeSpan(open, resources)
+	}
 }
 
 // read takes the present as the end of the measurement.
@@ -142,9 +149,9 @@ func (r *Recorder) read(resources iter.Seq[Resource]) {
 func (r *Recorder) Began(j *job.Job) {
 	if j.Measured {
 		r.requests++
-	}
-	if j.Length > 0 && j.Measured && r.clock.Ended {
-		r.afterEnd++
+		if r.countsViews {
+			r.countView(j)
+		}
 	}
 	if r.observer != nil {
 		r.observer.began(j)
@@ -192,6 +199,7 @@ func (r *Recorder) count(j *job.Job, e *Ending) {
 		site.failed++
 	} else {
 		r.completed++
+		e.Client.delivered += e.Bytes
 		tier = e.ServedBy.tier.shown
 		if site.byTier == nil {
 			site.byTier = make([]latencies, len(r.shown))

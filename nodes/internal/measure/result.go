@@ -84,16 +84,20 @@ func (r *Recorder) gather() *results.Run {
 	}
 	for _, t := range r.shown {
 		if !r.openEnded { // such a run has no warm-up to lengthen
-			run.Warnings = append(run.Warnings, t.fillingWarnings()...)
+			run.Notes = append(run.Notes, t.fillingWarnings()...)
 		}
 	}
-	run.Warnings = append(run.Warnings, r.viewWarnings()...)
+	run.Notes = append(run.Notes, r.viewWarnings()...)
+	if r.followUps > 0 {
+		run.Views, run.FailedViews = r.requests-r.followUps, r.failed
+	}
 	run.FirstByte, run.Classes = latency.Summarize(&r.firstByte, run.FailedShare), r.describeClasses()
 	run.Streams = r.workload.Ranged || slices.ContainsFunc(r.nodes, func(n *Node) bool { return n.Streams })
 	run.Flows = r.flows(run.FailedShare)
 	r.describeTiers(run)
 	r.describeLoad(run)
-	r.describeSites(run)
+	r.describePositions(run)
+	r.describeClients(run)
 	run.Slowest, run.Sampled = r.journeys.result()
 	if r.observer != nil {
 		run.Observed = r.observer.result()
@@ -148,6 +152,8 @@ func (t *tally) add(other *tally) {
 	t.bytes += other.bytes
 	t.hitBytes += other.hitBytes
 	t.sent += other.sent
+	t.fetched += other.fetched
+	t.delivered += other.delivered
 	t.written += other.written
 	t.answers += other.answers
 	t.fetches += other.fetches
@@ -173,6 +179,7 @@ func (t *tally) counts() results.Counts {
 		ByteHitRatio: quantity.Ratio(t.hitBytes, t.bytes),
 	}
 	c.Requests = c.Hits + c.Resized + c.Coalesced + c.Misses + c.Rejected
+	c.Offload = offload(t.fetched, t.sent+t.delivered)
 	c.HitRatio = quantity.Ratio(c.Hits, c.Requests)
 	c.ServedRatio = quantity.Ratio(t.served, c.Requests)
 	return c
@@ -252,6 +259,7 @@ func (n *Node) result() results.Node {
 		Fill:              n.fill(n.end),
 		FillAtStart:       n.fill(n.start),
 	}
+	out.Offload = n.ownOffload()
 	busiest := func(kind saturation.Kind) float64 {
 		return r.readings.utilization(saturation.Name{Kind: kind, Place: n.Name})
 	}
@@ -264,7 +272,7 @@ func (n *Node) result() results.Node {
 	return out
 }
 
-func (r *Recorder) describeSites(run *results.Run) {
+func (r *Recorder) describePositions(run *results.Run) {
 	for _, site := range r.sites {
 		out := results.Site{Name: site.Name}
 		if p := site.Position; p != nil {
@@ -272,6 +280,9 @@ func (r *Recorder) describeSites(run *results.Run) {
 		}
 		run.Sites = append(run.Sites, out)
 	}
+}
+
+func (r *Recorder) describeClients(run *results.Run) {
 	listed := map[topology.SiteID]bool{}
 	for _, n := range r.tiers[0].nodes {
 		var waits latencies

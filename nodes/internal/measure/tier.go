@@ -1,13 +1,14 @@
 package measure
 
 import (
-	"fmt"
 	"math"
 	"time"
 
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/nodes/internal/store"
+	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/units"
 )
 
@@ -108,7 +109,7 @@ func (t *Tier) Prefetched(j *job.Job, objects int64, bytes units.Bytes, awaited 
 const fillingShare = 0.02
 
 // fillingWarnings says if the warm-up was too short for the tier's caches.
-func (t *Tier) fillingWarnings() []string {
+func (t *Tier) fillingWarnings() []results.Note {
 	var requests int64
 	for _, n := range t.nodes {
 		requests += n.counts().Requests
@@ -116,11 +117,11 @@ func (t *Tier) fillingWarnings() []string {
 	tolerated := fillingShare * float64(requests)
 	switch {
 	case float64(t.Stores.BeforeFill) > tolerated:
-		return []string{fmt.Sprintf("the static caches of tier %s were still filling or training when measurement "+
-			"began, so its hit ratio is understated; lengthen the warm-up past static.train", t.name)}
+		return []results.Note{notes.New(notes.Filling, t.name, "the static caches of tier %s were still filling or "+
+			"training when measurement began, so its hit ratio is understated", t.name)}
 	case t.objectsGained() > tolerated:
-		return []string{fmt.Sprintf("the caches of tier %s were still filling when measurement began, "+
-			"so its hit ratio is understated; lengthen the warm-up", t.name)}
+		return []results.Note{notes.New(notes.Filling, t.name, "the caches of tier %s were still filling when "+
+			"measurement began, so its hit ratio is understated", t.name)}
 	}
 	return nil
 }

@@ -128,8 +128,9 @@ func (r *Recorder) flows(failedShare float64) []results.Flow {
 
 // addUpRoutes works out each node's and tier's traffic afresh.
 func (r *Recorder) addUpRoutes() {
+	r.addUpBytes()
 	for _, n := range r.nodes {
-		n.fetches, n.answers, n.sent = 0, 0, 0
+		n.fetches, n.answers = 0, 0
 	}
 	for _, t := range r.tiers {
 		t.hop = latencies{}
@@ -138,8 +139,22 @@ func (r *Recorder) addUpRoutes() {
 		if !route.isPeer() {
 			route.from.fetches += route.requests + route.unasked
 			route.to.answers += route.answers
-			route.to.sent += route.bytes
 			route.to.tier.hop.Merge(&route.latency)
+		}
+	}
+}
+
+func (r *Recorder) addUpBytes() {
+	for _, n := range r.nodes {
+		n.byteCounts = byteCounts{delivered: n.delivered}
+	}
+	for _, route := range r.routes {
+		if route.isPeer() {
+			route.to.toPeers += route.bytes
+			route.from.fromPeers += route.bytes
+		} else {
+			route.to.sent += route.bytes
+			route.from.fetched += route.bytes
 		}
 	}
 }
