@@ -131,3 +131,8 @@ func (h *Histogram[T]) Quantile(q float64) T {
 	}
 	return h.high
 }
+
+// Resolution returns how far a quantile of about a value may be from the exact one.
+func Resolution[T ~int64](v T) T {
+	return 1 << max(bits.Len64(uint64(v))-precision-1, 0) / 2
+}

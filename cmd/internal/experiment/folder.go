@@ -80,7 +80,9 @@ func loadRun(folder, hash string) (*results.Run, bool) {
 	}
 	r := new(results.Run)
 	data, err := os.ReadFile(runPath(folder, hash))
-	return r, err == nil && json.Unmarshal(data, r) == nil && r.Schema == results.Schema
+	isWhole := err == nil && json.Unmarshal(data, r) == nil && r.Schema == results.Schema
+	Upgrade(r)
+	return r, isWhole
 }
 
 func saveRun(folder, hash string, r *results.Run) error { return saveJSON(runPath(folder, hash), r) }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
@@ -43,9 +44,9 @@ type Plan struct {
 	// Trials are in rising order of value.
 	Trials []Trial `json:"trials"`
 	// Nearest is set if there is no answer and any value could be run.
-	Nearest  *Nearest       `json:"nearest,omitempty"`
-	Warnings []string       `json:"warnings"`
-	Trace    *results.Trace `json:"trace,omitempty"`
+	Nearest *Nearest `json:"nearest,omitempty"`
+	notes.List
+	Trace *results.Trace `json:"trace,omitempty"`
 }
 
 // Nearest is the value that came closest to meeting the conditions, and what its
@@ -62,17 +63,19 @@ const precision = 1.01
 
 type search struct {
 	Goal
-	ctx        context.Context
-	base       *scenarios.Scenario
-	conditions []query.Condition
-	pool       Pool
-	dial       dial
-	low, high  float64
-	bolder     float64 // the factor of one step of the scan, towards the goal
-	unmeasured []int   // events that the scenario itself leaves out
-	notes      []string
-	trials     []Trial // from the most ambitious value to the least
-	err        error
+	ctx         context.Context
+	base        *scenarios.Scenario
+	conditions  []query.Condition
+	pool        Pool
+	dial        dial
+	low, high   float64
+	bolder      float64  // the factor of one step of the scan, towards the goal
+	unmeasured  []int    // events that the scenario itself leaves out
+	paths       []string // of the conditions
+	canLengthen bool
+	notes       []results.Note
+	trials      []Trial // from the most ambitious value to the least
+	err         error
 }
 
 // Search finds the least, or the greatest, value at which the conditions hold with
@@ -119,6 +122,8 @@ func (s *search) prepare() (start float64, err error) {
 		condition, _ := query.ParseCondition(text) // checked with the scenario
 		s.conditions = append(s.conditions, condition)
 	}
+	s.paths = PathsOf(s.base.Expect)
+	s.canLengthen = CanLengthen(s.base, s.paths) && !setsLength(s.Path)
 	if err := cmp.Or(checkSeeds(s.Seeds, 1), checkRereadable(s.base)); err != nil {
 		return 0, err
 	}
@@ -174,8 +179,8 @@ func (s *search) holdEventsInPlace() (err error) {
 			return err
 		}
 		if len(changes) > 0 {
-			s.notes = append(s.notes,
-				"so that events keep their place at every rate, the runs have "+strings.Join(changes, " and "))
+			s.notes = append(s.notes, notes.New(notes.MovedEvent, "",
+				"so that events keep their place at every rate, the runs have %s", strings.Join(changes, " and ")))
 		}
 	}
 	if r, err := cachescape.Run(s.ctx, s.base); err == nil { // if it cannot run, no event is excused
@@ -195,16 +200,16 @@ func (s *search) scan(start float64) {
 			start, step = s.high, 1/step
 		}
 	}
-	swamped := 0
+	var previous Trial
 	for value := range s.steps(start, step) {
-		if t := s.try(value); t == nil || t.Holds || !t.swamped {
-			swamped = 0
-		} else {
-			swamped++
+		t := s.try(value)
+		if t == nil {
+			continue
 		}
-		if swamped == 2 && s.Maximize && s.isLoad() {
-			break // more load cannot help, and takes ever longer to run
+		if t.number != previous.number && isHopeless(&previous, t) {
+			break
 		}
+		previous = *t
 	}
 	for value := range s.steps(start, 1/s.bolder) {
 		if s.best() >= 0 {
@@ -214,9 +219,20 @@ func (s *search) scan(start float64) {
 	}
 }
 
-func (s *search) isLoad() bool {
-	path := strings.ToLower(s.Path)
-	return strings.HasSuffix(path, ".rate") || path == "workload.speed"
+// isHopeless reports whether two steps of a scan show that further ones would fail too, and take
+// ever longer to run. That is so if more load has twice swamped the system, or if the runs have had to grow.
+func isHopeless(before, after *Trial) bool {
+	const more = 1.05
+	if before.meets || after.meets {
+		return false
+	}
+	isMoreLoad := after.load > more*before.load || after.Error != ""
+	hasGrown := before.length > 0 && (after.length > before.length || len(after.short) > 0)
+	return before.swamped && after.swamped && isMoreLoad || hasGrown
+}
+
+func setsLength(path string) bool {
+	return slices.Contains([]string{"warmup", "workload.duration", "workload.requests"}, strings.ToLower(path))
 }
 
 // steps yields a value and its multiples by a factor, up to the end of the range.
@@ -278,19 +294,20 @@ func (s *search) shrink(invalid float64) {
 func (s *search) plan() *Plan {
 	p := &Plan{
 		Schema: results.Schema, Scenario: s.base.Name, Path: s.Path, Goal: "minimize", Conditions: s.base.Expect,
-		Seeds: s.Seeds, Monotonic: true, Trials: s.trials, Warnings: []string{},
+		Seeds: s.Seeds, Monotonic: true, Trials: s.trials, List: notes.ListOf(),
 	}
 	for _, t := range s.trials {
 		p.Trace = cmp.Or(p.Trace, t.trace)
 	}
 	if best := s.best(); best >= 0 {
-		p.Answer, p.AtLimit, p.Warnings = new(s.trials[best].Value), best == 0, s.trials[best].warnings
-		p.Monotonic = !slices.ContainsFunc(s.trials[best:], func(t Trial) bool { return !t.Holds })
-		p.Warnings = append(p.Warnings, s.caveats(best)...)
+		p.Answer, p.AtLimit = new(s.trials[best].Value), best == 0
+		p.Monotonic = !slices.ContainsFunc(s.trials[best:], func(t Trial) bool { return !t.meets })
+		p.Warn(slices.Concat(s.trials[best].notes, s.caveats(best))...)
 	} else if nearest := s.nearest(); nearest != nil {
-		p.Nearest, p.Warnings = &nearest.summary, nearest.warnings
+		p.Nearest = &nearest.summary
+		p.Warn(nearest.notes...)
 	}
-	p.Warnings = append(p.Warnings, s.notes...)
+	p.Warn(s.notes...)
 	if s.Maximize {
 		p.Goal = "maximize"
 		slices.Reverse(p.Trials)
@@ -309,21 +326,31 @@ func (s *search) nearest() (nearest *Trial) {
 }
 
 // caveats says where an answer may be due to the search rather than to the system.
-func (s *search) caveats(best int) (found []string) {
-	deciding := s.trials[max(best-1, 0) : best+1]
-	if next := deciding[0]; next.Error != "" && !next.swamped {
-		found = append(found,
-			fmt.Sprintf("the answer is where runs stop being possible, not where the conditions fail: at %s, %s",
-				next.Value, next.Error))
+func (s *search) caveats(best int) (found []results.Note) {
+	answer, next := &s.trials[best], &s.trials[max(best-1, 0)]
+	if next.Error != "" && !next.swamped {
+		found = append(found, notes.New(notes.SearchLimit, "",
+			"the answer is where runs stop being possible, not where the conditions fail: at %s, %s",
+			next.Value, next.Error))
 	}
-	distorted := func(t Trial) bool {
-		return slices.ContainsFunc(t.warnings, func(warning string) bool {
-			return strings.Contains(WarningKind(warning), "this scale")
-		})
+	if answer.Lengthened != nil {
+		found = append(found, notes.New(notes.Lengthened, "", "the scenario is too short to judge the answer, so it "+
+			"was run with %s", strings.Join(answer.Lengthened, " and ")))
 	}
-	if slices.ContainsFunc(deciding, distorted) {
-		found = append(found,
-			"the answer may not carry over to scale 1, since its figures do not: check it with --set scale=1")
+	if next.TooShort {
+		limit := notes.New(notes.ShortRuns, "", "the answer is where the runs become too short to judge, and a better "+
+			"one may lie beyond it: at %s, %s", next.Value, next.short[0].Text)
+		limit.Fix = next.short[0].Fix
+		found = append(found, limit)
+	}
+	if len(answer.short) > 0 {
+		found = append(found, notes.New(notes.ShortRuns, "all",
+			"the answer holds for this run, which is too short to show that it holds for good"))
+	}
+	deciding := slices.Concat(answer.notes, next.notes)
+	if notes.HasCode(deciding, notes.Scale, notes.ScaleHidesLoad) {
+		found = append(found, notes.WithChanges(notes.New(notes.Scale, "answer",
+			"the answer may not carry over to scale 1, since its figures do not"), "scale=1"))
 	}
 	return found
 }

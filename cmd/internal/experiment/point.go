@@ -3,8 +3,8 @@ package experiment
 import (
 	"cmp"
 	"slices"
-	"strings"
 
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/results/query"
 )
@@ -18,20 +18,34 @@ type Point struct {
 	// FailuresHold does so for its conditions on failed requests, if it has any.
 	FailuresHold *bool `json:"failures_hold,omitempty"`
 	// UnmeasuredEvents are the indexes of the events that lay outside the measurement in any run.
-	UnmeasuredEvents []int    `json:"unmeasured_events,omitempty"`
-	Warnings         []string `json:"warnings"`
-	Errors           []string `json:"errors"`
+	UnmeasuredEvents []int `json:"unmeasured_events,omitempty"`
+	// Failures says which failed requests or views rule the point out, in its worst run.
+	Failures string `json:"failures,omitempty"`
+	notes.List
+	Errors []string `json:"errors"`
 	// Trace is how the workload's trace was read, if it has one.
 	Trace *results.Trace `json:"trace,omitempty"`
+	// TooShort are the notes by which its runs were too short for its latency or its conditions.
+	TooShort []results.Note `json:"too_short,omitempty"`
+
+	worstShare float64 // of the failures
 }
 
-// Figure is one number of the result, with its value in each run that finished.
+// Figure is one number of the result, with its value in each run that finished and has one.
 type Figure struct {
 	Name string `json:"name"`
 	Estimate
 	Values []float64 `json:"values"`
 
-	judged []query.Judged
+	runs []figure
+}
+
+// resolution returns how far the mean of a percentile may be from the exact one.
+func (f *Figure) resolution() (mean float64) {
+	for _, run := range f.runs {
+		mean += run.resolution / float64(len(f.runs))
+	}
+	return mean
 }
 
 // Figure returns the figure at a path, or nil.
@@ -51,12 +65,15 @@ func (p *Point) FailedShare() float64 {
 }
 
 // TooManyFailed reports whether failed requests rule out the point's latency: by the
-// scenario's own conditions on them or, without those, by the usual limit in any run.
+// scenario's own conditions on them, or by the usual limit in any run.
 func (p *Point) TooManyFailed() bool {
+	if p.Failures != "" {
+		return true
+	}
 	if p.FailuresHold != nil {
 		return !*p.FailuresHold
 	}
-	f := p.Figure("failed_share")
+	f := p.Figure("failed_share") // which is all that an older file has
 	return f != nil && slices.ContainsFunc(f.Values, func(share float64) bool { return share >= query.MaxFailedShare })
 }
 
@@ -73,9 +90,17 @@ func (s *Summary) MovedEvents(p *Point) (moved []int) {
 	return moved
 }
 
+// IsTooShort reports whether a point's runs were too short for it in a way that another's were not.
+// It may then look better than it is.
+func (s *Summary) IsTooShort(p *Point) bool {
+	return slices.ContainsFunc(s.Points, func(other Point) bool {
+		return len(other.Figures) > 0 && len(notes.Unlike(other.TooShort, p.TooShort)) > 0
+	})
+}
+
 // Ranks reports whether a point's latency can be set against the others'.
 func (s *Summary) Ranks(p *Point) bool {
-	return len(p.Errors) == 0 && !p.TooManyFailed() && len(s.MovedEvents(p)) == 0
+	return len(p.Errors) == 0 && !p.TooManyFailed() && len(s.MovedEvents(p)) == 0 && !s.IsTooShort(p)
 }
 
 // An outcome is what an experiment keeps of a run.
@@ -84,20 +109,28 @@ type outcome struct {
 	holds        bool
 	failuresHold *bool
 	unmeasured   []int
-	warnings     []string
+	excess       string // which failures rule it out
+	excessShare  float64
+	notes        []results.Note
+	tooShort     []results.Note
 	failure      string
 	trace        *results.Trace
 }
 
 func outcomeOf(r *results.Run, extra []string) (o outcome, err error) {
-	o = outcome{holds: true, unmeasured: unmeasuredEvents(r), warnings: r.Warnings, trace: r.Trace}
+	o = outcome{holds: true, unmeasured: unmeasuredEvents(r), notes: r.Notes, trace: r.Trace}
+	var conditions []string
 	for _, e := range r.Expectations {
+		conditions = append(conditions, e.Condition)
 		o.holds = o.holds && e.Holds
 		if query.LimitsFailures(e.Condition) {
 			o.failuresHold = both(o.failuresHold, e.Holds)
 		}
 	}
-	o.figures, err = figures(r, extra, o.failuresHold != nil)
+	rule := query.RuleOf(conditions)
+	o.excess, o.excessShare = rule.Excess(r)
+	o.tooShort = Shortness(r, append(PathsOf(conditions), "latency_ms.mean"))
+	o.figures, err = figures(r, extra, rule)
 	return o, err
 }
 
@@ -115,20 +148,15 @@ func unmeasuredEvents(r *results.Run) (indexes []int) {
 	return indexes
 }
 
-// WarningKind returns the part of a warning that is the same in every run.
-func WarningKind(warning string) string {
-	kind, _, _ := strings.Cut(warning, ":")
-	return kind
-}
-
 // gather combines one point's runs. It keeps the first warning of each kind.
 func gather(outcomes []outcome) Point {
-	p := Point{Figures: []Figure{}, Holds: true, Warnings: []string{}, Errors: []string{}}
+	p := Point{Figures: []Figure{}, Holds: true, List: notes.ListOf(), Errors: []string{}}
 	for _, o := range outcomes {
 		p.add(o)
 	}
+	p.Figures = slices.DeleteFunc(p.Figures, func(f Figure) bool { return len(f.Values) == 0 })
 	for i := range p.Figures {
-		p.Figures[i].Estimate = estimate(p.Figures[i].Values)
+		p.Figures[i].Estimate = estimate(p.Figures[i].Values).widened(p.Figures[i].resolution())
 	}
 	slices.Sort(p.UnmeasuredEvents)
 	p.UnmeasuredEvents = slices.Compact(p.UnmeasuredEvents)
@@ -144,12 +172,11 @@ func (p *Point) add(o outcome) {
 	if o.failure != "" {
 		p.Errors = append(p.Errors, o.failure)
 	}
-	for _, warning := range o.warnings {
-		isAlike := func(known string) bool { return WarningKind(known) == WarningKind(warning) }
-		if !slices.ContainsFunc(p.Warnings, isAlike) {
-			p.Warnings = append(p.Warnings, warning)
-		}
+	if o.excessShare > p.worstShare {
+		p.Failures, p.worstShare = o.excess, o.excessShare
 	}
+	p.Warn(notes.Unlike(p.Notes, o.notes)...)
+	p.TooShort = append(p.TooShort, notes.Unlike(p.TooShort, o.tooShort)...)
 	for i, f := range o.figures {
 		if slices.ContainsFunc(o.figures[:i], func(earlier figure) bool { return earlier.name == f.name }) {
 			continue
@@ -157,8 +184,9 @@ func (p *Point) add(o outcome) {
 		if p.Figure(f.name) == nil {
 			p.Figures = append(p.Figures, Figure{Name: f.name})
 		}
-		all := p.Figure(f.name)
-		all.Values = append(all.Values, f.value)
-		all.judged = append(all.judged, f.judged)
+		if field, _ := query.Describe(f.name); !f.isAbsent || field.IsAmount() {
+			all := p.Figure(f.name)
+			all.Values, all.runs = append(all.Values, f.value), append(all.runs, f)
+		}
 	}
 }

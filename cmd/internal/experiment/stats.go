@@ -14,8 +14,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/results"
-	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -39,61 +37,12 @@ func estimate(values []float64) Estimate {
 	return e
 }
 
-// A figure is a number in a result, named by its path.
-type figure struct {
-	name   string
-	value  float64
-	judged query.Judged
-}
-
-// figurePaths lists a run's headline figures.
-func figurePaths(r *results.Run) []string {
-	paths := []string{"latency_ms.mean", "latency_ms.p50", "latency_ms.p90", "latency_ms.p99", "failed_share"}
-	for i, t := range r.Tiers {
-		paths = append(paths, "tiers."+t.Name+".share")
-		if i < len(r.Tiers)-1 {
-			paths = append(paths, "tiers."+t.Name+".hit_ratio", "tiers."+t.Name+".byte_hit_ratio")
-		}
+// widened adds a resolution to the interval: how far the mean may be off even with endless seeds.
+func (e Estimate) widened(resolution float64) Estimate {
+	if e.Low != nil {
+		e.Low, e.High = new(*e.Low-resolution), new(*e.High+resolution)
 	}
-	if r.Streams || len(r.Classes) > 0 {
-		paths = append(paths, "first_byte_ms.p50", "first_byte_ms.p99")
-	}
-	for _, c := range r.Classes {
-		paths = append(paths, "classes."+c.Name+".latency_ms.mean", "classes."+c.Name+".outdated_share")
-	}
-	paths = append(paths, "busiest.utilization")
-	if r.Cost != nil {
-		paths = append(paths, "cost.monthly")
-	}
-	return paths
-}
-
-// figures returns a run's headline figures, and the extra ones that it has.
-func figures(r *results.Run, extra []string, ownRule bool) (all []figure, err error) {
-	for _, path := range append(figurePaths(r), extra...) {
-		values, err := query.Select(r, path)
-		if err != nil {
-			return nil, err
-		}
-		if len(values) > 1 {
-			return nil, problem.Inputf("%s: the path gives %d numbers, and a figure is one", path, len(values))
-		}
-		judged, err := query.Judge(r, path, ownRule)
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, figure{path, values[0], judged})
-	}
-	return all, nil
-}
-
-func checkFigures(paths []string) error {
-	for _, path := range paths {
-		if err := query.Check(path); err != nil {
-			return problem.Inputf("--figure %s: %w", path, err)
-		}
-	}
-	return nil
+	return e
 }
 
 // Pool says how runs are spread over this machine.

@@ -54,8 +54,12 @@ func (m *manifest) values(point int) []string {
 
 func (m *manifest) summarize(outcomes []outcome) *Summary {
 	s := &Summary{Schema: results.Schema, Scenario: m.Scenario, Axes: m.Axes, Seeds: m.Seeds, Source: m.Source}
+	unknown := settleFigures(outcomes)
 	for runs := range slices.Chunk(outcomes, len(m.Seeds)) {
 		p := gather(runs)
+		if unknown != nil && len(p.Figures) > 0 {
+			p.Errors = append(p.Errors, unknown.Error())
+		}
 		p.Values = m.values(len(s.Points))
 		s.Points = append(s.Points, p)
 	}

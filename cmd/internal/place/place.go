@@ -4,14 +4,16 @@ package place
 import (
 	"context"
 	"fmt"
-	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
@@ -26,7 +28,7 @@ type Options struct {
 	Tier string
 	Keep int
 	By   string
-	// Prefer is low or high, or blank to go by the figure's name.
+	// Prefer is low or high, or blank to go by the figure's field.
 	Prefer string
 	// Thorough tries every candidate at every step, however long a run takes.
 	Thorough bool
@@ -50,9 +52,9 @@ type Result struct {
 	// Curve has the best choice found for each number of sites, up to the answer.
 	Curve []Choice `json:"curve"`
 	// All keeps every site, and RunnerUp is the next best choice of as many as the answer.
-	All      Choice   `json:"all"`
-	RunnerUp *Choice  `json:"runner_up,omitempty"`
-	Warnings []string `json:"warnings"`
+	All      Choice  `json:"all"`
+	RunnerUp *Choice `json:"runner_up,omitempty"`
+	notes.List
 	// Run is the answer's.
 	Run *results.Run `json:"run"`
 }
@@ -91,8 +93,6 @@ const (
 	affordableRequests = 100_000_000
 	fewChoices         = 300
 )
-
-var betterHigher = regexp.MustCompile(`(?i)(hit_ratio|served_ratio|agreement|\.hits|^completed|^tiers\.[^.]+\.share)$`)
 
 // NewSearch checks the options. With a folder, every run will be kept there.
 func NewSearch(ctx context.Context, base *scenarios.Scenario, o Options, folder string) (*Search, error) {
@@ -137,13 +137,13 @@ func (s *Search) checkOptions() (err error) {
 	if s.Keep < 1 || s.Keep > len(s.sites) {
 		return problem.Inputf("--keep must be from 1 to the %d sites of tier %s", len(s.sites), s.Tier)
 	}
-	if err := query.Check(s.By); err != nil {
+	field, err := query.Describe(s.By)
+	if err != nil {
 		return problem.Inputf("--by %s: %w", s.By, err)
 	}
 	s.Prefer = strings.ToLower(s.Prefer)
-	isBackendShare := strings.EqualFold(s.By, "tiers."+tiers[len(tiers)-1]+".share")
 	switch {
-	case s.Prefer == "" && betterHigher.MatchString(s.By) && !isBackendShare:
+	case s.Prefer == "" && (field.Better == "high" || field.Better == "cached" && !s.isLastTier(tierIn(field))):
 		s.Prefer = "high"
 	case s.Prefer == "":
 		s.Prefer = "low"
@@ -151,6 +151,24 @@ func (s *Search) checkOptions() (err error) {
 		return problem.Inputf("--prefer must be low or high")
 	}
 	return nil
+}
+
+// tierIn returns the step of a path that picks a tier.
+func tierIn(field query.Field) string {
+	before, _, _ := strings.Cut(field.Pattern, "tiers.*")
+	return strings.TrimPrefix(field.Items[strings.Count(before, "*")], "name=")
+}
+
+// isLastTier takes a name or an index. In a result, browser caches are a tier too.
+func (s *Search) isLastTier(item string) bool {
+	tiers := s.base.Nodes.Tiers
+	last := len(tiers) - 1
+	index := last
+	hasBrowsers := func(g nodes.ClientSettings) bool { return g.Cache != nil || g.Resize != nil }
+	if slices.ContainsFunc(s.base.Nodes.Clients, hasBrowsers) {
+		index++
+	}
+	return strings.EqualFold(item, tiers[last].Name) || item == strconv.Itoa(index)
 }
 
 // Size returns about how many runs the search takes.

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/results"
 )
@@ -58,7 +60,28 @@ type hunt struct {
 // Each step depends on the last, so every shard goes through them all. It does its own share of
 // a step's runs first, and then whichever the others have not left in the folder.
 func (s *Search) Run(ctx context.Context, shard experiment.Shard, pool experiment.Pool) (*Result, error) {
-	h := &hunt{Search: s, ctx: ctx, shard: shard, pool: pool, trials: map[string]*trial{}}
+	const rounds = 2 // of lengthening, since one fix may bring another fault to light
+	search, runs := *s, 0
+	var changes []string
+	for round := 0; ; round++ {
+		h := &hunt{Search: &search, ctx: ctx, shard: shard, pool: pool, trials: map[string]*trial{}}
+		all, err := h.search()
+		if err != nil {
+			return nil, err
+		}
+		runs += len(h.trials)
+		if longer := h.lengthening(); longer != nil && round < rounds {
+			search.base, changes = longer.Scenario, longer.Changes
+			continue
+		}
+		h.ruleOutShortTrials()
+		return h.result(h.ranked(s.Keep)[0], all, runs, changes)
+	}
+}
+
+// search returns the trial that keeps every site.
+func (h *hunt) search() (*trial, error) {
+	s := h.Search
 	var everything set
 	for site := range s.sites {
 		everything = append(everything, site)
@@ -76,10 +99,7 @@ func (s *Search) Run(ctx context.Context, shard experiment.Shard, pool experimen
 	if err == nil {
 		err = h.improve()
 	}
-	if err != nil {
-		return nil, err
-	}
-	return h.result(h.ranked(s.Keep)[0], h.trials[everything.key()])
+	return h.trials[everything.key()], err
 }
 
 // improve tries the swaps of the best choices so far, until none has any left.
@@ -148,7 +168,7 @@ func (h *hunt) ranked(size int) (trials []*trial) {
 	return trials
 }
 
-func (h *hunt) result(chosen, all *trial) (*Result, error) {
+func (h *hunt) result(chosen, all *trial, runs int, lengthened []string) (*Result, error) {
 	if chosen.Error != "" {
 		err := fmt.Errorf("no choice of %d sites could be run: %s", h.Keep, chosen.Error)
 		if chosen.isInvalid {
@@ -158,8 +178,12 @@ func (h *hunt) result(chosen, all *trial) (*Result, error) {
 	}
 	r := &Result{
 		Schema: results.Schema, Scenario: h.base.Name, Tier: h.Tier, By: h.By, Prefer: h.Prefer,
-		Conditions: append([]string{}, h.base.Expect...), Choice: chosen.Choice, Runs: len(h.trials), All: all.Choice,
-		Exhaustive: h.isExhaustive, Run: chosen.run, Warnings: append([]string{}, chosen.run.Warnings...),
+		Conditions: append([]string{}, h.base.Expect...), Choice: chosen.Choice, Runs: runs, All: all.Choice,
+		Exhaustive: h.isExhaustive, Run: chosen.run, List: notes.ListOf(chosen.run.Notes...),
+	}
+	if lengthened != nil {
+		r.Warn(notes.New(notes.Lengthened, "", "the scenario is too short to judge the choices, so they were run with %s",
+			strings.Join(lengthened, " and ")))
 	}
 	for size := 1; size < h.Keep; size++ {
 		r.Curve = append(r.Curve, h.ranked(size)[0].Choice)
@@ -174,10 +198,11 @@ func (h *hunt) result(chosen, all *trial) (*Result, error) {
 	rivals := slices.DeleteFunc(h.ranked(h.Keep), func(t *trial) bool { return t == chosen || t.Error != "" })
 	if len(rivals) > 0 {
 		r.RunnerUp = &rivals[0].Choice
+		r.Warn(rivalsFilling(chosen, rivals[0])...)
 	}
 	if next := r.RunnerUp; next != nil && next.Holds && math.Abs(next.Value-r.Value) <= 0.01*math.Abs(r.Value) {
-		r.Warnings = append(r.Warnings,
-			"the next best choice is within 1%, which another seed may reverse; compare the two before you rely on it")
+		r.Warn(notes.WithFlags(notes.New(notes.CloseCall, "", "the next best choice is within 1%%, which another seed "+
+			"may reverse"), fmt.Sprint("--seed ", h.base.Seed+1)))
 	}
 	return r, nil
 }

@@ -26,6 +26,9 @@ type trial struct {
 	isSwapped bool    // whether its swaps have been tried
 }
 
+// leastShortfall is that of a trial that all but holds.
+const leastShortfall = 1e-9
+
 // compareTrials puts those that hold first, and then those that come nearest.
 func compareTrials(a, b *trial) int {
 	return cmp.Or(cmp.Compare(a.shortfall, b.shortfall), cmp.Compare(a.cost, b.cost))
@@ -78,7 +81,7 @@ func (h *hunt) outcomeOf(ctx context.Context, kept set) (*outcome, error) {
 // judge takes failed requests as conditions and plan do. Where the figure has several values,
 // the worst counts.
 func (h *hunt) judge(t *trial) error {
-	ownRule := slices.ContainsFunc(h.base.Expect, query.LimitsFailures)
+	rule := query.RuleOf(h.base.Expect)
 	values, err := query.Select(t.run, h.By)
 	if err != nil {
 		if len(t.set) == len(h.sites) {
@@ -87,7 +90,11 @@ func (h *hunt) judge(t *trial) error {
 		t.Error, t.isInvalid, t.shortfall = err.Error(), true, math.Inf(1) // it names a node that is gone
 		return nil
 	}
-	judged, _ := query.Judge(t.run, h.By, ownRule)
+	judged, _ := rule.Judge(t.run, h.By)
+	if field, _ := query.Describe(h.By); judged.Absent && !field.IsAmount() {
+		t.Error, t.isInvalid, t.shortfall = h.By+": no request went that way", true, math.Inf(1)
+		return nil
+	}
 	if !slices.Contains(judged.Values, math.Inf(1)) {
 		values = judged.Values
 	}
@@ -96,16 +103,20 @@ func (h *hunt) judge(t *trial) error {
 		t.Value, t.cost = slices.Min(values), -slices.Min(judged.Values)
 	}
 	var reasons []string
-	if !ownRule && judged.FailedShare >= query.MaxFailedShare || math.IsInf(t.cost, 0) {
-		reasons = append(reasons, human.Share(judged.FailedShare)+" of the requests failed")
-		t.shortfall += 1 + judged.FailedShare
+	excess, share := rule.Excess(t.run)
+	if excess == "" && (judged.TooManyFailed || math.IsInf(t.cost, 0)) {
+		excess, share = cmp.Or(judged.Reason, human.Share(judged.FailedShare)+" of the requests failed"), judged.FailedShare
+	}
+	if excess != "" {
+		reasons = append(reasons, excess)
+		t.shortfall += 1 + share
 	}
 	for _, e := range t.run.Expectations {
 		if !e.Holds {
 			condition, _ := query.ParseCondition(e.Condition) // checked with the scenario
 			value, _ := human.Apart(e.Value, condition.Limit())
 			reasons = append(reasons, e.Condition+" fails, at "+value)
-			t.shortfall += max(condition.Shortfall(e.Value), 1e-9)
+			t.shortfall += max(condition.Shortfall(e.Value), leastShortfall)
 		}
 	}
 	t.Holds, t.Reason = reasons == nil, strings.Join(reasons, "; ")

@@ -8,8 +8,10 @@ import (
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/results/query"
 )
 
 // SweepFigures returns the figures worth a column or a chart: any failures, two
@@ -21,8 +23,9 @@ func SweepFigures(s *experiment.Summary) (names []string) {
 	for _, p := range s.Points {
 		extra := false
 		for _, f := range p.Figures {
+			field, _ := query.Describe(f.Name)
 			wanted := extra || f.Name == "latency_ms.mean" || f.Name == "latency_ms.p99" ||
-				strings.HasSuffix(f.Name, ".hit_ratio") && f.Name != "tiers.browser.hit_ratio" ||
+				field.Pattern == "tiers.*.hit_ratio" && f.Name != "tiers.browser.hit_ratio" ||
 				f.Name == "busiest.utilization"
 			extra = extra || f.Name == "busiest.utilization"
 			if wanted && !slices.Contains(names, f.Name) {
@@ -70,17 +73,20 @@ func pointNotes(s *experiment.Summary, p *experiment.Point) string {
 	if len(p.Errors) > 0 {
 		return fmt.Sprintf("%d failed", len(p.Errors))
 	}
-	var notes []string
+	var remarks []string
 	if p.TooManyFailed() {
-		notes = append(notes, "too many requests fail")
+		remarks = append(remarks, "too many requests fail")
 	}
 	if len(s.MovedEvents(p)) > 0 {
-		notes = append(notes, "misses an event")
+		remarks = append(remarks, "misses an event")
+	}
+	if s.IsTooShort(p) {
+		remarks = append(remarks, "run too short")
 	}
 	if !p.Holds {
-		notes = append(notes, "expect fails")
+		remarks = append(remarks, "expect fails")
 	}
-	return strings.Join(notes, ", ")
+	return strings.Join(remarks, ", ")
 }
 
 // Sweep is the terminal's view of a sweep.
@@ -164,19 +170,20 @@ func SweepFindings(s *experiment.Summary) (found []string) {
 
 // SweepWarnings gives each warning once, with the first point that had it.
 func SweepWarnings(s *experiment.Summary, label func(*experiment.Point) string) (warnings []string) {
-	seen := map[string]bool{}
+	var seen []results.Note
 	for _, p := range s.Points {
-		own := slices.Clone(p.Warnings)
-		for _, event := range s.MovedEvents(&p) {
-			own = append(own,
-				fmt.Sprintf("events.%d falls outside the measurement here, but not at other points: "+
-					"give the workload and the warm-up as times", event))
+		own := slices.Clone(p.Notes)
+		if own == nil {
+			own = notes.OfOldTexts(p.Warnings)
 		}
-		for _, warning := range own {
-			if kind := experiment.WarningKind(warning); !seen[kind] {
-				seen[kind] = true
-				warnings = append(warnings, strings.TrimPrefix(label(&p)+": "+warning, ": "))
-			}
+		for _, event := range s.MovedEvents(&p) {
+			own = append(own, notes.New(notes.MovedEvent, fmt.Sprint(event), "events.%d falls outside the measurement "+
+				"here, but not at other points: give the workload and the warm-up as times", event))
+		}
+		own = notes.Unlike(seen, own)
+		seen = append(seen, own...)
+		for _, note := range own {
+			warnings = append(warnings, strings.TrimPrefix(label(&p)+": "+note.Text, ": "))
 		}
 	}
 	return warnings
@@ -190,7 +197,7 @@ func SweepVerdict(s *experiment.Summary) Verdict {
 		if p.TooManyFailed() {
 			tone = Bad
 		}
-		if p.Holds && len(p.Errors) == 0 {
+		if p.Holds && len(p.Errors) == 0 && !s.IsTooShort(&p) {
 			holding++
 		}
 	}

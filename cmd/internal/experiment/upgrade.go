@@ -1,0 +1,27 @@
+package experiment
+
+import (
+	"github.com/cachescape/cachescape/internal/notes"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/results"
+)
+
+// Upgrade fills in the fields that a run lacks if it was saved before results had notes. Its
+// views are taken to be its requests, and only its tiers get an offload.
+func Upgrade(r *results.Run) {
+	if r.Notes != nil {
+		return
+	}
+	r.Notes = notes.OfOldTexts(r.Warnings)
+	for i := range r.Classes {
+		c := &r.Classes[i]
+		c.Views, c.FailedViews, c.FailedShare = c.Requests, c.Failed, quantity.Ratio(c.Failed, c.Requests)
+	}
+	for i := range r.Tiers {
+		t := &r.Tiers[i]
+		t.Offload = t.ByteHitRatio // for browsers, whose bytes were not saved
+		if i+1 < len(r.Tiers) && t.BytesSent > 0 {
+			t.Offload = 1 - quantity.Ratio(r.Tiers[i+1].BytesSent, t.BytesSent)
+		}
+	}
+}
