@@ -8,6 +8,7 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/analyze"
 	"github.com/cachescape/cachescape/cmd/internal/fit"
 	"github.com/cachescape/cachescape/cmd/internal/present"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/scenarios"
 	"github.com/cachescape/cachescape/units"
@@ -74,6 +75,6 @@ func measuredStarter(ctx context.Context, r *analyze.Result, source *traces.Sour
 		return "", err
 	}
 	verdict := present.Likeness(likeness)
-	r.Warnings = append(r.Warnings, "the Zipf stand-in's "+verdict+"; cachescape fit makes a closer twin")
+	r.Warn(notes.New(notes.UnlikeTwin, "", "the Zipf stand-in's %s; cachescape fit makes a closer twin", verdict))
 	return "# The stand-in's " + verdict + ".\n" + text, nil
 }

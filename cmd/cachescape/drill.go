@@ -38,8 +38,8 @@ func newDrill() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&c.options.Each, "each", "node", "what to fail: `node|site|link`")
 	flags.StringVar(&c.options.Tier, "tier", "", "only the nodes, sites or links of the tier `NAME`")
-	flags.StringVar(&c.at, "at", "", "the `TIME` at which each outage begins (default once the caches are warm)")
-	flags.StringVar(&c.lasting, "for", "", "the `TIME` that it lasts (default a quarter of the rest of the run)")
+	flags.StringVar(&c.at, "at", "", "the `TIME` at which each outage begins (default so that it covers the peak)")
+	flags.StringVar(&c.lasting, "for", "", "the `TIME` that it lasts (default about a sixth of the run)")
 	c.add(cmd)
 	c.scenario.add(cmd, changeHelp)
 	return cmd

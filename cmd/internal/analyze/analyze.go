@@ -6,6 +6,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/popularity"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/workloads/traces"
@@ -27,7 +28,7 @@ type Result struct {
 	// The LRU miss-ratio curves, for capacities in bytes and in objects.
 	LRUByBytes   []CurvePoint `json:"lru_by_bytes"`
 	LRUByObjects []CurvePoint `json:"lru_by_objects"`
-	Warnings     []string     `json:"warnings"`
+	notes.List
 
 	logMean, logDeviation float64 // of the sizes
 }
@@ -68,7 +69,7 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 	counts, sizes, bytes := found.counts, &found.sizes, found.bytes
 	n := float64(len(counts))
 	out.Trace = summary.Result()
-	out.Warnings = summary.WarningsWithoutClock()
+	out.List = notes.ListOf(summary.NotesWithoutClock()...)
 	out.Bytes = int64(min(bytes, 9e18))
 	out.Objects = int64(n)
 	out.ObjectBytes = int64(math.Round(min(sizes.Mean()*n, 9e18)))

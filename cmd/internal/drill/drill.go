@@ -9,8 +9,10 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
 )
 
@@ -26,20 +28,21 @@ type Options struct {
 
 // Result is the JSON of drill.
 type Result struct {
-	Schema     int      `json:"schema"`
-	Scenario   string   `json:"scenario"`
-	Each       string   `json:"each"`
-	AtS        float64  `json:"at_s"`
-	ForS       float64  `json:"for_s"`
+	Schema   int     `json:"schema"`
+	Scenario string  `json:"scenario"`
+	Each     string  `json:"each"`
+	AtS      float64 `json:"at_s"`
+	ForS     float64 `json:"for_s"`
+	// IntervalS is the median. Intervals are longer where requests are few.
 	IntervalS  float64  `json:"interval_s"`
 	Conditions []string `json:"conditions"`
 	// Baseline has the same figures with no outage.
 	Baseline Drill `json:"baseline"`
 	// Drills come worst first.
-	Drills   []Drill        `json:"drills"`
-	Warnings []string       `json:"warnings"`
-	Trace    *results.Trace `json:"trace,omitempty"`
-	Source   string         `json:"source"`
+	Drills []Drill `json:"drills"`
+	notes.List
+	Trace  *results.Trace `json:"trace,omitempty"`
+	Source string         `json:"source"`
 }
 
 // A Drill is one outage. Its figures cover that and what follows.
@@ -61,6 +64,9 @@ type Drill struct {
 	Broken    []Breach `json:"broken,omitempty"`
 	// Moved says where the target's traffic went during the outage.
 	Moved []Move `json:"moved,omitempty"`
+	// Saturated is as in the outage's run. The warnings are those of that run which the baseline lacks.
+	Saturated []results.Saturation `json:"saturated,omitempty"`
+	notes.List
 	// Error is why the run could not finish, such as a queue that grew without end.
 	Error  string `json:"error,omitempty"`
 	Series Series `json:"series"`
@@ -71,7 +77,22 @@ type Breach struct {
 	results.Expectation
 	// AtS is when its interval began, and nil if it was the whole run that broke it.
 	AtS *float64 `json:"at_s"`
+	// When is blank in an older file.
+	When Phase `json:"when,omitempty"`
+	// Resource is the one that was too busy, for a condition on a utilisation.
+	Resource string `json:"resource,omitempty"`
 }
+
+// A Phase is when a condition broke.
+type Phase string
+
+// The phases.
+const (
+	InOutage   Phase = "outage"
+	InReturn   Phase = "return"
+	InBoth     Phase = "both"
+	InWholeRun Phase = "run"
+)
 
 // A Move is a node or a link, and the share of the displaced traffic that it took.
 type Move struct {
@@ -81,6 +102,7 @@ type Move struct {
 
 // Series follows a drill through its intervals, from a little before the outage.
 type Series struct {
+	StartS      []float64 `json:"start_s,omitempty"` // which an older file lacks
 	EndS        []float64 `json:"end_s"`
 	P99Ms       []float64 `json:"p99_ms"` // of the completed requests
 	FailedShare []float64 `json:"failed_share"`
@@ -91,7 +113,8 @@ type Series struct {
 func (r *Result) IsWhole() bool {
 	isRagged := func(d Drill) bool {
 		s := &d.Series
-		return len(s.P99Ms) != len(s.EndS) || len(s.FailedShare) != len(s.EndS) || len(s.BackendRate) != len(s.EndS)
+		return len(s.P99Ms) != len(s.EndS) || len(s.FailedShare) != len(s.EndS) || len(s.BackendRate) != len(s.EndS) ||
+			s.StartS != nil && len(s.StartS) != len(s.EndS)
 	}
 	return r.Each != "" && !isRagged(r.Baseline) && !slices.ContainsFunc(r.Drills, isRagged)
 }
@@ -99,15 +122,18 @@ func (r *Result) IsWhole() bool {
 // A Plan is the drills of a scenario, after its run with no outage.
 type Plan struct {
 	Options
-	base     *scenarios.Scenario
-	store    *experiment.Store
-	key      string
-	schedule schedule
-	baseline *record
-	targets  []target
+	base       *scenarios.Scenario
+	store      *experiment.Store
+	key        string
+	conditions []query.Condition
+	load       *load
+	schedule   schedule
+	baseline   *record
+	targets    []target
 }
 
-// NewPlan does that run. With a folder, this and every later run is kept there.
+// NewPlan does that run twice: to learn when it is busiest, and then interval by interval.
+// With a folder, this and every later run is kept there.
 func NewPlan(ctx context.Context, s *scenarios.Scenario, o Options, folder string) (*Plan, error) {
 	p := &Plan{Options: o, base: s, store: &experiment.Store{Folder: folder}}
 	if err := p.checkOptions(); err != nil {
@@ -118,16 +144,25 @@ func NewPlan(ctx context.Context, s *scenarios.Scenario, o Options, folder strin
 	if err != nil {
 		return nil, err
 	}
-	p.schedule, err = newSchedule(ctx, s, o.At, o.For)
+	for _, text := range s.Expect {
+		condition, _ := query.ParseCondition(text) // checked with the scenario
+		p.conditions = append(p.conditions, condition)
+	}
+	pilot, err := p.remember(ctx, s, "pilot", nil)
 	if err != nil {
 		return nil, err
+	}
+	if pilot.Error != "" {
+		return nil, fmt.Errorf("with no outage: %s", pilot.Error)
+	}
+	p.load = loadOf(pilot.Run)
+	p.schedule, err = newSchedule(p.load, o.At, o.For)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.Name, err)
 	}
 	p.baseline, err = p.record(ctx, s)
 	if err != nil {
 		return nil, err
-	}
-	if p.baseline.Error != "" {
-		return nil, fmt.Errorf("with no outage: %s", p.baseline.Error)
 	}
 	p.targets = p.findTargets()
 	if len(p.targets) == 0 {
@@ -149,9 +184,9 @@ func (p *Plan) Run(ctx context.Context, shard experiment.Shard, pool experiment.
 	}
 	r := &Result{
 		Schema: results.Schema, Scenario: p.base.Name, Each: p.Each, AtS: p.schedule.At.Seconds(),
-		ForS: p.schedule.For.Seconds(), IntervalS: p.schedule.interval().Seconds(),
+		ForS: p.schedule.For.Seconds(), IntervalS: p.schedule.usualInterval().Seconds(),
 		Conditions: append([]string{}, p.base.Expect...), Drills: make([]Drill, len(own)),
-		Baseline: p.judge(target{name: "no outage"}, p.baseline), Warnings: p.warnings(),
+		Baseline: p.judge(target{name: "no outage"}, p.baseline), List: notes.ListOf(p.warnings()...),
 		Trace: p.baseline.Run.Trace, Source: p.base.YAML(),
 	}
 	err := pool.Each(ctx, len(own), func(ctx context.Context, i int) error {
@@ -166,6 +201,9 @@ func (p *Plan) Run(ctx context.Context, shard experiment.Shard, pool experiment.
 		return err
 	})
 	r.rank()
+	if shard.Count == 1 {
+		r.gatherWarnings()
+	}
 	return r, err
 }
 
@@ -184,6 +222,9 @@ func Join(m *experiment.Merged) (*Result, error) {
 		parts[0].Drills = append(parts[0].Drills, part.Drills...)
 	}
 	parts[0].rank()
+	if len(parts) > 1 && parts[0].Notes != nil {
+		parts[0].gatherWarnings()
+	}
 	return parts[0], nil
 }
 

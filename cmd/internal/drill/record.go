@@ -1,6 +1,7 @@
 package drill
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -14,69 +15,75 @@ import (
 
 // A record is what is kept of a run.
 type record struct {
-	Run       *results.Run `json:"run"`
-	Intervals []interval   `json:"intervals"`
-	Error     string       `json:"error"`
+	Run     *results.Run `json:"run"`
+	Windows []observed   `json:"windows"`
+	Error   string       `json:"error"`
 }
 
-// An interval has the requests that were made in it.
-type interval struct {
+// observed is what is kept of a window.
+type observed struct {
 	Requests int64           `json:"requests"`
 	Failed   int64           `json:"failed"`
 	Latency  results.Latency `json:"latency_ms"`
-	// Expectations are those of the conditions that an interval can be judged by.
-	Expectations []results.Expectation `json:"expectations"`
+	// Misses has an item for each condition.
+	Misses []misses               `json:"misses"`
+	Nodes  map[string]nodeTraffic `json:"nodes"`
+	// Busiest leaves out the last miles, where one client's download fills a short window.
+	Busiest float64 `json:"busiest"`
 }
 
-// record runs a scenario, unless that has been done. A run that is overloaded has only an error.
-func (p *Plan) record(ctx context.Context, s *scenarios.Scenario) (*record, error) {
-	key, err := p.store.Key(ctx, s, fmt.Sprint(Kind, p.schedule))
+// nodeTraffic counts the requests that reached a node in a window, those that left it, and their hits.
+type nodeTraffic struct {
+	Arrivals int64 `json:"arrivals"`
+	Requests int64 `json:"requests"`
+	Hits     int64 `json:"hits"`
+}
+
+// remember runs a scenario, unless that has been done. A run that is overloaded has only an error.
+func (p *Plan) remember(ctx context.Context, s *scenarios.Scenario, purpose string, w *watch) (*record, error) {
+	key, err := p.store.Key(ctx, s, Kind+purpose)
 	if err != nil {
 		return nil, err
 	}
 	return experiment.Remember(p.store, key, func() (*record, error) {
-		w := newWatch(p.schedule, s.Workload.Speed)
-		run, err := cachescape.Run(ctx, s, cachescape.OnOneCore(), cachescape.WithObserver(w.add))
+		options := []cachescape.Option{cachescape.OnOneCore()}
+		if w != nil {
+			options = append(options, w.attach)
+		}
+		run, err := cachescape.Run(ctx, s, options...)
 		switch {
 		case problem.IsInput(err) || ctx.Err() != nil:
-			return nil, err
+			return nil, cmp.Or(err, ctx.Err())
 		case err != nil:
 			return &record{Error: err.Error()}, nil //nolint:nilerr // overload is an outcome
 		}
 		r := &record{Run: &run}
-		for i := range w.tallies {
-			part := w.resultOf(i, &run)
-			expectations, err := testInterval(part, s.Expect)
-			if err != nil {
-				return nil, err
-			}
-			r.Intervals = append(r.Intervals, interval{
-				Requests: part.Requests, Failed: part.Failed, Latency: part.Latency, Expectations: expectations,
-			})
+		for i := 0; w != nil && i < len(w.tallies); i++ {
+			r.Windows = append(r.Windows, p.observe(&w.tallies[i], &run))
 		}
 		return r, nil
 	})
 }
 
-// testInterval gives an outcome for each condition. One that needs a whole run holds.
-func testInterval(part *results.Run, conditions []string) ([]results.Expectation, error) {
-	var ownRules []string // which change how latencies are judged
-	for _, condition := range conditions {
-		if query.LimitsFailures(condition) {
-			ownRules = append(ownRules, condition)
+// record follows a run through the schedule's windows.
+func (p *Plan) record(ctx context.Context, s *scenarios.Scenario) (*record, error) {
+	return p.remember(ctx, s, fmt.Sprint(p.schedule), newWatch(p.schedule, s.Workload.Speed))
+}
+
+func (p *Plan) observe(t *tally, whole *results.Run) observed {
+	part, rule := t.result(whole), query.RuleOf(p.base.Expect)
+	o := observed{Requests: part.Requests, Failed: part.Failed, Latency: part.Latency, Nodes: map[string]nodeTraffic{}}
+	for _, c := range p.conditions {
+		o.Misses = append(o.Misses, missesOf(c, rule, part, t.figures.Resources))
+	}
+	for _, tier := range part.Tiers {
+		for _, n := range tier.Nodes {
+			o.Nodes[n.Name] = nodeTraffic{t.figures.Arrivals[n.Name], n.Requests, n.Hits}
+			o.Busiest = max(o.Busiest, n.DiskUtilization, n.CPUUtilization, n.WorkerUtilization)
 		}
 	}
-	var outcomes []results.Expectation
-	for _, condition := range conditions {
-		outcome := results.Expectation{Condition: condition, Holds: true}
-		if suitsIntervals(condition) && part.Requests > 0 {
-			all, err := query.Test(part, append([]string{condition}, ownRules...))
-			if err != nil {
-				return nil, err
-			}
-			outcome = all[0]
-		}
-		outcomes = append(outcomes, outcome)
+	for _, l := range part.Links {
+		o.Busiest = max(o.Busiest, l.Utilization)
 	}
-	return outcomes, nil
+	return o
 }

@@ -2,86 +2,102 @@ package drill
 
 import (
 	"cmp"
-	"context"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/quantity"
-	"github.com/cachescape/cachescape/scenarios"
-	"github.com/cachescape/cachescape/workloads"
 )
 
-// A schedule places the outage, and cuts the run into intervals that are each so many steps
-// of its time series. Interval 0 is the one in which the outage begins.
+// A schedule places the outage, and cuts the measurement into intervals. The outage begins and
+// ends with one.
 type schedule struct {
 	At, For time.Duration
-	length  time.Duration
-	step    time.Duration
-	steps   int // in an interval
+	// cuts are the intervals' starts, and then the run's end.
+	cuts []time.Duration
+	// first is the outage's first interval, and back the first of the return.
+	first, back int
 }
 
 const (
-	seriesSteps = 120
-	// leastRequests in an interval let ten lie above its 99th percentile.
-	leastRequests = 1000
+	// leastRequests in an interval let about ten lie above its 99th percentile.
+	leastRequests = 900
 	// leadIn is how many intervals before the outage are shown.
 	leadIn = 4
 )
 
-// newSchedule takes 0 for a time that it is to choose: the outage comes once the caches are
-// warm, and lasts a quarter of what is left.
-func newSchedule(ctx context.Context, s *scenarios.Scenario, at, lasting time.Duration) (schedule, error) {
-	env := s.Nodes.Audience(s.Topology(), s.Scale)
-	env.Seed, env.Catalogue = s.Seed, false
-	w, err := workloads.Open(ctx, s.Workload, env)
-	if err != nil {
-		return schedule{}, err
+// newSchedule takes 0 for a time that it is to choose.
+func newSchedule(l *load, at, lasting time.Duration) (schedule, error) {
+	start := cmp.Or(at, l.warm)
+	if start >= l.end() || lasting >= l.end()-start {
+		return schedule{}, problem.Inputf("the outage must end before the run does, at %s, and begin after the "+
+			"warm-up, at %s, unless --at says otherwise", human.Duration(l.end()), human.Duration(l.warm))
 	}
-	w.Close()
-	c := schedule{length: w.Length, step: max((w.Length+seriesSteps-1)/seriesSteps, 1)}
-	warmRequests := s.Warmup.Requests
-	if !w.Supplied {
-		warmRequests = s.Scale.Count(warmRequests)
+	c := schedule{At: cmp.Or(at, l.usualStart(lasting)), For: lasting}
+	if lasting == 0 {
+		c.For = l.nearestStep(c.At+(l.end()-c.At)/4) - c.At
 	}
-	warm := float64(s.Warmup.Share) + quantity.Ratio(s.Warmup.Time, w.Length) + quantity.Ratio(warmRequests, w.Requests)
-	stepsBefore := math.Ceil(seriesSteps*max(warm+(1-warm)/10, 1.0/3) - 1e-6)
-	c.At = cmp.Or(at, time.Duration(min(stepsBefore, seriesSteps-2))*c.step)
-	if c.At >= w.Length || lasting >= w.Length-c.At {
-		return c, problem.Inputf("%s: the outage must end before the run does, at %s", s.Name, human.Duration(w.Length))
+	if c.For <= 0 || c.At+c.For >= l.end() {
+		c.For = (l.end() - c.At) / 2
 	}
-	quarter := max((w.Length-c.At+c.step/2)/c.step/4, 1)
-	c.steps = int(min(math.Ceil(leastRequests*seriesSteps/float64(max(w.Requests, 1))), float64(quarter)))
-	c.For = cmp.Or(lasting, min(quarter*c.step/c.interval()*c.interval(), (w.Length-c.At)/2))
+	if at == 0 {
+		c.At = l.busiestStart(c.At, c.For)
+	}
+	c.cuts = l.cut(min(l.warm, c.At), c.At)
+	c.first = len(c.cuts)
+	c.cuts = append(c.cuts, l.cut(c.At, c.end())...)
+	c.back = len(c.cuts)
+	c.cuts = append(append(c.cuts, l.cut(c.end(), l.end())...), l.end())
 	return c, nil
 }
 
-func (c schedule) interval() time.Duration { return c.step * time.Duration(c.steps) }
+// end is the outage's.
+func (c schedule) end() time.Duration { return c.At + c.For }
 
-// firstStep is that of interval 0.
-func (c schedule) firstStep() int { return int(c.At / c.step) }
+func (c schedule) intervals() int { return len(c.cuts) - 1 }
 
-// before returns how many intervals are kept before the outage.
-func (c schedule) before() int { return min(leadIn, c.firstStep()/c.steps) }
-
-// intervals returns how many are kept. The last takes what is left over.
-func (c schedule) intervals() int { return c.before() + max((seriesSteps-c.firstStep())/c.steps, 1) }
-
-// stepsOf returns a kept interval's first step, and the one after its last, in a series of so many.
-func (c schedule) stepsOf(kept, length int) (from, to int) {
-	from = c.firstStep() + (kept-c.before())*c.steps
-	if kept == c.intervals()-1 {
-		return min(from, length), length
+// usualInterval returns the median length of those that are judged.
+func (c schedule) usualInterval() time.Duration {
+	var lengths []time.Duration
+	for i := c.first; i < c.intervals(); i++ {
+		lengths = append(lengths, c.cuts[i+1]-c.cuts[i])
 	}
-	return min(from, length), min(from+c.steps, length)
+	slices.Sort(lengths)
+	return lengths[len(lengths)/2]
 }
 
-// keptAt returns the kept interval that a time is in, or a negative number.
-func (c schedule) keptAt(t time.Duration) int {
-	first, _ := c.stepsOf(0, math.MaxInt)
-	if step := int(t / c.step); step >= first {
-		return min((step-first)/c.steps, c.intervals()-1)
+// intervalAt returns the interval that a time is in, or -1. The last goes on for ever, since a
+// view's ranges may come after the run's end.
+func (c schedule) intervalAt(t time.Duration) int {
+	after, isCut := slices.BinarySearch(c.cuts[:c.intervals()], t)
+	if isCut {
+		return after
 	}
-	return -1
+	return after - 1
+}
+
+// A window is a time that is judged as one. The intervals come first, then all of the outage, and
+// then all of the return if there is one.
+type window struct{ from, to time.Duration }
+
+func (c schedule) windows() (all []window) {
+	const never = math.MaxInt64
+	for i := range c.intervals() {
+		all = append(all, window{c.cuts[i], c.cuts[i+1]})
+	}
+	all[len(all)-1].to = never
+	all = append(all, window{c.At, all[c.back-1].to})
+	if c.back < c.intervals() {
+		all = append(all, window{c.end(), never})
+	}
+	return all
+}
+
+// phaseOf returns the window of the outage or of the return that an interval from the first is in.
+func (c schedule) phaseOf(interval int) int {
+	if interval < c.back {
+		return c.intervals()
+	}
+	return c.intervals() + 1
 }

@@ -2,7 +2,6 @@ package drill
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/cachescape/cachescape/internal/quantity"
@@ -13,13 +12,10 @@ import (
 const recovered = 0.95
 
 // recovery returns that of the target's slowest node.
-func (p *Plan) recovery(t target, r *results.Run) *float64 {
+func (p *Plan) recovery(t target, r *record) *float64 {
 	slowest := 0.0
 	for _, name := range t.nodes {
-		if seriesOf(r, name) == nil {
-			return nil
-		}
-		seconds, ok := p.recoveryOf(seriesOf(r, name), seriesOf(p.baseline.Run, name), r)
+		seconds, ok := p.recoveryOf(name, r)
 		if !ok {
 			return nil
 		}
@@ -28,29 +24,36 @@ func (p *Plan) recovery(t target, r *results.Run) *float64 {
 	return new(quantity.Round(slowest, 3))
 }
 
-// recoveryOf goes through the steps after the outage in stretches that have enough hits to judge
+// traffic adds up a node's over some intervals.
+func (r *record) traffic(node string, from, to int) (sum nodeTraffic) {
+	for _, w := range r.Windows[from:to] {
+		own := w.Nodes[node]
+		sum = nodeTraffic{sum.Arrivals + own.Arrivals, sum.Requests + own.Requests, sum.Hits + own.Hits}
+	}
+	return sum
+}
+
+// recoveryOf goes through the intervals after the outage in stretches that have enough hits to judge
 // by, and draws a line from the last that falls short to the first that does not.
-func (p *Plan) recoveryOf(node, usual *results.NodeSeries, r *results.Run) (seconds float64, ok bool) {
+func (p *Plan) recoveryOf(node string, r *record) (seconds float64, ok bool) {
 	const enoughHits = 100
-	back := (p.schedule.At + p.schedule.For).Seconds()
-	steps := min(len(node.Requests), len(usual.Requests))
-	from := min(int((p.schedule.At+p.schedule.For)/p.schedule.step), steps)
-	if p.isLastTier(node.Name) || sum(usual.Hits[from:steps]) == 0 {
+	c := p.schedule
+	if p.isLastTier(node) || p.baseline.traffic(node, c.first, c.intervals()).Hits == 0 {
 		return 0, true // it has nothing to recover
 	}
-	lastAt, lastLevel := back, 0.0
-	for to := from + 1; to <= steps; to++ {
-		usualHits, requests := sum(usual.Hits[from:to]), sum(node.Requests[from:to])
-		if requests == 0 { // routers have yet to notice
-			from, lastAt = to, max(startOf(to, r), back)
+	back := c.end().Seconds()
+	from, lastAt, lastLevel := c.back, back, 0.0
+	for to := from + 1; to <= c.intervals(); to++ {
+		usual, own := p.baseline.traffic(node, from, to), r.traffic(node, from, to)
+		if own.Requests == 0 { // routers have yet to notice
+			from, lastAt = to, c.cuts[to].Seconds()
 			continue
 		}
-		if usualHits == 0 || usualHits < enoughHits && to < steps {
+		if usual.Hits == 0 || usual.Hits < enoughHits && to < c.intervals() {
 			continue
 		}
-		usualRatio := quantity.Ratio(usualHits, sum(usual.Requests[from:to]))
-		level := quantity.Ratio(sum(node.Hits[from:to]), requests) / usualRatio
-		at := (max(startOf(from, r), back) + startOf(to, r)) / 2
+		level := quantity.Ratio(own.Hits, own.Requests) / quantity.Ratio(usual.Hits, usual.Requests)
+		at := (c.cuts[from] + c.cuts[to]).Seconds() / 2
 		if level >= recovered {
 			return lastAt + (at-lastAt)*(recovered-lastLevel)/(level-lastLevel) - back, true
 		}
@@ -66,19 +69,14 @@ func (p *Plan) isLastTier(node string) bool {
 
 // moves returns the nodes that took the traffic, in the first tier that lost any. Where a cut
 // link's traffic kept to its nodes, it returns the links that took it.
-func (p *Plan) moves(t target, r *results.Run) []Move {
-	steps := min(len(r.Series.EndS), len(p.baseline.Run.Series.EndS))
-	from := min(p.schedule.firstStep(), steps)
-	to := min(int(math.Ceil(quantity.Ratio(p.schedule.At+p.schedule.For, p.schedule.step))), steps)
-	for _, tier := range p.serverTiers(r) {
+func (p *Plan) moves(t target, r *record) []Move {
+	from, to := p.schedule.first, p.schedule.back
+	for _, tier := range p.serverTiers(r.Run) {
 		var gains []Move
 		var lost, ownTraffic, all float64
 		for _, n := range tier.Nodes {
-			if seriesOf(r, n.Name) == nil {
-				return nil
-			}
-			usual := float64(sum(seriesOf(p.baseline.Run, n.Name).Requests[from:to]))
-			gain := float64(sum(seriesOf(r, n.Name).Requests[from:to])) - usual
+			usual := float64(p.baseline.traffic(n.Name, from, to).Arrivals)
+			gain := float64(r.traffic(n.Name, from, to).Arrivals) - usual
 			all += usual
 			if slices.Contains(t.nodes, n.Name) {
 				ownTraffic += usual
@@ -93,7 +91,7 @@ func (p *Plan) moves(t target, r *results.Run) []Move {
 			return moved
 		}
 	}
-	return p.detours(t, r)
+	return p.detours(t, r.Run)
 }
 
 func (p *Plan) detours(t target, r *results.Run) []Move {

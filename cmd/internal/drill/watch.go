@@ -2,20 +2,20 @@ package drill
 
 import (
 	"cmp"
-	"regexp"
+	"math"
 	"time"
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/histogram"
 	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
-	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/units"
 )
 
-// A watch counts requests by the interval in which they were made, so that conditions can be
-// tested on each.
+// A watch follows a run window by window, so that conditions can be tested on each. Requests
+// count in the window in which they were made.
 type watch struct {
 	schedule
 	speed   units.Speed
@@ -25,6 +25,8 @@ type watch struct {
 type tally struct {
 	all                   group
 	tiers, classes, sites map[string]*group
+	// figures are what the run itself measured in the window.
+	figures *nodes.SpanFigures
 }
 
 type group struct {
@@ -46,11 +48,23 @@ func groupNamed(groups map[string]*group, name string) *group {
 }
 
 func newWatch(c schedule, speed units.Speed) *watch {
-	w := &watch{schedule: c, speed: cmp.Or(speed, 1), tallies: make([]tally, c.intervals())}
-	for i := range w.tallies {
-		w.tallies[i] = tally{tiers: map[string]*group{}, classes: map[string]*group{}, sites: map[string]*group{}}
+	w := &watch{schedule: c, speed: cmp.Or(speed, 1)}
+	for range c.windows() {
+		w.tallies = append(w.tallies, tally{
+			tiers: map[string]*group{}, classes: map[string]*group{}, sites: map[string]*group{},
+			figures: new(nodes.SpanFigures),
+		})
 	}
 	return w
+}
+
+// attach is the option that has a run tell the watch.
+func (w *watch) attach(o *nodes.Options) {
+	o.Observe = w.add
+	for i, window := range w.windows() {
+		report := func(figures *nodes.SpanFigures) { w.tallies[i].figures = figures }
+		o.Spans = append(o.Spans, nodes.Span{From: window.from, To: window.to, Report: report})
+	}
 }
 
 func (w *watch) add(e cachescape.Ending) {
@@ -58,11 +72,16 @@ func (w *watch) add(e cachescape.Ending) {
 	if made < w.At && made+w.speed.Calendar(e.Latency) >= w.At { // the outage met it on its way
 		made = w.At
 	}
-	i := w.keptAt(made)
-	if i < 0 {
-		return
+	i := w.intervalAt(made)
+	if i >= 0 {
+		w.tallies[i].add(&e)
 	}
-	t := &w.tallies[i]
+	if i >= w.first {
+		w.tallies[w.phaseOf(i)].add(&e)
+	}
+}
+
+func (t *tally) add(e *cachescape.Ending) {
 	for _, g := range [...]*group{
 		&t.all, groupNamed(t.tiers, e.Tier), groupNamed(t.classes, e.Class), groupNamed(t.sites, e.Site),
 	} {
@@ -75,80 +94,38 @@ func (w *watch) add(e cachescape.Ending) {
 	}
 }
 
-// intervalPaths are the figures that [watch.resultOf] fills in, and that do not grow with time.
-var intervalPaths = regexp.MustCompile(`(?i)^(failed_share|busiest\.utilization` +
-	`|((classes\..+\.)?(latency|first_byte)_ms|clients\..+\.latency_ms|tiers\.[^.]+\.latency_ms)\.\w+` +
-	`|tiers\.[^.]+\.(share|hit_ratio|nodes\..+\.hit_ratio))$`)
-
-func suitsIntervals(condition string) bool {
-	c, _ := query.ParseCondition(condition) // checked with the scenario
-	return intervalPaths.MatchString(c.Path)
-}
-
-// resultOf returns an interval as if it were a run, with only some figures.
-func (w *watch) resultOf(kept int, whole *results.Run) *results.Run {
-	t := &w.tallies[kept]
-	r := &results.Run{
-		Requests: t.all.requests(), Failed: t.all.failed, FailedShare: quantity.Ratio(t.all.failed, t.all.requests()),
-		Latency: t.all.summary(&t.all.latency), FirstByte: t.all.summary(&t.all.firstByte),
-	}
-	for _, c := range whole.Classes {
+// result returns a window as if it were a run, with only the figures that [suitsWindows] knows of.
+func (t *tally) result(whole *results.Run) *results.Run {
+	r := t.figures.Run
+	r.Requests, r.Failed = t.all.requests(), t.all.failed
+	r.FailedShare = quantity.Ratio(r.Failed, r.Requests)
+	r.Latency, r.FirstByte = t.all.summary(&t.all.latency), t.all.summary(&t.all.firstByte)
+	for i := range r.Classes {
+		// In a small class, one or two failures in a short time say nothing of its share.
+		const fewestViews = 300
+		c := &r.Classes[i]
 		g := groupNamed(t.classes, c.Name)
-		r.Classes = append(r.Classes,
-			results.Class{Name: c.Name, Latency: g.summary(&g.latency), FirstByte: g.summary(&g.firstByte)})
+		c.Requests, c.Failed, c.FailedViews = g.requests(), g.failed, g.failed
+		c.Latency, c.FirstByte = g.summary(&g.latency), g.summary(&g.firstByte)
+		if whole.Classes[i].Views == whole.Classes[i].Requests {
+			c.Views = c.Requests
+		}
+		c.FailedShare = quantity.Ratio(c.Failed, max(c.Views, c.Failed))
+		if c.Failed*100 < fewestViews {
+			c.FailedShare = quantity.Ratio(c.Failed, max(c.Views, fewestViews))
+		}
 	}
 	for _, c := range whole.Clients {
 		g := groupNamed(t.sites, c.Name)
 		r.Clients = append(r.Clients, results.ClientSite{Name: c.Name, Latency: g.summary(&g.latency)})
 	}
-	from, to := w.stepsOf(kept, len(whole.Series.EndS))
-	for i, tier := range whole.Tiers {
-		g, series := groupNamed(t.tiers, tier.Name), &whole.Series.Tiers[i]
-		part := results.Tier{
-			Name: tier.Name, Share: quantity.Ratio(g.requests(), r.Requests),
-			Latency: latency.Summarize(&g.latency, r.FailedShare),
+	for i := range r.Tiers {
+		g := groupNamed(t.tiers, r.Tiers[i].Name)
+		r.Tiers[i].Share = math.NaN()
+		if r.Requests > 0 {
+			r.Tiers[i].Share = quantity.Ratio(g.requests(), r.Requests)
 		}
-		part.HitRatio = weighted(series.HitRatio[from:to], series.Arrivals[from:to], tier.HitRatio)
-		for _, n := range tier.Nodes {
-			if s := seriesOf(whole, n.Name); s != nil && sum(s.Requests[from:to]) > 0 {
-				n.HitRatio = quantity.Ratio(sum(s.Hits[from:to]), sum(s.Requests[from:to]))
-			}
-			part.Nodes = append(part.Nodes, n)
-		}
-		r.Tiers = append(r.Tiers, part)
+		r.Tiers[i].Latency = latency.Summarize(&g.latency, r.FailedShare)
 	}
-	for _, n := range whole.Series.Nodes {
-		r.Busiest.Utilization = max(r.Busiest.Utilization,
-			quantity.Ratio(sum(n.Utilization[from:to]), float64(to-from)))
-	}
-	return r
-}
-
-// seriesOf returns nil for a browser, and for any node of a very large scenario.
-func seriesOf(r *results.Run, node string) *results.NodeSeries {
-	for i := range r.Series.Nodes {
-		if r.Series.Nodes[i].Name == node {
-			return &r.Series.Nodes[i]
-		}
-	}
-	return nil
-}
-
-func sum[T int64 | float64](values []T) (total T) {
-	for _, v := range values {
-		total += v
-	}
-	return total
-}
-
-// weighted returns a mean, or a stand-in if there is no weight.
-func weighted(values []float64, weights []int64, standIn float64) (mean float64) {
-	total := sum(weights)
-	if total == 0 {
-		return standIn
-	}
-	for i, v := range values {
-		mean += v * quantity.Ratio(weights[i], total)
-	}
-	return mean
+	return &r
 }

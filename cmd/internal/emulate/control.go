@@ -59,7 +59,7 @@ func (e *Emulator) soFar() (results.Run, error) {
 		return results.Run{}, err
 	}
 	r, err := e.engine.SoFar()
-	r.Warnings = append(e.warnings(), r.Warnings...)
+	e.addWarnings(&r)
 	return r, err
 }
 

@@ -20,6 +20,7 @@ import (
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/live"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
@@ -211,18 +212,20 @@ func (e *Emulator) finish() (*results.Run, error) {
 		return nil, err
 	}
 	r, err := e.engine.Finish()
-	r.Warnings = append(e.warnings(), r.Warnings...)
+	e.addWarnings(&r)
 	return &r, cmp.Or(err, e.record.flush())
 }
 
-// warnings name what made the run differ from the scenario.
-func (e *Emulator) warnings() (found []string) {
+// addWarnings leads with what made the run differ from the scenario.
+func (e *Emulator) addWarnings(r *results.Run) {
+	list := notes.ListOf()
 	if e.clock.worstLag > tolerableLag {
-		found = append(found, "the machine did not keep up with the wall clock, so real answers were late: by up to "+
-			human.Duration(e.clock.worstLag))
+		list.Warn(notes.New(notes.EmulatorLate, "", "the machine did not keep up with the wall clock, so real answers "+
+			"were late: by up to %s", human.Duration(e.clock.worstLag)))
 	}
 	if e.budget.wasFull.Load() {
-		found = append(found, fullWarning)
+		list.Warn(results.Note{Code: notes.EmulatorFull, Text: fullWarning})
 	}
-	return found
+	list.Warn(r.Notes...)
+	r.Warnings, r.Notes = list.Warnings, list.Notes
 }

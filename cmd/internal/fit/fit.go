@@ -10,6 +10,7 @@ import (
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
 	"github.com/cachescape/cachescape/internal/twin"
@@ -41,7 +42,7 @@ type Result struct {
 	Model      string        `json:"model"`
 	ModelBytes int           `json:"model_bytes"`
 	*Likeness
-	Warnings []string `json:"warnings"`
+	notes.List
 }
 
 type fitter struct {
@@ -67,7 +68,7 @@ func Run(ctx context.Context, o Options) (*Result, error) {
 	out := &Result{
 		Schema: results.Schema, Trace: *f.source.Trace,
 		Scenario: filepath.Join(o.Folder, scenarioFile), Model: filepath.Join(o.Folder, modelFile),
-		Warnings: f.source.warnings(),
+		List: notes.ListOf(f.source.warnings()...),
 	}
 	if err := f.write(ctx, out); err != nil {
 		return nil, err
@@ -112,10 +113,9 @@ func (f *fitter) write(ctx context.Context, out *Result) error {
 		return err
 	}
 	if resized > 0.02 {
-		out.Warnings = append(out.Warnings,
-			"some objects' sizes change, as when they are first logged by a 304 or a 206. "+
-				"A cached copy keeps its first size and the twin has the mean, so the two differ by bytes: "+
-				"such objects are "+human.Percent(resized)+" of the traffic")
+		out.Warn(notes.New(notes.UnlikeTwin, "sizes", "some objects' sizes change, as when they are first logged by a "+
+			"304 or a 206. A cached copy keeps its first size and the twin has the mean, so the two differ by bytes: "+
+			"such objects are %s of the traffic", human.Percent(resized)))
 	}
 	f.model, err = twin.Decode(file)
 	if err != nil {
@@ -132,7 +132,7 @@ func (f *fitter) write(ctx context.Context, out *Result) error {
 	}
 	kept, err := replace(out.Scenario, text)
 	if kept != "" {
-		out.Warnings = append(out.Warnings, "the folder's earlier scenario is now "+kept)
+		out.Warn(notes.New(notes.KeptFile, "", "the folder's earlier scenario is now %s", kept))
 	}
 	return err
 }
@@ -167,12 +167,13 @@ func (f *fitter) measure(ctx context.Context, out *Result) error {
 		ofTrace, traceErr := cachescape.Run(ctx, f.into, cachescape.WithProgress(f.Progress))
 		ofTwin, twinErr := cachescape.Run(ctx, s, cachescape.WithProgress(f.Progress))
 		if err := cmp.Or(traceErr, twinErr); err != nil {
-			out.Warnings = append(out.Warnings, "the scenario could not be run, to compare them in it: "+err.Error())
+			out.Warn(notes.New(notes.NotCompared, "", "the scenario could not be run, to compare them in it: %v", err))
 		} else {
 			likeness.addRuns(&ofTrace, &ofTwin)
 		}
 	}
-	out.Likeness, out.Warnings = likeness, append(out.Warnings, likeness.warnings()...)
+	out.Likeness = likeness
+	out.Warn(notes.All(notes.UnlikeTwin, likeness.warnings())...)
 	return ctx.Err()
 }
 

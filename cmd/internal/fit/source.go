@@ -8,8 +8,10 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/twin"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/workloads"
 	"github.com/cachescape/cachescape/workloads/traces"
@@ -56,8 +58,7 @@ func openSource(ctx context.Context, settings workloads.Settings, network *topol
 		return nil, err
 	}
 	if s.Trace.Fields["class"] == "" {
-		isAboutClasses := func(warning string) bool { return strings.Contains(warning, "is in some classes") }
-		s.Warnings = slices.DeleteFunc(s.Warnings, isAboutClasses)
+		s.Notes = slices.DeleteFunc(s.Notes, func(n results.Note) bool { return n.Code == notes.EmptyClass })
 		return s, nil
 	}
 	s.Close()
@@ -165,22 +166,26 @@ func (l *siteList) locate(name string) int {
 }
 
 // warnings adds to the reading's what a twin of this trace leaves out.
-func (s *source) warnings() []string {
-	warnings := []string{}
-	for _, warning := range s.Warnings {
-		warnings = append(warnings, strings.Replace(warning, "set workload.rate", "give --rate", 1))
+func (s *source) warnings() (found []results.Note) {
+	for _, note := range s.Notes {
+		if note.Code == notes.Untimed {
+			note.Text = "the trace has no times, so it is played at 100/s; give --rate to change that"
+		}
+		if note.Code != notes.GuessedUnit { // a model has no response times
+			found = append(found, note)
+		}
 	}
 	if s.Ranged {
-		warnings = append(warnings, "the trace has ranges, and the twin makes each an object of its own: "+
-			"that suits a cache that keeps slices, and not one that fetches whole objects")
+		found = append(found, notes.New(notes.Ignored, "ranges", "the trace has ranges, and the twin makes each an "+
+			"object of its own: that suits a cache that keeps slices, and not one that fetches whole objects"))
 	}
 	if len(s.Variants) > 1 {
-		warnings = append(warnings, "the twin has no variants or upload times, so it cannot judge resizing or "+
-			"prefetching: each variant is an object of its own")
+		found = append(found, notes.New(notes.Ignored, "variants", "the twin has no variants or upload times, so it "+
+			"cannot judge resizing or prefetching: each variant is an object of its own"))
 	}
 	if s.sites.merged > 0 {
-		warnings = append(warnings, fmt.Sprintf("a model has at most %d sites: %d more were merged with those",
-			twin.MaxSites, s.sites.merged))
+		found = append(found, notes.New(notes.Ignored, "sites",
+			"a model has at most %d sites: %d more were merged with those", twin.MaxSites, s.sites.merged))
 	}
-	return warnings
+	return found
 }

@@ -77,10 +77,12 @@ func changePhrase(change config.Change) string {
 func ComparisonVerdict(c *experiment.Comparison) Verdict {
 	names := map[Tone][]string{}
 	var unjudged []string
+	isNoisy := false
 	for _, f := range c.Figures {
 		if f.Name == "failed_share" || slices.Contains(headlineFigures, f.Name) {
 			tone := ToneOf(f.Name, f.Verdict)
 			names[tone] = append(names[tone], FigureName(f.Name))
+			isNoisy = isNoisy || f.Verdict == "within noise"
 			if f.Verdict == experiment.NotComparable {
 				unjudged = append(unjudged, f.Name)
 			}
@@ -91,6 +93,8 @@ func ComparisonVerdict(c *experiment.Comparison) Verdict {
 	switch {
 	case better != "" && worse != "":
 		v.Headline = fmt.Sprintf("B is better on %s, but worse on %s.", better, worse)
+	case better != "" && len(unjudged) > 0 && !slices.Contains(names[Good], FigureName("failed_share")):
+		v.Tone, v.Headline = Bad, "Too many requests fail to tell which is better."
 	case better != "":
 		v.Tone, v.Headline = Good, "B is better on "+better+"."
 	case worse != "":
@@ -98,8 +102,9 @@ func ComparisonVerdict(c *experiment.Comparison) Verdict {
 	case len(unjudged) > 0:
 		v.Tone, v.Headline = Bad, "Too many requests fail to tell which is better."
 	default:
-		v.Headline = "These runs show no difference in " + strings.Replace(List(names[Neutral]), " and ", " or ",
-			1) + "."
+		figures := strings.Replace(List(names[Neutral]), " and ", " or ", 1)
+		v.Headline = yesNo(isNoisy, "These runs cannot tell A from B in ", "These runs show no difference in ") +
+			figures + "."
 	}
 	for i, side := range []experiment.Side{c.A, c.B} {
 		if !side.Holds {

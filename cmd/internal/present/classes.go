@@ -15,10 +15,13 @@ func Classes(r *results.Run) *Table {
 	if r.Failed > 0 {
 		t.Headings = append(t.Headings, "failed")
 	}
+	if r.Failed > 0 && r.Views > 0 {
+		t.Headings = append(t.Headings, "of views")
+	}
 	for _, c := range r.Classes {
 		row := []string{
 			c.Name, human.Count(c.Requests), human.Percent(cachedShare(&c)), Ms(c.Latency.P50), Ms(c.Latency.P99),
-			human.Percent(c.OutdatedShare), human.Count(c.Failed),
+			human.Percent(c.OutdatedShare), human.Count(c.Failed), human.Percent(c.FailedShare),
 		}
 		if c.Requests == c.Failed {
 			row[3], row[4] = "", ""

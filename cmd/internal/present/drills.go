@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/cachescape/cachescape/cmd/internal/drill"
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -28,12 +30,30 @@ func DrillTable(r *drill.Result) *Table {
 			went = "nowhere"
 		}
 		t.add(d.Target, human.Share(d.FailedShare), yesNo(d.P99Failed, "failed", Ms(d.WorstP99Ms)),
-			human.Number(d.PeakBackendRate)+"/s", recovery, yesNo(d.Holds, "yes", "NO"), went)
+			human.Number(d.PeakBackendRate)+"/s", recovery, holdsText(&d), went)
 	}
 	if len(r.Conditions) == 0 { // or a drill in which every request failed would seem to pass
 		t.removeColumn(slices.Index(t.Headings, "<holds"))
 	}
 	return t
+}
+
+// holdsText says when the conditions broke, if they did.
+func holdsText(d *drill.Drill) string {
+	brokeIn := func(phases ...drill.Phase) bool {
+		return slices.ContainsFunc(d.Broken, func(b drill.Breach) bool { return slices.Contains(phases, b.When) })
+	}
+	switch inOutage, inReturn := brokeIn(drill.InOutage, drill.InBoth), brokeIn(drill.InReturn, drill.InBoth); {
+	case d.Holds:
+		return "yes"
+	case inOutage && inReturn:
+		return "NO (both)"
+	case inOutage:
+		return "NO (outage)"
+	case inReturn:
+		return "NO (return)"
+	}
+	return "NO"
 }
 
 // movesText leaves out the tier, which is the target's.
@@ -48,7 +68,7 @@ func movesText(moves []drill.Move) string {
 
 // DrillSchedule says when the outages were.
 func DrillSchedule(r *drill.Result) string {
-	return fmt.Sprintf("Each %s fails at %s for %s, and is judged in intervals of %s.",
+	return fmt.Sprintf("Each %s fails at %s for %s, and is judged in intervals of about %s.",
 		r.Each, human.Seconds(r.AtS), human.Seconds(r.ForS), human.Seconds(r.IntervalS))
 }
 
@@ -61,11 +81,12 @@ func DrillFindings(r *drill.Result) (found []string) {
 	if len(broken) > 0 {
 		found = append(found, fmt.Sprintf("%d of the %d outages break a condition.", len(broken), len(r.Drills)))
 	} else if len(r.Conditions) > 0 {
-		found = append(found, fmt.Sprintf("The conditions hold through all %d outages.", len(r.Drills)))
+		found = append(found, fmt.Sprintf("The conditions hold through all %d outages%s.", len(r.Drills), reservation(r)))
 	}
 	for _, d := range broken[:min(len(broken), 3)] {
-		found = append(found, "Without "+d.Target+", "+breachText(&d, inWords)+".")
+		found = append(found, "Without "+d.Target+", "+breachText(r, &d, inWords)+".")
 	}
+	found = append(found, drillSaturations(r)...)
 	surge := slices.MaxFunc(r.Drills, func(a, b drill.Drill) int {
 		return cmp.Compare(a.PeakBackendRate, b.PeakBackendRate)
 	})
@@ -78,6 +99,34 @@ func DrillFindings(r *drill.Result) (found []string) {
 		found = append(found,
 			"Some caches, such as "+r.Drills[i].Target+", had not recovered when the run ended; "+
 				"lengthen it to see when.")
+	}
+	return found
+}
+
+// reservation says why drills that all hold may not be the whole truth, or is blank.
+func reservation(r *drill.Result) string {
+	paths := experiment.PathsOf(r.Conditions)
+	switch {
+	case notes.HasCode(r.Notes, notes.FailsAnyway):
+		return ", apart from intervals in which they fail with no outage too"
+	case len(drillSaturations(r)) > 0:
+		return ", but they do not cover all that goes wrong"
+	case notes.HasCode(r.Notes, notes.OffPeak, notes.OutageInWarmup, notes.ShortOutage, notes.NoReturn):
+		return ", which may not be the hardest case"
+	case len(experiment.Shortness(&results.Run{Notes: r.Notes}, paths)) > 0:
+		return ", in a run that is too short to be sure"
+	}
+	return ""
+}
+
+// drillSaturations names what the first few outages saturate.
+func drillSaturations(r *drill.Result) (found []string) {
+	const most = 3
+	for _, d := range r.Drills {
+		isNew := func(s results.Saturation) bool { return !drill.IsAsSaturated(r.Baseline.Saturated, s) }
+		if i := slices.IndexFunc(d.Saturated, isNew); i >= 0 && len(found) < most {
+			found = append(found, "Without "+d.Target+", the "+saturationPhrase(d.Saturated[i])+".")
+		}
 	}
 	return found
 }
@@ -96,12 +145,18 @@ func DrillVerdict(r *drill.Result) Verdict {
 	switch {
 	case slices.ContainsFunc(r.Drills, func(d drill.Drill) bool { return !d.Holds }):
 		return VerdictOf(Bad, findings...)
+	case len(r.Conditions) > 0 && reservation(r) != "":
+		return VerdictOf(Neutral, findings...)
 	case len(r.Conditions) > 0:
 		return VerdictOf(Good, findings...)
 	case worst.FailedShare > 0:
 		return VerdictOf(Bad, append([]string{losses}, findings...)...)
 	}
-	return VerdictOf(Good, append([]string{"No request fails in any of the outages."}, findings...)...)
+	tone := Good
+	if len(drillSaturations(r)) > 0 {
+		tone = Neutral
+	}
+	return VerdictOf(tone, append([]string{"No request fails in any of the outages."}, findings...)...)
 }
 
 func inWords(e results.Expectation, when string) string { return "the condition " + Outcome(e, when) }
@@ -110,19 +165,35 @@ func asWritten(e results.Expectation, when string) string {
 	return e.Condition + " fails " + when + because(e, ",")
 }
 
-func breachText(d *drill.Drill, word func(e results.Expectation, when string) string) string {
+func breachText(r *drill.Result, d *drill.Drill, word func(e results.Expectation, when string) string) string {
 	if d.Error != "" {
 		return "the run was stopped: " + d.Error
 	}
 	var parts []string
 	for _, b := range d.Broken {
-		when := "over the whole run"
-		if b.AtS != nil {
-			when = "in the interval from " + human.Seconds(*b.AtS)
+		part := word(b.Expectation, whenText(r, &b))
+		if b.Resource != "" {
+			part += " (the " + b.Resource + ")"
 		}
-		parts = append(parts, word(b.Expectation, when))
+		parts = append(parts, part)
 	}
 	return strings.Join(parts, "; ")
+}
+
+func whenText(r *drill.Result, b *drill.Breach) string {
+	if b.AtS == nil {
+		return "over the whole run"
+	}
+	from, back := human.Seconds(*b.AtS), yesNo(r.Each == "link", "after the link's return", "in the cold return")
+	switch b.When {
+	case drill.InOutage:
+		return "during the outage, worst from " + from
+	case drill.InReturn:
+		return back + ", worst from " + from
+	case drill.InBoth:
+		return "during the outage and " + back + ", worst from " + from
+	}
+	return "in the interval from " + from
 }
 
 // Drills is the terminal's view of drills.
@@ -152,7 +223,7 @@ func DrillsCSV(r *drill.Result) []byte {
 		rows = append(rows, []string{
 			d.Target, fmt.Sprint(d.Failed), number(d.FailedShare), number(d.WorstFailedShare), number(d.WorstP99Ms),
 			fmt.Sprint(d.P99Failed), number(d.PeakBackendRate), recovery, fmt.Sprint(d.Holds), movesText(d.Moved),
-			breachText(&d, asWritten),
+			breachText(r, &d, asWritten),
 		})
 	}
 	return encodeCSV(rows)

@@ -37,8 +37,8 @@ var fieldNames = map[string]string{
 
 // FigureName words the path of a figure in a result, such as "mean latency in Miami".
 func FigureName(path string) string {
-	parts := strings.Split(strings.TrimPrefix(path, "series."), ".")
-	last := strings.ToLower(parts[len(parts)-1])
+	parts := stepsOf(path)
+	last := strings.ToLower(strings.TrimPrefix(parts[len(parts)-1], nameMark))
 	what, owner := cmp.Or(fieldNames[last], words(last)), parts[:len(parts)-1]
 	if len(owner) == 0 {
 		return what
@@ -52,8 +52,28 @@ func FigureName(path string) string {
 	return ownedName(what, strings.ToLower(owner[0]), owner[1:])
 }
 
+// stepsOf splits a path, but not a name in it. Names are marked, so that none is taken for a field.
+func stepsOf(path string) []string {
+	field, err := query.Describe(path)
+	if err != nil { // as that of a series is, without its index
+		return strings.Split(strings.TrimPrefix(path, "series."), ".")
+	}
+	steps, items := strings.Split(strings.TrimPrefix(field.Pattern, "series."), "."), field.Items
+	for i, step := range steps {
+		if step == "*" {
+			steps[i], items = nameMark+items[0], items[1:]
+		}
+	}
+	return steps
+}
+
+const nameMark = "."
+
 func ownedName(what, section string, rest []string) string {
 	rest = slices.DeleteFunc(slices.Clone(rest), func(part string) bool { return part == "nodes" || part == "tiers" })
+	for i := range rest {
+		rest[i] = strings.TrimPrefix(rest[i], nameMark)
+	}
 	name := strings.ReplaceAll(strings.Join(rest, " "), "*", "each")
 	switch section {
 	case "busiest":
@@ -70,7 +90,7 @@ func ownedName(what, section string, rest []string) string {
 	case "clients":
 		return what + " in " + name
 	case "classes":
-		return what + " for " + name
+		return what + " for " + strings.ReplaceAll(strings.Join(rest, " at "), "*", "each")
 	case "tiers", "nodes":
 		return name + " " + what
 	}
@@ -79,19 +99,23 @@ func ownedName(what, section string, rest []string) string {
 
 func words(key string) string { return strings.ReplaceAll(key, "_", " ") }
 
-// IsShare reports whether the figure at a path is a fraction, to be shown as a percentage.
-func IsShare(path string) bool {
-	return slices.ContainsFunc([]string{"share", "ratio", "utilization"}, func(end string) bool {
-		return strings.HasSuffix(path, end)
-	})
+func unitOf(path string) string {
+	field, err := query.Describe(path)
+	if err != nil {
+		field, _ = query.Describe(path + ".*") // a series
+	}
+	return field.Unit
 }
 
-// Value prints a figure in the unit that its path implies.
+// IsShare reports whether the figure at a path is a fraction, to be shown as a percentage.
+func IsShare(path string) bool { return unitOf(path) == "share" }
+
+// Value prints a figure in its field's unit.
 func Value(path string, value float64) string {
-	switch {
-	case IsShare(path):
+	switch unitOf(path) {
+	case "share":
 		return fmt.Sprintf("%.2f%%", 100*value)
-	case strings.Contains(path, "_ms"):
+	case "ms":
 		return human.Number(value) + " ms"
 	}
 	return human.Number(value)
@@ -99,14 +123,11 @@ func Value(path string, value float64) string {
 
 // Unit returns what the figure at a path is measured in, if anything, and the factor that gives it so.
 func Unit(path string) (unit string, factor float64) {
-	last := path[strings.LastIndexByte(path, '.')+1:]
-	switch {
-	case IsShare(path):
+	switch unit = unitOf(path); unit {
+	case "share":
 		return "%", 100
-	case strings.Contains(path, "_ms"):
-		return "ms", 1
-	case strings.HasSuffix(last, "_s"):
-		return "s", 1
+	case "ms", "s":
+		return unit, 1
 	}
 	return "", 1
 }

@@ -16,7 +16,9 @@ func Plan(p *experiment.Plan) string {
 	out := fmt.Sprintf("%s: the worst of %d seeds at each value\n%s\n%s\n",
 		Plain(p.Scenario), p.Seeds, Readings(p.Trace), trialTable(p))
 	if p.Answer == nil {
-		out += fmt.Sprintf("No answer: the conditions fail at every value tried, from %s to %s.\n",
+		isShort := slices.ContainsFunc(p.Trials, func(t experiment.Trial) bool { return t.TooShort })
+		out += fmt.Sprintf("No answer: the conditions %s at every value tried, from %s to %s.\n",
+			yesNo(isShort, "fail, or the runs are too short to judge them,", "fail"),
 			p.Trials[0].Value, p.Trials[len(p.Trials)-1].Value)
 		return out + nearestMiss(p)
 	}
@@ -51,6 +53,9 @@ func trialTable(p *experiment.Plan) *Table {
 		note := cmp.Or(trial.Error, yesNo(trial.Holds, "holds", "fails"))
 		if trial.Reason != "" && trial.Error == "" {
 			note += ": too many requests failed"
+		}
+		if trial.TooShort {
+			note = "run too short"
 		}
 		if p.Answer != nil && trial.Value == *p.Answer {
 			note += "  <- the answer"

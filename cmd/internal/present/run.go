@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/saturation"
@@ -37,15 +38,34 @@ func Activities(t results.TimeSpent) []Activity {
 
 // Tiers tabulates who served what.
 func Tiers(r *results.Run) *Table {
-	t := newTable("<tier", "requests", "hit ratio", "by bytes", "coalesced", "p50", "share")
+	t := newTable("<tier", "requests", "hit ratio", "by bytes", "offload", "coalesced", "p50", "share")
 	for _, tier := range r.Tiers {
+		offload := ""
+		if tier.Fetches > 0 {
+			offload = human.Percent(tier.Offload)
+		}
 		t.add(tier.Name, human.Count(tier.Requests), human.Percent(tier.HitRatio), human.Percent(tier.ByteHitRatio),
-			human.Count(tier.Coalesced), Ms(tier.Latency.P50), human.Percent(tier.Share))
+			offload, human.Count(tier.Coalesced), Ms(tier.Latency.P50), human.Percent(tier.Share))
 	}
 	if r.Failed > 0 {
-		t.add("failed", human.Count(r.Failed), "", "", "", "", human.Percent(r.FailedShare))
+		t.add("failed", human.Count(r.Failed), "", "", "", "", "", human.Percent(r.FailedShare))
+	}
+	if len(offloadFindings(r)) == 0 {
+		t.removeColumn(slices.Index(t.Headings, "offload"))
 	}
 	return t
+}
+
+// offloadFindings names the tiers whose byte hit ratio is not the share of bytes that they save.
+func offloadFindings(r *results.Run) (found []string) {
+	for _, t := range r.Tiers {
+		if experiment.OffloadDiffers(&t) {
+			found = append(found, fmt.Sprintf("Tier %s fetched %s as many bytes as it sent, so its offload is %s, "+
+				"where its byte hit ratio is %s.",
+				t.Name, human.Percent(1-t.Offload), human.Percent(t.Offload), human.Percent(t.ByteHitRatio)))
+		}
+	}
+	return found
 }
 
 // Run is the terminal's summary of a run. It fits one screen.
@@ -274,7 +294,8 @@ func Findings(r *results.Run) (found []string) {
 	if len(r.Saturated) > 0 {
 		found = append(found, saturationFinding(r.Saturated[0]))
 	}
-	found = slices.Concat(found, observedFindings(r.Observed), clientFindings(r.Clients), classFindings(r))
+	found = slices.Concat(found, offloadFindings(r), observedFindings(r.Observed), clientFindings(r.Clients),
+		classFindings(r))
 	if r.Cost != nil {
 		found = append(found, "At the scenario's prices this costs "+human.Number(r.Cost.Monthly)+" a month.")
 	}
@@ -284,11 +305,13 @@ func Findings(r *results.Run) (found []string) {
 	return append(found, ReadingFindings(r.Trace)...)
 }
 
-func saturationFinding(s results.Saturation) string {
+func saturationFinding(s results.Saturation) string { return "The " + saturationPhrase(s) + "." }
+
+func saturationPhrase(s results.Saturation) string {
 	if s.Utilization >= saturation.Busy {
-		return fmt.Sprintf("The %s had no room to spare, at %s busy.", s.Name, human.Percent(s.Utilization))
+		return fmt.Sprintf("%s had no room to spare, at %s busy", s.Name, human.Percent(s.Utilization))
 	}
-	return fmt.Sprintf("The %s could not keep up for %s, from %s.",
+	return fmt.Sprintf("%s could not keep up for %s, from %s",
 		s.Name, human.Seconds(s.ToS-s.FromS), human.Seconds(s.FromS))
 }
 

@@ -3,9 +3,10 @@ package present
 import (
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/results/query"
 )
@@ -43,6 +44,9 @@ func RunVerdict(r *results.Run) Verdict {
 		if len(r.Expectations) > 0 {
 			tone, sentences = Good, []string{"Every condition holds."}
 		}
+		if len(r.Expectations) > 0 && isTooShortFor(r, r.Expectations) {
+			tone, sentences = Neutral, []string{"Every condition holds in this run, which is too short to be sure."}
+		}
 	}
 	if r.Failed > 0 && r.FailedShare < query.MaxFailedShare {
 		sentences = append(sentences, fmt.Sprintf("%s of the requests failed.", human.Share(r.FailedShare)))
@@ -63,10 +67,23 @@ func RunVerdict(r *results.Run) Verdict {
 	return VerdictOf(tone, sentences...)
 }
 
+func isTooShortFor(r *results.Run, outcomes []results.Expectation) bool {
+	var conditions []string
+	for _, e := range outcomes {
+		conditions = append(conditions, e.Condition)
+	}
+	return len(experiment.Shortness(r, experiment.PathsOf(conditions))) > 0
+}
+
 func troubles(r *results.Run) (found []string) {
 	const maxConditions = 2
 	if r.FailedShare >= query.MaxFailedShare {
 		found = append(found, fmt.Sprintf("%s of the requests failed.", human.Share(r.FailedShare)))
+	}
+	for _, note := range r.Notes {
+		if note.Code == notes.ClassFailed {
+			found = append(found, Capital(note.Text)+".")
+		}
 	}
 	unmet := slices.DeleteFunc(slices.Clone(r.Expectations), func(e results.Expectation) bool { return e.Holds })
 	if len(unmet) > maxConditions {
@@ -99,19 +116,12 @@ func waitingSentence(r *results.Run) string {
 
 // ToneOf says whether a figure's being higher or lower is good news.
 func ToneOf(path, verdict string) Tone {
-	if verdict != "higher" && verdict != "lower" {
-		return Neutral
-	}
-	has := func(parts ...string) bool {
-		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains("."+path+".", part) })
-	}
-	higherIsBetter := has("hit_ratio.", ".served_ratio.")
-	if !higherIsBetter && !has("_ms.", ".failed.", ".failed_share.", ".cost.", "utilization.", ".outdated_share.",
-		".timeouts.", ".rejected.", ".unused_share.", ".bytes_written.", ".drive_writes_per_day.") {
-		return Neutral
-	}
-	if higherIsBetter == (verdict == "higher") {
+	field, _ := query.Describe(path)
+	switch field.Better + " " + verdict {
+	case "high higher", "low lower":
 		return Good
+	case "high lower", "low higher":
+		return Bad
 	}
-	return Bad
+	return Neutral
 }

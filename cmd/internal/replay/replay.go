@@ -9,6 +9,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies"
@@ -37,8 +38,8 @@ type Result struct {
 	Results []Row   `json:"results"`
 	Bound   []Bound `json:"bound,omitempty"`
 	// Infinite has the compulsory misses.
-	Infinite Row      `json:"infinite"`
-	Warnings []string `json:"warnings"`
+	Infinite Row `json:"infinite"`
+	notes.List
 }
 
 // Row is one cache's outcome. Limit is its capacity before any sampling, in Unit.
@@ -122,7 +123,7 @@ func Run(ctx context.Context, source *traces.Source, o Options) (*Result, error)
 	out := &Result{
 		Schema: results.Schema, Trace: summary.Result(),
 		Sample: float64(r.scale()), Infinite: r.row(lanes[0], Row{Policy: "infinite"}),
-		Warnings: summary.WarningsWithoutClock(),
+		List: notes.ListOf(summary.NotesWithoutClock()...),
 	}
 	out.Bound = r.bounds(seen, specs)
 	for _, s := range specs {

@@ -10,6 +10,7 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/present"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/results/query"
 )
 
 var toneKeys = map[present.Tone]key{
@@ -38,7 +39,8 @@ func OfComparison(c *experiment.Comparison) *Page {
 		return strings.HasPrefix(path, "latency_ms.")
 	}))
 	p.chart("Who answered, side by side", "", sideBySide(c, "answers", "share of requests (%)", func(path string) bool {
-		return path == "failed_share" || strings.HasPrefix(path, "tiers.") && strings.HasSuffix(path, ".share")
+		field, _ := query.Describe(path)
+		return field.Pattern == "failed_share" || field.Pattern == "tiers.*.share"
 	}))
 	p.chart("The change in latency and cost", note, differencesChart(c, "differences", "B against A (%)", false))
 	p.chart("The change in shares and ratios", note,
@@ -89,6 +91,9 @@ func differencesChart(c *experiment.Comparison, name, xLabel string, ofShares bo
 			continue
 		}
 		d, note := f.Difference, f.Verdict
+		if d.Low == nil || d.High == nil { // in a damaged file
+			continue
+		}
 		if f.Verdict != "within noise" {
 			note = human.Number(quantity.Round(math.Abs(d.Mean*factor), 2)) + unit + " " + f.Verdict
 		}

@@ -93,7 +93,11 @@ func drillLines(r *drill.Result, name, yLabel string, read func(*drill.Series) [
 	add := func(d *drill.Drill, k key) {
 		c := curve{key: k}
 		for i, value := range read(&d.Series) {
-			c.points = append(c.points, at((d.Series.EndS[i]-r.IntervalS/2)/unit, value))
+			middle := d.Series.EndS[i] - r.IntervalS/2
+			if d.Series.StartS != nil {
+				middle = (d.Series.StartS[i] + d.Series.EndS[i]) / 2
+			}
+			c.points = append(c.points, at(middle/unit, value))
 		}
 		l.curves = append(l.curves, c)
 	}

@@ -30,7 +30,7 @@ func Read(p *lesson.Picture, r *results.Run) Reading {
 	reading := Reading{speed: r.Speed, events: r.Series.Annotations}
 	for _, path := range p.Paths() {
 		values, err := query.Select(r, path)
-		if err == nil && p.Type == lesson.Series && strings.Contains(path, "_ms") {
+		if err == nil && p.Type == lesson.Series && query.IsLatency(path) {
 			for i := range min(len(values), len(r.Series.Requests)) {
 				if r.Series.Requests[i] == r.Series.Failed[i] { // so there is no latency
 					values[i] = math.NaN()

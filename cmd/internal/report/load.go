@@ -65,7 +65,7 @@ func parse(data []byte) (*Page, error) {
 	case fields["curve"] != nil:
 		return build(data, OfPlacement, func(r *place.Result) bool { return r.IsWhole() && isWholeRun(r.Run) })
 	case fields["tiers"] != nil:
-		return build(data, OfRun, isWholeRun)
+		return build(data, ofSavedRun, isWholeRun)
 	case fields["points"] != nil:
 		return build(data, OfSweep, func(s *experiment.Summary) bool {
 			isOffGrid := func(p experiment.Point) bool { return len(p.Values) != len(s.Axes) }
@@ -84,6 +84,11 @@ func parse(data []byte) (*Page, error) {
 		return build(data, OfClaims, func(r *reproduce.Result) bool { return len(r.Rows) > 0 })
 	}
 	return nil, errors.New("not the result of run, replay, sweep, compare, drill, place or reproduce")
+}
+
+func ofSavedRun(r *results.Run) *Page {
+	experiment.Upgrade(r)
+	return OfRun(r)
 }
 
 func isWholeRun(r *results.Run) bool {

@@ -56,6 +56,7 @@ func (e *Engine) run(ctx context.Context, request *runRequest, progress func(flo
 	r.Source = e.text(s, request.Draft)
 	for i, warning := range r.Warnings {
 		r.Warnings[i] = byName.Replace(warning)
+		r.Notes[i].Text = r.Warnings[i]
 	}
 	out.Layout, out.Verdict, out.Findings = report.NewLayout(r, report.View{}), present.RunVerdict(r),
 		present.Findings(r)
