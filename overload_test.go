@@ -1,6 +1,7 @@
 package cachescape_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 )
@@ -62,6 +63,44 @@ func TestABudgetLimitsRetriesToItsShare(t *testing.T) {
 	runYAML(t, served, append(changes, "detection=1h", "events=[{at: 400s, for: 10s, down: origin}]")...).
 		want("tiers.origin.retries", 200, 10)
 	refused(t, served, "so it needs retries", "tiers.origin.retry_budget=10%")
+}
+
+func TestWhatABudgetSavesFollowsTheScale(t *testing.T) {
+	// The requests in the 5 s are a Poisson count, whose standard deviation is 1%, 3% and 7% at these scales.
+	for scale, tolerance := range map[string]float64{"1": 0.03, "0.1": 0.08, "0.02": 0.15} {
+		runFault(t, "scale-retry-budget", "scale="+scale).within("failed_share", 7800.0/240_000, tolerance)
+	}
+}
+
+func TestNoHedgeIsSentOnceTheAnswerHasBegun(t *testing.T) {
+	// The object takes 1 s on the link below the hedged tier, and its first byte is back within 120 ms.
+	const stream = "tiers.shield.stream=true"
+	for name, c := range map[string]struct {
+		tier    string
+		link    int
+		changes []string
+	}{
+		"a client":                  {"edge", 0, nil},
+		"a node that buffers":       {"origin", 2, nil},
+		"a node that streams":       {"origin", 2, with(stream)},
+		"with a first byte timeout": {"origin", 2, with("tiers.origin.first_byte_timeout=5s")},
+		"through one that streams":  {"shield", 2, with(stream)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tier := "tiers." + c.tier
+			changes := append(c.changes, fmt.Sprintf("network.links.%d.bandwidth=10MB/s", c.link))
+			play{
+				requests: "0", want: "1120", changes: append(changes, tier+".hedge_after=121ms"),
+				figures: figures{tier + ".hedges": 0, tier + ".requests": 1},
+			}.check(t, false)
+		})
+	}
+	// A shield that buffers has begun nothing by then. It asks again, and the two answers share the link.
+	play{
+		requests: "0", want: "1999",
+		changes: with("network.links.2.bandwidth=10MB/s", "tiers.shield.hedge_after=121ms"),
+		figures: figures{"tiers.shield.hedges": 1},
+	}.check(t, false)
 }
 
 func TestHedgingCutsTheTail(t *testing.T) {

@@ -73,9 +73,18 @@ func (c *call) sendExtended() {
 	if c.real != nil {
 		c.describeHop()
 	}
-	if c.node.tier.FirstByteTimeout > 0 || c.parent != nil && (c.parent.takesStream() || c.parent.isRealClient()) {
+	if c.isListenedFor() {
 		c.announce()
 	}
+}
+
+// isListenedFor reports whether the answer's first byte matters to the asker: it passes that on, or
+// would otherwise time out or hedge.
+func (c *call) isListenedFor() bool {
+	if t := c.node.tier; t.FirstByteTimeout > 0 || t.HedgeAfter > 0 {
+		return true
+	}
+	return c.parent != nil && (c.parent.takesStream() || c.parent.isRealClient())
 }
 
 // findDetour takes the path that routers now use, and reports whether it is whole.

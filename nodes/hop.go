@@ -80,7 +80,7 @@ func (c *call) attempt() {
 	t := c.target
 	c.attempts++
 	if t.RetryBudget != nil && c.attempts == 1 {
-		c.budget().earn(budget(*t.RetryBudget))
+		c.budget().earn(budget(*t.RetryBudget), c.sys.Scale)
 	}
 	r := t.route(c)
 	if r == nil {

@@ -5,6 +5,7 @@ import (
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
+	"github.com/cachescape/cachescape/units"
 )
 
 // mayRetry reports whether a call whose attempts have all failed gets another.
@@ -32,7 +33,8 @@ func (c *call) retry() {
 }
 
 // A budget is the retries that a node may still make at a tier. Each request earns a share
-// of one, and what budgetRequests earn is the most that can be saved up.
+// of one, and what budgetRequests earn is the most that can be saved up. That count follows the
+// scale, as the rate of requests does.
 type budget float64
 
 const budgetRequests = 1000
@@ -44,7 +46,10 @@ func (c *call) budget() *budget {
 	return &c.node.fetchBudget
 }
 
-func (b *budget) earn(share budget) { *b = min(*b+share, max(share*budgetRequests, 1)) }
+func (b *budget) earn(share budget, scale units.Scale) {
+	most := max(share*budgetRequests*budget(scale), 1)
+	*b = min(*b+share, most)
+}
 
 func (b *budget) spend() bool {
 	const rounding = 1e-9 // so that ten tenths are a retry
@@ -55,10 +60,10 @@ func (b *budget) spend() bool {
 	return true
 }
 
-// hedge has a second node asked, if the asker is still waiting for this call alone.
+// hedge has a second node asked, if the asker is still waiting for this call alone to begin its answer.
 func (c *call) hedge() {
 	asker := c.parent
-	if asker == nil || asker.children != [2]*call{c} || asker.passingOn {
+	if asker == nil || asker.children != [2]*call{c} || c.hasBegun {
 		return
 	}
 	t := asker.target
