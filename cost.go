@@ -16,7 +16,8 @@ import (
 func monthlyCost(s *scenarios.Scenario, r *Result) *results.Cost {
 	c, prices := new(results.Cost), cmp.Or(s.Prices, new(scenarios.Prices))
 	for settings, n := range serverNodes(s, r) {
-		c.Storage += float64(cmp.Or(n.CapacityBytes, n.StoredBytes)) / 1e9 * prices.GBStored
+		copies := float64(max(settings.Replicas, 1))
+		c.Storage += copies * float64(cmp.Or(n.CapacityBytes, n.StoredBytes)) / 1e9 * prices.GBStored
 		c.Cores += float64(coresAt(settings)) * float64(s.Scale) * prices.Core
 		c.Drives += float64(drivesAt(settings)) * float64(s.Scale) * prices.Drive
 	}

@@ -29,6 +29,7 @@ type blueprint struct {
 	workload *workloads.Workload
 	futures  futures
 	isLive   bool // whether real requests are to come
+	isDriven bool // whether events may be added as it runs
 }
 
 // build assembles one pass over the workload.
@@ -95,7 +96,7 @@ func (b *blueprint) warmup() (requests int64, length time.Duration) {
 
 func (s *system) addNode(t *tier, siteName string, resize *ResizeSettings) *node {
 	site, _ := s.network.Find(siteName)
-	n := &node{sys: s, tier: t, index: len(t.nodes), id: len(s.nodes), site: site, slowdown: 1}
+	n := &node{sys: s, tier: t, index: len(t.nodes), id: len(s.nodes), site: site, slowdown: 1, replicas: 1}
 	n.name = t.TierSettings.Name + "/" + s.siteName(site)
 	n.random = des.Stream(s.Seed, n.name)
 	if resize != nil {
@@ -118,7 +119,7 @@ func (n *node) adopt(settings *ServerSettings) {
 
 // measure has the recorder take on a node whose servers are built.
 func (n *node) measure(cache *CacheSettings, capacity units.Capacity) {
-	info := measure.NodeInfo{Probe: n, Name: n.name, Site: n.site, Capacity: capacity}
+	info := measure.NodeInfo{Probe: n, Name: n.name, Site: n.site, Capacity: capacity, Replicas: n.replicas}
 	info.Expires = cache != nil && cache.TTL != nil || n.dated
 	if cache != nil {
 		info.Caches, info.Filters = true, cache.Admit != nil
@@ -223,7 +224,7 @@ func (s *system) buildNode(t *tier, at *NodeSettings, last bool) (err error) {
 	if n.dated && at.Cache.Static != nil {
 		return problem.Inputf("%s: the trace gives lifetimes, and %s", n.name, staticIsUndated)
 	}
-	n.replicas, n.queueLimit = at.Replicas, s.Scale.Count(at.QueueLimit)
+	n.replicas, n.queueLimit = max(at.Replicas, 1), s.Scale.Count(at.QueueLimit)
 	n.failureRate, n.stallRate = at.FailureRate, at.StallRate
 	if at.Prefetch != nil {
 		s.prefetchers = append(s.prefetchers, n)
@@ -289,6 +290,7 @@ func (s *system) planCache(server *server, name string, at *ServerSettings, capa
 		Forbidden:     n.resizer.forbiddenPairs(),
 		Dated:         n.dated,
 		Live:          s.isLive && !n.tier.clients,
+		PartialPurges: !n.tier.clients && (s.isDriven || slices.ContainsFunc(s.Events, EventSettings.isPartialPurge)),
 		Workload:      s.workload,
 		Scale:         s.Scale,
 		Clock:         &s.clock,

@@ -5,6 +5,7 @@ import (
 
 	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/nodes/internal/store"
+	"github.com/cachescape/cachescape/units"
 )
 
 // arrive takes a request in at a node.
@@ -146,11 +147,14 @@ func (c *call) keep() {
 	c.releaseWaiters()
 }
 
-// write loads the drive, if there is one. Nobody waits for it.
+// write loads each replica's drive, if there is a disk. Nobody waits for it.
 func (c *call) write() {
-	c.node.tally.Wrote(&c.Job, c.Bytes)
-	if c.server.disk != nil {
-		c.access(0)
+	c.node.tally.Wrote(&c.Job, c.Bytes*units.Bytes(c.node.replicas))
+	if c.server.disk == nil {
+		return
+	}
+	for replica := range int(c.node.replicas) {
+		c.access(replica)
 	}
 }
 

@@ -98,9 +98,13 @@ func (n *node) shun(step int) {
 	n.sys.changes++
 }
 
+// isPartialPurge reports whether the event purges some photos and leaves others.
+func (e EventSettings) isPartialPurge() bool { return e.Purge != "" && e.Share != nil && *e.Share < 1 }
+
+// purge drops a share of the photos. Which ones depends on the salt alone, so every node loses the same.
 func (n *node) purge(share units.Fraction, salt uint64) {
 	n.tally.Purging()
-	match := func(key uint64) bool { return hashing.Unit(hashing.Pair(salt, key)) < float64(share) }
+	match := func(photo uint64) bool { return hashing.Unit(hashing.Pair(salt, photo)) < float64(share) }
 	for _, s := range n.servers {
 		s.store.Purge(match)
 	}

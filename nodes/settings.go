@@ -87,9 +87,9 @@ type TierSettings struct {
 	Retries int64 `yaml:"retries" max:"10"`
 	// The longest wait before the first retry. It doubles each time, and the wait is drawn evenly below it.
 	Backoff time.Duration `yaml:"backoff" min:"1" max:"8.64e13"`
-	// An asking node's retries, as a share of its last thousand requests. Default no limit.
+	// An asking node's retries, as a share of its last thousand requests, times the scale. Default no limit.
 	RetryBudget *units.Fraction `yaml:"retry_budget"`
-	// With no answer after this long, a second node is asked too, and the first answer wins.
+	// If no answer has begun after this long, a second node is asked too, and the first answer wins.
 	HedgeAfter time.Duration `yaml:"hedge_after" min:"1"`
 	// For photos older than this, the next tier is asked at the same time, and the first answer wins.
 	ParallelAfter time.Duration `yaml:"parallel_after" min:"1"`
@@ -141,7 +141,8 @@ type ServerSettings struct {
 	Prefetch *PrefetchSettings `yaml:"prefetch"`
 	// How many prefetches and static fills a server runs at once. Default 8.
 	Background int64 `yaml:"background" min:"1" max:"10000"`
-	// Copies on the node's drives. A failed read tries the next. Default 1.
+	// Copies on the node's drives. Each is written and paid for, though the capacity counts one. A failed
+	// read tries the next. Default 1.
 	Replicas int64 `yaml:"replicas" min:"1" max:"16"`
 	// The chance that a read fails.
 	FailureRate units.Fraction `yaml:"failure_rate"`
@@ -276,7 +277,8 @@ type EventSettings struct {
 	Factor float64 `yaml:"factor" min:"1" max:"1e6"`
 	// degrade: added each way.
 	Latency time.Duration `yaml:"latency" max:"8.64e13"`
-	// purge: of the objects. Default all.
+	// purge: of the objects, each with all its variants and slices, and the same ones at every node.
+	// Default all.
 	Share *units.Fraction `yaml:"share"`
 }
 

@@ -86,6 +86,7 @@ func Start(
 }
 
 func (b blueprint) start() (*Simulation, error) {
+	b.isDriven = true
 	sys, err := b.build()
 	if err != nil {
 		return nil, err

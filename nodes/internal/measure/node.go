@@ -61,6 +61,7 @@ type NodeInfo struct {
 	Site                   topology.SiteID
 	Cores, Drives, Workers int64
 	Capacity               units.Capacity // resolved; no measure if there is no limit
+	Replicas               int64          // copies of each object, of which the capacity counts one
 	Caches, Filters        bool           // whether it has a cache, and one that does not keep all that it fetches
 	TTL                    *time.Duration // about the longest
 	Expires                bool           // whether its objects have lifetimes

@@ -267,7 +267,7 @@ func (n *Node) result() results.Node {
 	out.BusiestCPUUtilization = max(busiest(saturation.Cores), out.CPUUtilization)
 	if n.Capacity.Measure != units.InObjects && !n.tier.isClients() {
 		out.CapacityBytes = n.Capacity.Amount
-		out.DriveWritesPerDay = r.driveWrites(out.BytesWritten, out.CapacityBytes)
+		out.DriveWritesPerDay = r.driveWrites(out.BytesWritten, out.CapacityBytes) / float64(max(n.Replicas, 1))
 	}
 	return out
 }

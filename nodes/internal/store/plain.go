@@ -23,10 +23,12 @@ type plain struct {
 	largestSource uint8
 	expiring      bool // whether objects have lifetimes
 	dated         bool
+	keepsPhotos   bool
 
 	plan     *Plan
 	discards policies.Column[time.Duration] // when each object is of no more use
 	copies   policies.Column[Copy]          // if dated
+	photos   policies.Column[uint64]        // if keepsPhotos, since a key does not tell whose part it is
 	lastHit  Copy
 	sweepAt  int // how many objects an unbounded cache holds when it next drops the expired
 }
@@ -36,6 +38,7 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 	s := &plain{plan: p, cache: cache, objects: cache.Store(), timed: cache.Timed()}
 	s.future, s.largestSource = p.Future, p.LargestSource
 	s.expiring, s.dated = p.TTL != nil || p.Dated, p.Dated
+	s.keepsPhotos = p.PartialPurges
 	if p.Prefetch != nil || p.LogicalHeuristic != nil {
 		s.tracker = prefetch.NewTracker(cache, len(p.Workload.Variants), p.TimeHeuristic, p.LogicalHeuristic)
 	}
@@ -154,15 +157,21 @@ func (s *plain) insert(j *job.Job, a Arrival) policies.Slot {
 		s.tracker.Put(s.plan.Clock.Calendar(), r, int(a.Variant), a.Waiters.Count+1, false)
 	}
 	slot := s.objects.Find(r.Key)
-	if slot != policies.None && s.ram != nil {
+	if slot == policies.None {
+		return slot
+	}
+	if s.ram != nil {
 		s.ram.Access(r)
+	}
+	if s.keepsPhotos {
+		*s.photos.At(slot) = j.Photo
 	}
 	return slot
 }
 
-func (s *plain) Purge(match func(key uint64) bool) {
+func (s *plain) Purge(match func(photo uint64) bool) {
 	for slot := range s.objects.All() {
-		if match(uint64(s.objects.Key(slot))) {
+		if !s.keepsPhotos || match(s.photos[slot]) {
 			s.cache.Remove(slot)
 		}
 	}

@@ -66,6 +66,8 @@ type Plan struct {
 	Dated bool
 	// Live caches may hold real content.
 	Live bool
+	// PartialPurges is set if a purge may take only some of the photos.
+	PartialPurges bool
 	// Future is nil unless the policy or the prefetcher is clairvoyant.
 	Future *Future
 

@@ -34,6 +34,7 @@ type chosenObject struct {
 	size        units.Bytes // 0 until it arrives
 	expires     time.Duration
 	medium      Medium
+	variant     uint8
 	awaitingUse bool // it arrived during measurement and has not been asked for
 }
 
@@ -74,7 +75,7 @@ func (s *staticCache) reselect() {
 		key := uint64(policies.KeyOf(pick.Photo, pick.Variant))
 		o, _ := s.chosen.At(key)
 		*o, _ = before.Get(key)
-		o.medium = Disk
+		o.medium, o.variant = Disk, uint8(pick.Variant)
 		if s.weigh(pick.Size) <= ramLeft {
 			o.medium = RAM
 			ramLeft -= s.weigh(pick.Size)
@@ -185,9 +186,9 @@ func (s *staticCache) Put(j *job.Job, a Arrival) bool {
 func (*staticCache) Dated(*job.Job) *Dated { return nil }
 
 // Purge leaves objects chosen, so that the next miss on each brings it back.
-func (s *staticCache) Purge(match func(key uint64) bool) {
+func (s *staticCache) Purge(match func(photo uint64) bool) {
 	for key, o := range s.chosen.All() {
-		if o.size > 0 && match(key) {
+		if o.size > 0 && match(policies.Key(key).Photo(int(o.variant))) {
 			s.drop(o)
 		}
 	}
