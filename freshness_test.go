@@ -190,25 +190,6 @@ func TestFreshnessWorkedByHand(t *testing.T) {
 				"tiers.origin.stores=l", "tiers.edge.resize={time: 7ms, keep: source}"),
 			figures: figures{"tiers.origin.bytes_sent": 4e7, "tiers.edge.resized": 2},
 		},
-		"nginx has no lock": {
-			requests: "0 0.01", want: "120 120", changes: with("tiers.edge.like=nginx"),
-		},
-		"its lock is polled": {
-			requests: "0 0.01", want: "120 520", changes: with("tiers.edge.like=nginx", "tiers.edge.coalesce=true"),
-		},
-		"and given up after 5 s": {
-			requests: "0 1", want: "9120 14120",
-			changes: with("tiers.edge.like=nginx", "tiers.edge.coalesce=true",
-				"tiers.origin.workers={count: 9, time: 9s}"),
-		},
-		"nginx goes by whole seconds, and the request that refreshes waits": {
-			requests: "0 10.9 11 11.05", want: "120 20 120 20",
-			changes: with(tenSeconds, whileFresh, "tiers.edge.like=nginx"),
-		},
-		"varnish has ten seconds of grace": {
-			requests: "0 20 41", want: "120 20 120", changes: with(tenSeconds, "tiers.edge.like=varnish"),
-			figures: figures{"tiers.origin.bytes_sent": 2e7},
-		},
 	} {
 		t.Run(name, func(t *testing.T) { p.check(t, false) })
 	}

@@ -81,7 +81,7 @@ func (c *call) sendExtended() {
 // isListenedFor reports whether the answer's first byte matters to the asker: it passes that on, or
 // would otherwise time out or hedge.
 func (c *call) isListenedFor() bool {
-	if t := c.node.tier; t.FirstByteTimeout > 0 || t.HedgeAfter > 0 {
+	if t := c.node.tier; t.HedgeAfter > 0 || c.route.from.firstByteTimeoutAt(t) > 0 {
 		return true
 	}
 	return c.parent != nil && (c.parent.takesStream() || c.parent.isRealClient())

@@ -114,13 +114,13 @@ func (n *node) adopt(settings *ServerSettings) {
 	s := n.sys
 	n.conduct = settings.conduct()
 	n.dated = settings.Cache != nil && s.workload.Dated || settings.usesStaleCopies()
-	s.extended = s.extended || n.dated || n.streams || n.slice > 0 || n.lockTimeout > 0
+	s.extended = s.extended || n.dated || n.streams || n.slice > 0 || n.lockTimeout > 0 || n.upstreamTimeout > 0
 }
 
 // measure has the recorder take on a node whose servers are built.
 func (n *node) measure(cache *CacheSettings, capacity units.Capacity) {
 	info := measure.NodeInfo{Probe: n, Name: n.name, Site: n.site, Capacity: capacity, Replicas: n.replicas}
-	info.Expires = cache != nil && cache.TTL != nil || n.dated
+	info.Expires = cache != nil && cache.TTL != nil || n.dated || n.inactive > 0
 	if cache != nil {
 		info.Caches, info.Filters = true, cache.Admit != nil
 	}
@@ -298,6 +298,7 @@ func (s *system) planCache(server *server, name string, at *ServerSettings, capa
 		Server:        server,
 		Stats:         &n.tier.tally.Stores,
 	}
+	plan.Inactive = n.inactive
 	if capacity.Measure != 0 {
 		plan.Room.Limit = capacity.Amount / max(at.Servers, 1)
 		plan.Room.Objects = capacity.Measure == units.InObjects

@@ -135,7 +135,7 @@ func (c *call) received() {
 func (c *call) keep() {
 	s := c.server
 	belongsHere := c.Prefetch || !c.placed || !c.sys.placeDown || c.staleSize > 0
-	if s.caches && belongsHere && c.Kind != measure.Uncacheable {
+	if s.caches && belongsHere && c.Kind != measure.Uncacheable && c.sharing != bypassing {
 		c.placed = true
 		if c.put() {
 			c.write()

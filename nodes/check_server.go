@@ -139,6 +139,7 @@ func (c *checker) checkLayeredCache(s *CacheSettings, at problem.Scope) {
 		"a cache of layers needs a capacity in bytes or as a percentage")
 	const reason = "this applies to whole objects, not to layers"
 	refuse(at, "ttl", s.TTL != nil, reason)
+	refuse(at, "inactive", s.Inactive > 0, reason)
 	refuse(at, "revalidate", s.Revalidate != nil, reason)
 	refuse(at, "honour_age", s.HonourAge != nil, reason)
 	refuse(at, "grace", s.Grace != nil, reason)

@@ -23,7 +23,8 @@ type sharing uint8
 const (
 	asNodeDoes sharing = iota
 	unshared
-	updating // it waits for none, and is listed whatever the node does, so that one refresh runs at a time
+	updating  // it waits for none, and is listed whatever the node does, so that one refresh runs at a time
+	bypassing // it has given up waiting, and what it fetches is not kept
 )
 
 // keptVariant returns the variant that a fetch would leave in the cache.
@@ -82,16 +83,46 @@ func (c *call) waitFor(leader *call) {
 	leader.lastOne = c
 	if c.node.lockTimeout > 0 {
 		c.leader = leader
-		c.setTimer(c.node.lockTimeout, lockExpires)
+		c.checkLock()
 	}
 }
 
-// stopWaiting has a waiter, if it still is one, fetch for itself.
-func (c *call) stopWaiting() {
-	leader := c.leader
-	if leader == nil {
+// checkLock has a waiter, if it still is one, fetch for itself once it has waited too long, or is the
+// first to find that the lock has been held too long. Until then it sleeps.
+func (c *call) checkLock() {
+	if c.leader == nil {
 		return
 	}
+	n, now := c.node, c.now()
+	timesOut := c.since + n.lockTimeout
+	agesOut := timesOut
+	if n.lockAge > 0 {
+		agesOut = max(c.leader.firstAsk, c.leader.relockedAt) + n.lockAge
+	}
+	switch {
+	case now >= timesOut:
+		c.sharing = bypassing
+		c.stopWaiting()
+	case now >= agesOut:
+		c.leader.relockedAt = now
+		c.stopWaiting()
+	default:
+		c.setTimer(min(timesOut, agesOut+c.untilPoll(agesOut))-now, lockExpires)
+	}
+}
+
+// untilPoll returns how long after a time a waiter next looks for its object.
+func (c *call) untilPoll(from time.Duration) time.Duration {
+	poll := c.node.poll
+	if poll == 0 {
+		return 0
+	}
+	return (poll - (from-c.since)%poll) % poll
+}
+
+// stopWaiting has a waiter fetch for itself.
+func (c *call) stopWaiting() {
+	leader := c.leader
 	before := leader // as it mostly stays, since the first to wait is the first to stop
 	for before.waiter != c {
 		before = before.waiter
@@ -120,10 +151,7 @@ func (c *call) releaseWaiters() {
 		if c.sys.extended {
 			w.copy, w.gotError, w.leader = c.copy, c.gotError, nil
 		}
-		var delay time.Duration
-		if poll := c.node.poll; poll > 0 {
-			delay = (poll - (c.now()-w.since)%poll) % poll
-		}
+		delay := w.untilPoll(c.now())
 		if w.variant == w.Variant {
 			w.then(delay, woken)
 		} else {

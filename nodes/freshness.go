@@ -112,6 +112,13 @@ func (c *call) errorWindow() time.Duration {
 // later adds a span, which may be as long as never, to a time.
 func later(at, span time.Duration) time.Duration { return at + min(span, workloads.Never-max(at, 0)) }
 
+// discardAfterError removes the stale copy that a fetch was to replace, if its answer was an error.
+func (c *call) discardAfterError() {
+	if c.staleSize > 0 && c.gotError && !c.passingOn {
+		c.server.store.Dated(&c.Job).Drop(c.Key(c.keptVariant()))
+	}
+}
+
 // fallBackOrFail answers a call whose fetch has failed from a stale copy, if it may.
 func (c *call) fallBackOrFail() {
 	if !c.mayFallBack() {

@@ -139,9 +139,18 @@ func (c *call) qualify(child *call) {
 	child.SetPartial(false)
 	child.real = c.real
 	child.validator = c.validatorToSend()
-	if limit := child.node.tier.FirstByteTimeout; limit > 0 {
+	if limit := c.node.firstByteTimeoutAt(child.node.tier); limit > 0 {
 		child.setTimer(limit, firstByteDue)
 	}
+}
+
+// firstByteTimeoutAt returns how long the node waits for a tier's answer to begin, or 0 for no limit.
+// Either of the tier's own timeouts replaces the node's default.
+func (n *node) firstByteTimeoutAt(t *tier) time.Duration {
+	if t.Timeout > 0 || t.FirstByteTimeout > 0 {
+		return t.FirstByteTimeout
+	}
+	return n.upstreamTimeout
 }
 
 // settle ends the asker's wait for a call. Until then routers count it as load,
@@ -157,7 +166,8 @@ func (c *call) settle() {
 	}
 }
 
-// isTimed reports whether a timeout is pending.
+// isTimed reports whether one of the tier's own timeouts is pending. Only then is a lost request met
+// with silence.
 func (c *call) isTimed() bool {
 	t := c.node.tier
 	return c.awaited && (t.timeouts != nil || t.FirstByteTimeout > 0 && !c.hasBegun)
@@ -263,5 +273,8 @@ func (c *call) giveUp() {
 		c.target.tally.GaveUp(&c.Job)
 	}
 	c.spend(measure.Retrying, c.firstAsk, c.now()-c.firstAsk)
+	if c.node.discardsOnError {
+		c.discardAfterError()
+	}
 	c.fallBackOrFail()
 }

@@ -120,7 +120,7 @@ type ServerSettings struct {
 	// Servers in a node, sharded by photo. They divide the cache; each has the disk, the cores and the
 	// workers. Default 1.
 	Servers int64 `yaml:"servers" min:"1" max:"10000"`
-	// That server's defaults for locking, age, grace and streaming. Other keys override them.
+	// That server's defaults for locking, age, grace, inactivity, timeouts and streaming. Other keys override them.
 	Like string `yaml:"like" enum:"nginx varnish"`
 	// Left out, every request passes through.
 	Cache *CacheSettings `yaml:"cache"`
@@ -180,6 +180,9 @@ type CacheSettings struct {
 	Capacity units.Capacity `yaml:"capacity"`
 	// How long an object stays fresh after it enters, at most.
 	TTL *units.Dist[time.Duration] `yaml:"ttl"`
+	// An object that is not asked for in this long is removed, fresh or not. Default never, or 10min if the
+	// node is like nginx.
+	Inactive time.Duration `yaml:"inactive" min:"1"`
 	// Conditions for entering.
 	Admit *admission.Settings `yaml:"admit"`
 	// The share of the capacity that is read from RAM instead of the disk: the best static objects, or

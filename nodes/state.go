@@ -31,8 +31,9 @@ type extras struct {
 	streaming
 	assembly
 	reality
-	leader   *call // whose list of waiters it is on
-	transfer *maxmin.Transfer
+	leader     *call         // whose list of waiters it is on
+	relockedAt time.Duration // when one of its own waiters last started another fetch
+	transfer   *maxmin.Transfer
 }
 
 // callState is the part of a call that is cleared for reuse.

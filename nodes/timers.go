@@ -41,7 +41,7 @@ func (t *timer) Fire(tag uint32) {
 	case firstByteArrives:
 		c.deliverFirstByte()
 	case lockExpires:
-		c.stopWaiting()
+		c.checkLock()
 	case readEnds:
 		c.afterStreamedRead()
 	case rangeMayBeNear:

@@ -105,6 +105,7 @@ tiers:                           # in the order a request meets them
       policy: s3fifo
       capacity: 200MB            # or 5000 objects, or 10%
       ttl: 1d
+      # inactive: 10min          # an object that is not asked for in this long is removed
       admit: {nth: 2, history: 100000, under: 1MB, probability: 0.9}
       # admit: {exp_size: 100KB}   # or {adaptsize: true}, which tunes that
       time_heuristic: {timeout: 12h, frequency: 1}

@@ -54,7 +54,7 @@ func (h home) number() uint32 { return uint32(h >> kindBits) }
 func NewBrowsers(p *Plan) Store {
 	b := &Browsers{plan: p, policy: p.policy()}
 	b.reorders = b.policy.Name == "lru"
-	unadorned := p.TTL == nil && !p.Dated && p.Admit == nil && p.LogicalHeuristic == nil
+	unadorned := p.TTL == nil && p.Inactive == 0 && !p.Dated && p.Admit == nil && p.LogicalHeuristic == nil
 	b.blocked = unadorned && (b.reorders || b.policy.Name == "fifo" || b.policy.Unbounded)
 	for kind, places := range blockPlaces {
 		b.pools[kind] = blockPool{places: places, slab: &b.slab}

@@ -18,6 +18,7 @@ type plain struct {
 	tracker *prefetch.Tracker // nil unless something is prefetched or a heuristic is on
 	timed   policies.Timed    // nil unless the policy is
 	ram     *policies.Cache   // which of the objects are in RAM too
+	idle    *idleList         // nil unless unused objects are removed
 	// These are the plan's, kept here so that most requests touch nothing else.
 	future        *Future
 	largestSource uint8
@@ -42,8 +43,11 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 	if p.Prefetch != nil || p.LogicalHeuristic != nil {
 		s.tracker = prefetch.NewTracker(cache, len(p.Workload.Variants), p.TimeHeuristic, p.LogicalHeuristic)
 	}
-	if p.Live {
-		cache.OnLeave(s.releaseContent)
+	if p.Inactive > 0 {
+		s.idle = newIdleList(p.Inactive)
+	}
+	if p.Live || s.idle != nil {
+		cache.OnLeave(s.left)
 	}
 	if p.RAM > 0 && p.Static == nil {
 		s.ram = policies.NewCache(shareOf(room, p.RAM), lru(), nil, nil)
@@ -51,8 +55,21 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 	return s
 }
 
+// left is told of each object that leaves.
+func (s *plain) left(slot policies.Slot) {
+	if s.plan.Live {
+		s.releaseContent(slot)
+	}
+	if s.idle != nil {
+		s.idle.remove(slot)
+	}
+}
+
 // find returns an object's slot, removing it instead if it has expired.
 func (s *plain) find(key policies.Key) policies.Slot {
+	if s.idle != nil {
+		s.dropInactive()
+	}
 	slot := s.objects.Find(key)
 	if slot != policies.None && s.expiring && s.discards[slot] <= s.plan.Clock.Calendar() {
 		s.cache.Remove(slot)
@@ -100,6 +117,9 @@ func (s *plain) hit(j *job.Job, variant uint8, slot policies.Slot) Found {
 	r := policies.Request{Key: j.Key(variant), Size: s.objects.Size(slot)}
 	if s.dated {
 		s.lastHit = s.copies[slot]
+	}
+	if s.idle != nil {
+		s.idle.use(slot, s.plan.Clock.Calendar())
 	}
 	if s.future != nil {
 		r.Next = s.future.next(j, r.Key, j.Number)
@@ -163,6 +183,9 @@ func (s *plain) insert(j *job.Job, a Arrival) policies.Slot {
 	if s.ram != nil {
 		s.ram.Access(r)
 	}
+	if s.idle != nil {
+		s.idle.use(slot, s.plan.Clock.Calendar())
+	}
 	if s.keepsPhotos {
 		*s.photos.At(slot) = j.Photo
 	}
@@ -170,6 +193,7 @@ func (s *plain) insert(j *job.Job, a Arrival) policies.Slot {
 }
 
 func (s *plain) Purge(match func(photo uint64) bool) {
+	s.dropInactive()
 	for slot := range s.objects.All() {
 		if !s.keepsPhotos || match(s.photos[slot]) {
 			s.cache.Remove(slot)
@@ -188,10 +212,14 @@ func (s *plain) dropExpired(at time.Duration) {
 }
 
 func (s *plain) isUsable(slot policies.Slot, at time.Duration) bool {
+	if s.idle != nil && s.idle.isInactive(slot, at) {
+		return false
+	}
 	return !s.expiring || s.discards[slot] > at
 }
 
 func (s *plain) Contents(at time.Duration) (fresh Contents) {
+	s.dropInactive()
 	if !s.expiring || at == NeverExpired {
 		return Contents{int64(s.objects.Len()), s.objects.Used()}
 	}

@@ -23,6 +23,7 @@ type Settings struct {
 	Policy           string
 	Capacity         units.Capacity
 	TTL              *units.Dist[time.Duration]
+	Inactive         time.Duration
 	Admit            *admission.Settings
 	RAM              units.Fraction
 	Static           *static.Settings

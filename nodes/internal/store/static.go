@@ -33,6 +33,7 @@ type staticCache struct {
 type chosenObject struct {
 	size        units.Bytes // 0 until it arrives
 	expires     time.Duration
+	used        time.Duration // last, on the calendar
 	medium      Medium
 	variant     uint8
 	awaitingUse bool // it arrived during measurement and has not been asked for
@@ -97,11 +98,19 @@ func (s *staticCache) fetchOf(pick static.Pick) Fetch {
 	return Fetch{Request: r}
 }
 
-// find returns a chosen object. One that has expired is no longer held, and stays
+// isUsable reports whether an object has arrived, and has neither expired nor gone unused for too long.
+func (s *staticCache) isUsable(o *chosenObject, at time.Duration) bool {
+	return o.size > 0 && o.expires > at && (s.plan.Inactive == 0 || at-o.used < s.plan.Inactive)
+}
+
+// dropsObjects reports whether time alone can end a chosen object's stay.
+func (s *staticCache) dropsObjects() bool { return s.plan.TTL != nil || s.plan.Inactive > 0 }
+
+// find returns a chosen object. One that is past use is no longer held, and stays
 // chosen, so that the next miss brings it back.
 func (s *staticCache) find(key policies.Key) (o chosenObject, chosen bool) {
 	o, chosen = s.chosen.Get(uint64(key))
-	if o.size == 0 || s.plan.TTL == nil || o.expires > s.plan.Clock.Calendar() {
+	if o.size == 0 || !s.dropsObjects() || s.isUsable(&o, s.plan.Clock.Calendar()) {
 		return o, chosen
 	}
 	place, _ := s.chosen.At(uint64(key))
@@ -147,6 +156,10 @@ func (s *staticCache) get(j *job.Job, variant uint8) Found {
 		place.awaitingUse = false
 		s.plan.Stats.PrefetchesUsed++
 	}
+	if o.size > 0 && s.plan.Inactive > 0 {
+		place, _ := s.chosen.At(uint64(j.Key(variant)))
+		place.used = s.plan.Clock.Calendar()
+	}
 	switch {
 	case o.size > 0:
 		return Found{In: o.medium, Size: o.size, Variant: variant}
@@ -174,7 +187,7 @@ func (s *staticCache) Put(j *job.Job, a Arrival) bool {
 		return s.dynamic != nil && s.dynamic.Put(j, a)
 	}
 	place, _ := s.chosen.At(uint64(j.Key(a.Variant)))
-	place.size, place.expires = a.Size, math.MaxInt64
+	place.size, place.expires, place.used = a.Size, math.MaxInt64, s.plan.Clock.Calendar()
 	place.awaitingUse = j.Prefetch && j.Measured && a.Waiters.Count == 0
 	if p := s.plan; p.TTL != nil {
 		place.expires = p.Clock.Calendar() + p.TTL.Draw(p.Random)
@@ -202,11 +215,11 @@ func (s *staticCache) Contents(at time.Duration) Contents {
 	if s.dynamic != nil {
 		held.Add(s.dynamic.Contents(at))
 	}
-	if s.plan.TTL == nil || at == NeverExpired {
+	if !s.dropsObjects() || at == NeverExpired {
 		return held
 	}
 	for _, o := range s.chosen.All() {
-		if o.size > 0 && o.expires <= at {
+		if o.size > 0 && !s.isUsable(o, at) {
 			held.Add(Contents{-1, -s.weigh(o.size)})
 		}
 	}
@@ -222,7 +235,7 @@ func (s *staticCache) Audit(at time.Duration) (bytes units.Bytes, err error) {
 		if o.size > 0 {
 			weight += s.weigh(o.size)
 		}
-		if o.expires > at {
+		if s.isUsable(o, at) {
 			bytes += o.size
 		}
 	}
