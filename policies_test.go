@@ -99,6 +99,55 @@ func TestAdaptSizeIsNearTheBestFixedScale(t *testing.T) {
 	}
 }
 
+func TestAdaptSizeAllowsForLifetimes(t *testing.T) {
+	const name, hitRatio, forEver = "adaptsize-lifetimes", "tiers.edge.hit_ratio", "workload.classes.a.max_age=null"
+	fixed := runFault(t, name, "tiers.edge.cache.admit={exp_size: 100KB}").at(hitRatio)
+	if tuned := runFault(t, name).at(hitRatio); tuned < fixed {
+		t.Errorf("it hits %.4f, and a fixed scale %.4f", tuned, fixed)
+	}
+	for kind, changes := range map[string][]string{
+		"a short one":            {"workload.classes.a.max_age=1s"},
+		"a ttl":                  {forEver, "tiers.edge.cache.ttl={exponential: {mean: 5s}}"},
+		"inactive":               {forEver, "tiers.edge.cache.inactive=2s"},
+		"stale while revalidate": {"workload.classes.a.stale_while_revalidate=5s"},
+		"revalidation":           {"tiers.edge.cache.revalidate=true"},
+	} {
+		t.Run(kind, func(t *testing.T) {
+			changes := append(changes, "scale=0.1")
+			best := 0.0
+			for c := 25; c <= 1600; c *= 2 {
+				admit := fmt.Sprintf("tiers.edge.cache.admit={exp_size: %dKB}", c)
+				best = max(best, runFault(t, name, append(changes, admit)...).at(hitRatio))
+			}
+			if tuned := runFault(t, name, changes...).at(hitRatio); tuned < best-0.01 {
+				t.Errorf("it hits %.4f, and the best fixed scale %.4f", tuned, best)
+			}
+		})
+	}
+}
+
+// Equally popular objects, of which few fit the cache. A miss is admitted if its object is among the tenth
+// that are remembered.
+func TestAdmissionHistoryFollowsTheScale(t *testing.T) {
+	const text = `
+workload: {type: zipf, objects: 100000, alpha: 0, size: 1KB, rate: 1000/s, requests: 300000}
+warmup: 20%
+clients: [{at: Chicago}]
+tiers:
+  - {name: edge, at: Chicago, cache: {capacity: 100 objects, admit: {nth: 2, history: 10000}}}
+  - {name: origin, at: Chicago}
+`
+	admitsATenth := func(tier string, changes ...string) {
+		o := runYAML(t, text, changes...)
+		o.within(tier+".bytes_written", 0.1*1000*o.at(tier+".misses"), 0.06)
+	}
+	admitsATenth("tiers.edge")
+	admitsATenth("tiers.edge", "scale=0.1")
+	admitsATenth("tiers.edge", "scale=0.01", "workload.objects=10000000", "workload.requests=30000000",
+		"tiers.edge.cache.admit.history=null")
+	admitsATenth("tiers.browser", "scale=0.1", "clients.0.cache={capacity: 9 objects, admit: {nth: 2, history: 1000}}")
+}
+
 // A miss takes 120 ms, and a hit 20. The cache holds two of the three photos.
 func TestMADKeepsWhatManyWouldWaitFor(t *testing.T) {
 	// Three come for a at once. Later, b was asked for 9 s ago and a 11 s ago, but a's miss costs about thrice as much.

@@ -299,6 +299,9 @@ func (s *system) planCache(server *server, name string, at *ServerSettings, capa
 		Stats:         &n.tier.tally.Stores,
 	}
 	plan.Inactive = n.inactive
+	if n.tier.clients {
+		plan.Scale = 1
+	}
 	if capacity.Measure != 0 {
 		plan.Room.Limit = capacity.Amount / max(at.Servers, 1)
 		plan.Room.Objects = capacity.Measure == units.InObjects

@@ -221,10 +221,13 @@ func (c *call) putDated(arrival store.Arrival) bool {
 	if n.expiresOnTheSecond && expires > now {
 		expires = later(expires.Truncate(time.Second), time.Second)
 	}
-	discard := later(expires, max(c.errorWindow(), n.retention))
+	stale := store.Staleness{ServedUntil: expires, Discard: later(expires, max(c.errorWindow(), n.retention))}
+	if !n.refreshesInline {
+		stale.ServedUntil = later(expires, c.staleWindow())
+	}
 	if n.discardsStaleAnswers && expires <= now {
-		discard = now
+		stale.Discard = now
 	}
 	c.copy.Expires = expires
-	return cache.Keep(&c.Job, arrival, c.copy, discard) && c.Kind != measure.Revalidated
+	return cache.Keep(&c.Job, arrival, c.copy, stale) && c.Kind != measure.Revalidated
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"github.com/cachescape/cachescape/internal/registry"
 	"github.com/cachescape/cachescape/policies"
@@ -16,7 +17,8 @@ import (
 type Settings struct {
 	// Admit an object on its Nth miss.
 	Nth int64 `yaml:"nth" min:"1"`
-	// How many of the latest missed objects nth keeps a count for. Default 1,000,000.
+	// How many of the latest missed objects nth keeps a count for, times the scale unless it is a browser's.
+	// Default 1,000,000.
 	History int64 `yaml:"history" min:"1"`
 	// Admit only objects smaller than this.
 	Under *units.Bytes `yaml:"under"`
@@ -72,8 +74,24 @@ type adaptive struct {
 	tuner *tuner
 }
 
-// New returns the filter for one cache from checked settings, or nil for nil ones.
-func New(s *Settings, random *rand.Rand) policies.Filter {
+// A Host is what a filter knows of a cache that is part of a run.
+type Host struct {
+	// Scale multiplies what a filter counts: nth's history, and the intervals of adaptsize.
+	Scale units.Scale
+	// Now tells the time. It may be nil unless one of the next two is set.
+	Now func() time.Duration
+	// Inactive is how long the cache keeps an object with no request for it, or 0 for no limit.
+	Inactive time.Duration
+	// Offered returns the lifetime of the object that is being offered, if it has one. It may be nil.
+	Offered func() (lifetime Lifetime, expires bool)
+}
+
+// New returns the filter for one cache from checked settings, or nil for nil ones. It takes
+// objects never to expire.
+func New(s *Settings, random *rand.Rand) policies.Filter { return Host{Scale: 1}.New(s, random) }
+
+// New is the function [New], for the host's cache.
+func (h Host) New(s *Settings, random *rand.Rand) policies.Filter {
 	if s == nil {
 		return nil
 	}
@@ -83,13 +101,13 @@ func New(s *Settings, random *rand.Rand) policies.Filter {
 		f.registered = kind.New(random)
 	}
 	if s.Nth > 1 {
-		f.misses, f.History = policies.NewHistory(), cmp.Or(s.History, 1_000_000)
+		f.misses, f.History = policies.NewHistory(), h.Scale.Count(cmp.Or(s.History, 1_000_000))
 	}
 	if s.ExpSize != nil {
 		f.scale = float64(*s.ExpSize)
 	}
 	if s.AdaptSize {
-		return adaptive{f, newTuner()}
+		return adaptive{f, newTuner(h)}
 	}
 	return f
 }
@@ -100,6 +118,7 @@ func (a adaptive) Hit(r policies.Request) { a.tuner.note(r) }
 
 func (a adaptive) Admit(r policies.Request) bool {
 	if a.tuner.store != nil {
+		a.tuner.noteLifetime(r.Key)
 		a.tuner.note(r)
 	}
 	a.scale = a.tuner.c

@@ -6,7 +6,9 @@ import (
 	"github.com/cachescape/cachescape/internal/live"
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/policies"
+	"github.com/cachescape/cachescape/policies/admission"
 	"github.com/cachescape/cachescape/units"
+	"github.com/cachescape/cachescape/workloads"
 )
 
 // A Copy is the dates of an answer, on the calendar.
@@ -59,20 +61,39 @@ func (d *Dated) TTL() (limit time.Duration, limited bool) {
 	return d.plan.TTL.Draw(d.plan.Random), true
 }
 
-// Keep is Put with dates, and a time from which the copy is of no use. It replaces an older
-// copy. One of the same size keeps its place with the policy.
-func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, discard time.Duration) bool {
+// Staleness is what becomes of a copy once it has expired. Its times are on the calendar.
+type Staleness struct {
+	// ServedUntil is when a request for it no longer hits.
+	ServedUntil time.Duration
+	// Discard is when it is of no more use.
+	Discard time.Duration
+}
+
+// lifetimeOf returns 0 for a copy that never expires.
+func lifetimeOf(dates Copy, stale Staleness, now time.Duration) admission.Lifetime {
+	if dates.Expires == workloads.Never {
+		return admission.Lifetime{}
+	}
+	return admission.Lifetime{
+		Fresh: max(dates.Expires-now, 0), Served: max(stale.ServedUntil-now, 0), Kept: stale.Discard - now,
+	}
+}
+
+// Keep is Put with dates. It replaces an older copy. One of the same size keeps its place with the policy.
+func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, stale Staleness) bool {
 	s := (*plain)(d)
 	slot := s.find(j.Key(a.Variant))
 	if slot != policies.None && s.copies[slot].Born > dates.Born {
 		return false
 	}
-	useless := discard <= s.plan.Clock.Calendar()
+	now := s.plan.Clock.Calendar()
+	useless := stale.Discard <= now
 	if slot != policies.None && (useless || s.objects.Size(slot) != a.Size) {
 		s.cache.Remove(slot)
 		slot = policies.None
 	}
 	if slot == policies.None && !useless {
+		s.plan.offered = lifetimeOf(dates, stale, now)
 		slot = s.insert(j, a)
 	}
 	if slot == policies.None {
@@ -82,7 +103,7 @@ func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, discard time.Duration) b
 		dates.Content.Keeper.Hold()
 		s.releaseContent(slot)
 	}
-	*s.copies.At(slot), *s.discards.At(slot) = dates, discard
+	*s.copies.At(slot), *s.discards.At(slot) = dates, stale.Discard
 	return true
 }
 

@@ -5,7 +5,6 @@ import (
 
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/policies"
-	"github.com/cachescape/cachescape/policies/admission"
 	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/policies/prefetch"
 	"github.com/cachescape/cachescape/units"
@@ -35,7 +34,7 @@ type plain struct {
 }
 
 func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
-	cache := policies.NewCache(room, policy.New, admission.New(p.Admit, p.Random), p.Random)
+	cache := policies.NewCache(room, policy.New, p.filter(), p.Random)
 	s := &plain{plan: p, cache: cache, objects: cache.Store(), timed: cache.Timed()}
 	s.future, s.largestSource = p.Future, p.LargestSource
 	s.expiring, s.dated = p.TTL != nil || p.Dated, p.Dated

@@ -73,11 +73,34 @@ type Plan struct {
 	Future *Future
 
 	Workload *workloads.Workload
-	Scale    units.Scale
+	Scale    units.Scale // 1 for browsers, each of which is as at full scale
 	Clock    *clock.Clock
 	Random   *rand.Rand
 	Server   Server
 	Stats    *Stats
+
+	offered admission.Lifetime // of the copy that a dated cache is offering to its filter
+}
+
+// filter returns a new admission filter, or nil if the cache has none.
+func (p *Plan) filter() policies.Filter {
+	if p.Admit == nil {
+		return nil
+	}
+	host := admission.Host{Scale: p.Scale, Now: p.Clock.Calendar, Inactive: p.Inactive, Offered: p.offeredLifetime}
+	return host.New(p.Admit, p.Random)
+}
+
+// offeredLifetime gives a ttl's mean where there are no dates, since a copy draws its own only once it is in.
+func (p *Plan) offeredLifetime() (lifetime admission.Lifetime, expires bool) {
+	switch {
+	case p.Dated:
+		return p.offered, p.offered != admission.Lifetime{}
+	case p.TTL != nil:
+		ttl := p.TTL.Mean()
+		return admission.Lifetime{Fresh: ttl, Served: ttl, Kept: ttl}, true
+	}
+	return lifetime, false
 }
 
 // IsClairvoyant reports whether the plan needs a [Future].
