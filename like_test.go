@@ -58,14 +58,14 @@ func TestLikeNginx(t *testing.T) {
 	checkLike(t, "nginx", map[string]play{
 		"it has no lock":     {requests: "0 0.01", want: "120 120"},
 		"its lock is polled": {requests: "0 0.01", want: "120 520", changes: with(lock)},
-		// The second looks at 5.21 s, finds a lock over 5 s old, and takes it. The third finds that newer lock
-		// at 5.31 s, and gives up at 6.31 s. The fourth waits for the first's answer, and sees it at 9.41 s.
+		// At 5.01 s the lock is 5 s old, and the second takes it. The third looks every 500 ms from then, and at
+		// 6.51 s has waited over 5 s. The fourth waits for the first's answer, and sees it at 9.41 s.
 		"a lock is taken over after 5 s, and a waiter gives up after 5 s": {
-			requests: "0 1.2 1.3 6.4", want: "9120 13120 14120 3020", changes: with(lock, originTakes("9s")),
+			requests: "0 1.2 1.3 6.4", want: "9120 12920 14320 3020", changes: with(lock, originTakes("9s")),
 		},
-		// The third's answer comes at 15.41 s, after the purge, and leaves the cache empty.
+		// The third's answer comes at 15.61 s, after the purge, and leaves the cache empty.
 		"what a waiter that gave up fetches is not kept": {
-			requests: "0 1.2 1.3 16", want: "9120 13120 14120 9120",
+			requests: "0 1.2 1.3 16", want: "9120 12920 14320 9120",
 			changes: with(lock, originTakes("9s"), "events=[{at: 15s, purge: edge}]"),
 		},
 		"an expired object is not locked": {

@@ -87,37 +87,60 @@ func (c *call) waitFor(leader *call) {
 	}
 }
 
-// checkLock has a waiter, if it still is one, fetch for itself once it has waited too long, or is the
-// first to find that the lock has been held too long. Until then it sleeps.
+// checkLock has a waiter, if it still is one, fetch for itself if it is the first to find that the lock
+// has been held too long, or if it has waited too long.
 func (c *call) checkLock() {
 	if c.leader == nil {
 		return
 	}
-	n, now := c.node, c.now()
-	timesOut := c.since + n.lockTimeout
-	agesOut := timesOut
-	if n.lockAge > 0 {
-		agesOut = max(c.leader.firstAsk, c.leader.relockedAt) + n.lockAge
-	}
+	now, agesOut, timesOut := c.now(), c.leader.lockAgesOut(), c.since+c.node.lockTimeout
 	switch {
-	case now >= timesOut:
-		c.sharing = bypassing
-		c.stopWaiting()
 	case now >= agesOut:
 		c.leader.relockedAt = now
 		c.stopWaiting()
+	case now >= timesOut:
+		c.sharing = bypassing
+		c.stopWaiting()
 	default:
-		c.setTimer(min(timesOut, agesOut+c.untilPoll(agesOut))-now, lockExpires)
+		c.sleepOnLock(agesOut, timesOut)
+	}
+}
+
+// lockAgesOut returns when a waiter may take the lock on a leader's object.
+func (c *call) lockAgesOut() time.Duration { return max(c.firstAsk, c.relockedAt) + c.node.lockAge }
+
+// sleepOnLock has a waiter begin its polls afresh, and sleep through those that would find nothing. As in
+// nginx, the first sleep is cut short only by its timeout, and the later ones only by the lock's age.
+func (c *call) sleepOnLock(agesOut, timesOut time.Duration) {
+	now, poll := c.now(), c.node.poll
+	c.pollsFrom = now
+	givesUp := timesOut + c.untilPoll(timesOut)
+	switch {
+	case min(agesOut, timesOut) <= now+poll:
+		c.setTimer(min(timesOut-now, poll), lockExpires)
+	case givesUp < agesOut:
+		c.setTimer(givesUp-now, lockExpires)
+	default:
+		lastPoll := agesOut + c.untilPoll(agesOut) - poll
+		c.setTimer(lastPoll-now, lockNearsItsAge)
+	}
+}
+
+// awaitLockAge is a waiter's last poll before the lock ages out. All wake at that moment, in the order of
+// these polls, so the one that takes the lock need not be the one that has waited longest.
+func (c *call) awaitLockAge() {
+	if c.leader != nil {
+		c.setTimer(c.leader.lockAgesOut()-c.now(), lockExpires)
 	}
 }
 
 // untilPoll returns how long after a time a waiter next looks for its object.
-func (c *call) untilPoll(from time.Duration) time.Duration {
+func (c *call) untilPoll(at time.Duration) time.Duration {
 	poll := c.node.poll
 	if poll == 0 {
 		return 0
 	}
-	return (poll - (from-c.since)%poll) % poll
+	return (poll - (at-max(c.since, c.pollsFrom))%poll) % poll
 }
 
 // stopWaiting has a waiter fetch for itself.

@@ -14,7 +14,8 @@ type conduct struct {
 	streams   bool
 	slice     units.Bytes
 	// poll is how often a waiter looks for its object, and lockTimeout when it gives up and fetches
-	// past the cache. Once a fetch has run for lockAge, one waiter starts another. Any may be 0.
+	// past the cache. Once a fetch has run for lockAge, one waiter starts another. With a lockTimeout
+	// of 0, waiters wait for as long as it takes.
 	poll, lockTimeout, lockAge time.Duration
 	// upstreamTimeout is how long it waits for the first byte from a tier that sets no timeout, or 0.
 	upstreamTimeout time.Duration

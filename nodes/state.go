@@ -33,6 +33,7 @@ type extras struct {
 	reality
 	leader     *call         // whose list of waiters it is on
 	relockedAt time.Duration // when one of its own waiters last started another fetch
+	pollsFrom  time.Duration // when it last found the lock taken
 	transfer   *maxmin.Transfer
 }
 

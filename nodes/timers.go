@@ -12,6 +12,7 @@ const (
 	firstByteDue
 	firstByteArrives
 	lockExpires
+	lockNearsItsAge
 	readEnds
 	rangeMayBeNear
 	rangeArrives
@@ -42,6 +43,8 @@ func (t *timer) Fire(tag uint32) {
 		c.deliverFirstByte()
 	case lockExpires:
 		c.checkLock()
+	case lockNearsItsAge:
+		c.awaitLockAge()
 	case readEnds:
 		c.afterStreamedRead()
 	case rangeMayBeNear:

@@ -36,6 +36,13 @@ type trial struct {
 	bandwidth           units.Bandwidth
 	revalidates, locks  bool
 	evicts, hasOutage   bool
+
+	// These are for the trials of timers.
+	delay       time.Duration // of the origin, if not the usual
+	lead        time.Duration // from the servers' start to the stream's, if not the usual
+	fallsSilent bool          // whether the origin's outage is silence, and not refusal
+	settings    []string      // of the scenario
+	tolerance   float64       // of the counts, if not the usual
 }
 
 const outageStart, outageEnd = 3 * time.Second, 5500 * time.Millisecond
@@ -74,10 +81,12 @@ type starter func(t *testing.T, tr trial, tier int, upstream string) (address st
 func (tr trial) play(t *testing.T, like string, start starter) (measured, emulated account) {
 	t.Helper()
 	o := &origin{address: "127.0.0.1:0", cacheControl: tr.cacheControl, size: tr.size, bandwidth: tr.bandwidth}
+	o.delay = cmp.Or(tr.delay, originDelay)
 	o.start(t)
 	shield, shieldCapacity := start(t, tr, 1, o.address)
 	edge, edgeCapacity := start(t, tr, 0, shield)
-	begin := time.Now().Add(1500 * time.Millisecond).Truncate(time.Second) // nginx goes by the wall clock's seconds
+	lead := cmp.Or(tr.lead, 1500*time.Millisecond)
+	begin := time.Now().Add(lead).Truncate(time.Second) // nginx goes by the wall clock's seconds
 	sent := make(chan []cachescape.Request)
 	go func() {
 		var made []cachescape.Request
@@ -85,10 +94,7 @@ func (tr trial) play(t *testing.T, like string, start starter) (measured, emulat
 		sent <- made
 	}()
 	if tr.hasOutage {
-		time.Sleep(time.Until(begin.Add(outageStart)))
-		testkit.Must(t, o.server.Close())
-		time.Sleep(time.Until(begin.Add(outageEnd)))
-		o.start(t)
+		tr.interrupt(t, o, begin)
 	}
 	made := <-sent
 	time.Sleep(4 * originDelay) // for the last refreshes
@@ -107,7 +113,23 @@ func (tr trial) play(t *testing.T, like string, start starter) (measured, emulat
 	return measured, emulated
 }
 
+// interrupt takes the origin through its outage.
+func (tr trial) interrupt(t *testing.T, o *origin, begin time.Time) {
+	t.Helper()
+	time.Sleep(time.Until(begin.Add(outageStart)))
+	if tr.fallsSilent {
+		o.silent.Store(true)
+		time.Sleep(time.Until(begin.Add(outageEnd)))
+		o.silent.Store(false)
+		return
+	}
+	testkit.Must(t, o.server.Close())
+	time.Sleep(time.Until(begin.Add(outageEnd)))
+	o.start(t)
+}
+
 func (tr trial) changes() (changes []string) {
+	changes = slices.Clone(tr.settings)
 	if tr.bandwidth > 0 {
 		changes = append(changes, fmt.Sprintf("network.default.bandwidth=%.0fB/s", tr.bandwidth))
 	}
@@ -125,8 +147,9 @@ func (tr trial) changes() (changes []string) {
 }
 
 // gaps returns by how many times its tolerance the worst count is off, and the worst time.
-func gaps(measured, emulated *account) (counts, times float64) {
-	off := func(a, b int64) float64 { return math.Abs(float64(a-b)) / max(0.02*float64(a), 1) }
+func (tr trial) gaps(measured, emulated *account) (counts, times float64) {
+	tolerance := cmp.Or(tr.tolerance, 0.02)
+	off := func(a, b int64) float64 { return math.Abs(float64(a-b)) / max(tolerance*float64(a), 1) }
 	counts = max(off(measured.fetches, emulated.fetches), off(measured.bodies, emulated.bodies),
 		off(measured.failed, emulated.failed))
 	for i, ms := range measured.percentiles() {
@@ -150,14 +173,14 @@ func describe(measured, emulated *account) string {
 // ever adds to a gap, so a trial has three attempts, and the last has room for noise.
 func compareTrials(t *testing.T, like string, start starter, chosen []trial) {
 	t.Helper()
-	t.Log("real / emulated: fetches | bodies | failed | median | p95 | first byte's median | p95")
 	for _, tr := range chosen {
 		t.Run(tr.name, func(t *testing.T) {
 			var counts, times float64
 			for range 3 {
 				measured, emulated := tr.play(t, like, start)
-				t.Log(describe(&measured, &emulated))
-				counts, times = gaps(&measured, &emulated)
+				t.Log("real / emulated: fetches | bodies | failed | median | p95 | first byte's median | p95:",
+					describe(&measured, &emulated))
+				counts, times = tr.gaps(&measured, &emulated)
 				if counts <= 1 && times <= 1 {
 					return
 				}
@@ -172,6 +195,7 @@ func compareTrials(t *testing.T, like string, start starter, chosen []trial) {
 func TestHTTPAgainstNginx(t *testing.T) {
 	t.Parallel() // with Varnish's trials, since both mostly wait
 	program := programIn(t, "CACHESCAPE_NGINX")
+	defer compareTimers(t, "nginx", nginxTimers(program)).Wait()
 	compareTrials(t, "nginx", func(t *testing.T, tr trial, tier int, upstream string) (string, func() string) {
 		t.Helper()
 		onOff := map[bool]string{true: "on", false: "off"}
@@ -189,6 +213,7 @@ func TestHTTPAgainstNginx(t *testing.T) {
 func TestHTTPAgainstVarnish(t *testing.T) {
 	t.Parallel()
 	program := programIn(t, "CACHESCAPE_VARNISH")
+	defer compareTimers(t, "varnish", varnishTimers(program)).Wait()
 	needsLock := func(tr trial) bool { return tr.locks } // Varnish always has one
 	compareTrials(t, "varnish", func(t *testing.T, tr trial, tier int, upstream string) (string, func() string) {
 		t.Helper()

@@ -16,11 +16,13 @@ type origin struct {
 	cacheControl string
 	size         units.Bytes
 	bandwidth    units.Bandwidth // of each answer; 0 for no limit
+	delay        time.Duration
 
 	address string
 	server  *http.Server
 	bodies  atomic.Int64
 	work    work
+	silent  atomic.Bool // while it is, a request is never answered
 }
 
 const originDelay = 100 * time.Millisecond
@@ -37,9 +39,13 @@ func (o *origin) start(t *testing.T) {
 
 func (o *origin) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	arrived := time.Now()
-	time.Sleep(originDelay)
+	wasSilent := o.silent.Load()
+	time.Sleep(o.delay)
+	if wasSilent || o.silent.Load() {
+		<-r.Context().Done()
+	}
 	if r.Context().Err() != nil {
-		return // it has been stopped
+		return // it has been stopped, or the asker has given up
 	}
 	began := time.Now()
 	o.work.fetches.Add(1)

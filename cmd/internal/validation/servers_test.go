@@ -67,8 +67,15 @@ const observedFormat = `$remote_addr - $remote_user [$time_local] "$request" $st
 // startNginx takes the size of its zone of keys, and any directives beyond proxy_cache.
 func startNginx(t *testing.T, program, upstream, zone, directives string) proxy {
 	t.Helper()
+	return startNginxWith(t, program, upstream, "master_process off;", zone, directives)
+}
+
+// startNginxWith also takes the directives of the main context. The zone's size may be followed by
+// more parameters of proxy_cache_path.
+func startNginxWith(t *testing.T, program, upstream, main, zone, directives string) proxy {
+	t.Helper()
 	p := proxy{freeAddress(t), t.TempDir()}
-	conf := "daemon off; master_process off; pid nginx.pid; events { worker_connections 4096; }\n" +
+	conf := main + " daemon off; pid nginx.pid; events { worker_connections 4096; }\n" +
 		"http { access_log off; log_format observed '" + observedFormat + "';\n"
 	for _, kind := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {
 		conf += kind + "_temp_path temp;\n"

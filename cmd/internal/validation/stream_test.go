@@ -34,7 +34,7 @@ type account struct {
 func (a *account) add(latency, firstByte time.Duration, failed bool) {
 	if failed {
 		a.failed++
-		return
+		firstByte = latency
 	}
 	a.latencies = append(a.latencies, quantity.Milliseconds(latency))
 	a.firstBytes = append(a.firstBytes, quantity.Milliseconds(firstByte))
