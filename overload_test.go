@@ -88,7 +88,7 @@ func TestNoHedgeIsSentOnceTheAnswerHasBegun(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			tier := "tiers." + c.tier
-			changes := append(c.changes, fmt.Sprintf("network.links.%d.bandwidth=10MB/s", c.link))
+			changes := append(with(fmt.Sprintf("network.links.%d.bandwidth=10MB/s", c.link)), c.changes...)
 			play{
 				requests: "0", want: "1120", changes: append(changes, tier+".hedge_after=121ms"),
 				figures: figures{tier + ".hedges": 0, tier + ".requests": 1},
