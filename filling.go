@@ -65,7 +65,7 @@ const settled = 0.01
 // timeToFill estimates the warm-up after which a tier's caches gain few more objects. That is when
 // they are full, or have seen most of what is asked for, or lose copies as fast as they gain them.
 func (v *review) timeToFill(index int) float64 {
-	const margin = 1.5
+	const margin = 2
 	growth := v.growthOf(index)
 	seconds := min(growth.untilFull(), growth.untilSettled(), v.untilAllAreSeen(index), v.untilFirstExpire(index))
 	for _, cache := range v.cachesOf(index) {
@@ -106,7 +106,7 @@ func (v *review) growthOf(index int) growth {
 
 // untilFull is that of the slowest node. It is infinite for caches that have no capacity to fill.
 func (g growth) untilFull() (seconds float64) {
-	const full = 0.95
+	const full, slowing = 0.95, 0.75 // the exponent falls as a catalogue is used up
 	for _, cache := range g.cachesOf(g.index) {
 		switch fill := g.fillOf(cache); {
 		case cache.node.Objects == 0:
@@ -114,7 +114,7 @@ func (g growth) untilFull() (seconds float64) {
 		case fill == 0:
 			return math.Inf(1)
 		case fill < full:
-			seconds = max(seconds, g.end()*math.Pow(fill, -1/g.exponent))
+			seconds = max(seconds, g.end()*math.Pow(fill, -1/(slowing*g.exponent)))
 		default:
 			seconds = max(seconds, g.timeOfFill(cache.node.Name, full*fill))
 		}
@@ -179,11 +179,14 @@ func (v *review) untilAllAreSeen(index int) float64 {
 func (v *review) untilFirstExpire(index int) (seconds float64) {
 	for _, cache := range v.cachesOf(index) {
 		for _, content := range v.workload.Outline.Contents {
+			kept := math.Inf(1)
 			lifetime := lifetimeAt(cache.CacheSettings, content)
-			if lifetime == outline.Forever || cache.Revalidate != nil && *cache.Revalidate {
-				return math.Inf(1)
+			keepsStale := cache.like == "nginx" || cache.Revalidate != nil && *cache.Revalidate
+			if lifetime != outline.Forever && !keepsStale {
+				grace := *cmp.Or(cache.Grace, new(time.Duration))
+				kept = lifetime.Seconds() + max(content.Stale, grace).Seconds()
 			}
-			seconds = max(seconds, lifetime.Seconds()+max(content.Stale, *cmp.Or(cache.Grace, new(time.Duration))).Seconds())
+			seconds = max(seconds, min(kept, cache.inactive().Seconds()))
 		}
 	}
 	return seconds

@@ -1,6 +1,7 @@
 package cachescape
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -108,9 +109,19 @@ func lifetimeAt(cache *nodes.CacheSettings, content outline.Content) time.Durati
 type cacheAt struct {
 	*nodes.CacheSettings
 	slice units.Bytes
+	like  string
 	// copies is how many caches it stands for: one, or a site's browsers.
 	copies float64
 	node   *results.Node
+}
+
+// inactive returns how long it keeps an object that nobody asks for.
+func (c cacheAt) inactive() time.Duration {
+	const ofNginx = 10 * time.Minute
+	if c.like == "nginx" {
+		return cmp.Or(c.Inactive, ofNginx)
+	}
+	return cmp.Or(c.Inactive, outline.Forever)
 }
 
 // cachesOf returns those of a tier of the result.
@@ -119,7 +130,9 @@ func (v *review) cachesOf(index int) (all []cacheAt) {
 	if server := index - (len(v.run.Tiers) - len(v.Nodes.Tiers)); server >= 0 {
 		for j, at := range v.Nodes.Tiers[server].At {
 			if at.Cache != nil {
-				all = append(all, cacheAt{CacheSettings: at.Cache, slice: at.Slice, copies: 1, node: &tier.Nodes[j]})
+				all = append(all, cacheAt{
+					CacheSettings: at.Cache, slice: at.Slice, like: at.Like, copies: 1, node: &tier.Nodes[j],
+				})
 			}
 		}
 		return all
@@ -239,7 +252,8 @@ func (v *review) slowChanges() (found []results.Note) {
 		class := &v.run.Classes[content.Class]
 		here, steady := outdatedShares(age, every, v.run.WarmupS, v.end())
 		isEvictedFirst := class.OutdatedShare < 0.03*here
-		isBiased := math.Abs(here-steady) > tolerance*steady && !isEvictedFirst
+		outlivesRun := age.Seconds() > v.end() && here < 1-tolerance // even if the two agree by luck
+		isBiased := (math.Abs(here-steady) > tolerance*steady || outlivesRun) && !isEvictedFirst
 		changes := content.Objects * v.run.DurationS / every
 		warmup, measured, cause := 0.0, 2*fewestChanges*every/content.Objects, "too few objects changed in it"
 		switch {

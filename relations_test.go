@@ -1,6 +1,7 @@
 package cachescape_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -43,13 +44,20 @@ func (d dice) figures(r *cachescape.Result, path string) []float64 {
 	return values
 }
 
-// agree checks that b's figures are factor times a's, within a share.
-func (d dice) agree(a, b *cachescape.Result, factor, share float64, paths ...string) {
+// difference is blank if b's figures are factor times a's, within a share.
+func (d dice) difference(a, b *cachescape.Result, factor, share float64, paths ...string) string {
 	for _, path := range paths {
 		near := func(x, y float64) bool { return math.Abs(x*factor-y) <= share*y+1e-9 }
 		if x, y := d.figures(a, path), d.figures(b, path); !slices.EqualFunc(x, y, near) {
-			d.Fatalf("%s is %v, and then %v", path, x, y)
+			return fmt.Sprintf("%s is %v, and then %v", path, x, y)
 		}
+	}
+	return ""
+}
+
+func (d dice) agree(a, b *cachescape.Result, factor, share float64, paths ...string) {
+	if fault := d.difference(a, b, factor, share, paths...); fault != "" {
+		d.Fatal(fault)
 	}
 }
 
@@ -125,20 +133,21 @@ func TestAConditionHoldsOnlyIfItDoesWithFailuresAsSlow(t *testing.T) {
 
 var timeOrRate = regexp.MustCompile(`\b(\d+)(ms|s|/s|MB/s)\b`)
 
-// halfAsFast doubles every time in a scenario, and halves every rate and bandwidth.
-func halfAsFast(text string) string {
+// slower multiplies every time in a scenario, and divides every rate and bandwidth.
+func slower(text string, times float64) string {
 	return timeOrRate.ReplaceAllStringFunc(text, func(quantity string) string {
 		parts := timeOrRate.FindStringSubmatch(quantity)
 		number, _ := strconv.ParseFloat(parts[1], 64)
 		if strings.Contains(parts[2], "/") {
-			return fmt.Sprint(number/2, parts[2])
+			return fmt.Sprint(number/times, parts[2])
 		}
-		return fmt.Sprint(number*2, parts[2])
+		return fmt.Sprint(number*times, parts[2])
 	})
 }
 
-// With other seeds about one case in a thousand fails, where rounding to nanoseconds reorders two events
-// or moves the time at which a streamed range is looked for.
+// The one exception is a run that rounding to nanoseconds decides: two events are due together, and what
+// follows depends on their order. Such a run is known by parting ways when its times change by a few
+// millionths too. A time that was left undoubled would upset many of the others, so they must be few.
 func TestDoublingEveryTimeDoublesEveryLatency(t *testing.T) {
 	// Defaults have to be written out to be doubled. DNS and RAM hits have times that cannot be.
 	explicit := strings.NewReplacer(
@@ -149,13 +158,32 @@ func TestDoublingEveryTimeDoublesEveryLatency(t *testing.T) {
 		"gap: 50ms", "gap: 53ms", // or a revisit ties with a timeout, and rounding decides
 		"ram: 20%, ", "", "type: score, load: 5ms, drift: 5ms", "type: score, load: 5ms",
 	)
+	cases, ties := 0, 0
 	rapid.Check(t, func(t *rapid.T) {
 		d := dice{testkit.Dice{T: t}}
 		text := explicit.Replace(d.Scenario(boundedPolicies()...))
-		usual, slow := d.run(text), d.run(halfAsFast(text))
-		d.agree(usual, slow, 1, 0, "failed", "tiers.*.hits", "tiers.*.retries")
-		d.agree(usual, slow, 2, 1e-4, mean, "latency_ms.max", "duration_s")
+		usual := d.run(text)
+		differenceAt := func(pace float64) string {
+			slow := d.run(slower(text, pace))
+			return cmp.Or(d.difference(usual, slow, 1, 0, "failed", "tiers.*.hits", "tiers.*.retries"),
+				d.difference(usual, slow, pace, 1e-4, mean, "latency_ms.max", "duration_s"))
+		}
+		cases++
+		fault := differenceAt(2)
+		for millionths := 1.0; fault != "" && millionths <= 30; millionths++ {
+			if differenceAt(1+millionths*1.013e-6) != "" {
+				ties++
+				return
+			}
+		}
+		if fault != "" {
+			t.Fatal(fault)
+		}
 	})
+	t.Logf("rounding decided %d of %d runs", ties, cases)
+	if ties > 5+cases/50 {
+		t.Error("that is too many")
+	}
 }
 
 func (d dice) scalable() string {

@@ -207,7 +207,7 @@ func (c *scaleCheck) checkCache(settings *nodes.NodeSettings, n *results.Node) {
 		c.add(hitRatios, n.Name+" is small beside its largest objects")
 	case strings.EqualFold(cache.Policy, "lhd"):
 		c.add(hitRatios, "lhd learns from a fixed number of requests")
-	case hottest > 0.01 && (hottest*held < 10 || cache.TTL != nil || cache.Admit != nil):
+	case hottest > 0.01 && (hottest*held < 10 || cache.TTL != nil || cache.Inactive > 0 || cache.Admit != nil):
 		c.add(hitRatios, fewHotPhotos)
 	}
 	if float64(n.Coalesced) > 0.01*float64(n.Requests) || c.Scale < 1 && hottest > 0.01 && cache.TTL != nil {

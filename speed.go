@@ -51,7 +51,8 @@ func (v *review) shortenedLifetimes() []results.Note {
 	for i := range v.run.Tiers {
 		for _, cache := range v.cachesOf(i) {
 			for _, content := range v.workload.Outline.Contents {
-				if lifetime := lifetimeAt(cache.CacheSettings, content); lifetime > 0 && lifetime < shortest {
+				lifetime := min(lifetimeAt(cache.CacheSettings, content), cache.inactive())
+				if lifetime > 0 && lifetime < shortest {
 					shortest, expires = lifetime, true
 				}
 			}
@@ -62,10 +63,10 @@ func (v *review) shortenedLifetimes() []results.Note {
 	}
 	times := human.Number(v.run.Speed)
 	note := notes.New(notes.SpeedLifetimes, "", "speed changes lifetimes too, so hit ratios, outdated shares, the load "+
-		"behind caches, latency and cost are not those of %s times the traffic: a lifetime of %s lasts %s on the "+
-		"run's clock", times, human.Duration(shortest), human.Seconds(shortest.Seconds()/v.run.Speed))
+		"behind caches, latency, failed requests and cost are not those of %s times the traffic: a lifetime of %s "+
+		"lasts %s on the run's clock", times, human.Duration(shortest), human.Seconds(shortest.Seconds()/v.run.Speed))
 	if v.Workload.Rate == 0 || v.workload.Supplied {
-		note.Text += "; for that, multiply every max_age, ttl and stale window by " + times
+		note.Text += "; for that, multiply every max_age, ttl, inactive and stale window by " + times
 	}
 	return []results.Note{v.atSpeedOne(note)}
 }

@@ -34,7 +34,7 @@ type Scenario struct {
 	Description string `yaml:"description"`
 	// Of every random stream. Default 1.
 	Seed uint64 `yaml:"seed"`
-	// Multiplies photos, clients, rates, requests, capacities, drives, cores, workers and queue limits.
+	// Multiplies photos, clients, rates, requests, capacities, drives, cores, workers and other counts.
 	// Default 1.
 	Scale units.Scale `yaml:"scale" min:"1e-9" max:"1e6"`
 

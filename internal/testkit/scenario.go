@@ -60,7 +60,7 @@ func (d draft) cache(browser, sliced, like bool) string {
 		return fmt.Sprintf("{policy: %s, capacity: %s, layered: {interval: 2s}}",
 			d.One("layered-lru", "ttlru", "opt-soft", "integrated"), capacity)
 	}
-	extras := d.Some("ttl: 1s", "admit: {"+d.One("nth: 2", "exp_size: 20KB", "adaptsize: true")+"}")
+	extras := d.Some("ttl: 1s", "inactive: 700ms", "admit: {"+d.One("nth: 2", "exp_size: 20KB", "adaptsize: true")+"}")
 	if !sliced {
 		extras += d.Some("logical_heuristic: {frequency: 1}")
 	}

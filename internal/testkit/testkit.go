@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"testing"
 
 	_ "pgregory.net/rapid" // defines the flags set below
@@ -33,6 +34,18 @@ func Slow(t testing.TB) {
 	if !isFull {
 		t.Skip("this is slow; run it with -tags full")
 	}
+}
+
+// Cases has a costly property tried in fewer cases than usual, unless -rapid.checks is given. Its test
+// must not run in parallel with others.
+func Cases(t testing.TB, count int) {
+	t.Helper()
+	checks := flag.Lookup("rapid.checks")
+	if checks.Value.String() != checks.DefValue {
+		return
+	}
+	Must(t, checks.Value.Set(strconv.Itoa(count)))
+	t.Cleanup(func() { _ = checks.Value.Set(checks.DefValue) })
 }
 
 // File writes a temporary file and returns its path.

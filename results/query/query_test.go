@@ -2,6 +2,7 @@ package query
 
 import (
 	"fmt"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -87,6 +88,76 @@ func TestFailuresInConditions(t *testing.T) {
 		}
 		if got != want {
 			t.Errorf("%s gives %s, want %s", conditions, got, want)
+		}
+	}
+}
+
+func TestAFigureIsKnownByItsFieldAndNotByItsName(t *testing.T) {
+	for path, want := range map[string]string{
+		"tiers.edge_msp.bytes_sent":             "bytes  false 0",
+		"tiers.latency_ms.hit_ratio":            "share high false 0",
+		"classes.bytes.latency_ms.p99":          "ms low true 0.99",
+		"classes.p.tiers.edge.share":            "share cached false 0",
+		"clients.St. Louis.latency_ms.mean":     "ms low true 0",
+		"latency_ms.with_failures.p50":          "ms low false 0.5",
+		"latency_ms.with_failures.failed_share": "share low false 0",
+		"tiers.edge.bill.requests":              "money low false 0",
+		"tiers.edge.nodes.Miami.fill":           "share  false 0",
+		"series.tiers.hits_s.arrivals.*":        "count  false 0",
+	} {
+		f, err := Describe(path)
+		testkit.Must(t, err)
+		if got := fmt.Sprint(f.Unit, " ", f.Better, " ", f.IsLatency, " ", f.Quantile); got != want {
+			t.Errorf("%s is %s, want %s", path, got, want)
+		}
+	}
+	c, err := ParseCondition("tiers.edge_msp.bytes_sent < 1GB")
+	testkit.Must(t, err)
+	testkit.Near(t, "the limit", c.Limit(), 1e9, 0)
+}
+
+// A field with no unit is a count, which a fraction cannot be.
+func TestEveryFractionHasAUnit(t *testing.T) {
+	var visit func(reflect.Type, string)
+	visit = func(kind reflect.Type, path string) {
+		switch kind.Kind() {
+		case reflect.Pointer:
+			visit(kind.Elem(), path)
+		case reflect.Slice, reflect.Map:
+			visit(kind.Elem(), path+".*")
+		case reflect.Struct:
+			for _, member := range members(kind) {
+				visit(member.Type, path+"."+keyOf(member))
+			}
+		case reflect.Float64:
+			if f, err := Describe(path[1:]); err != nil || f.Unit == "count" {
+				t.Errorf("%s has no unit: %v", path[1:], err)
+			}
+		}
+	}
+	visit(reflect.TypeFor[results.Run](), "")
+}
+
+func TestAClassCannotFailUnseen(t *testing.T) {
+	// Every one of 50 films fails at its first range, beside 9,950 images.
+	failing := results.Latency{Mean: 8, P50: 8, P99: 8,
+		WithFailures: &results.WithFailures{FailedShare: 0.005, P50: new(8.0), P99: new(8.0)}}
+	run := &results.Run{Requests: 10_000, Failed: 50, FailedShare: 0.005, Latency: failing, Classes: []results.Class{
+		{Name: "img", Requests: 9950, Views: 9950, Latency: results.Latency{P99: 8}},
+		{Name: "films", Requests: 50, Views: 50, Failed: 50, FailedViews: 50, FailedShare: 1},
+	}}
+	for conditions, want := range map[string]bool{
+		"latency_ms.p99 < 50": false, "latency_ms.p50 < 50": false, "latency_ms.mean < 50": false,
+		"classes.img.latency_ms.p99 < 50":                         true,
+		"latency_ms.p99 < 50; failed_share < 0.6%":                false,
+		"latency_ms.p99 < 50; failed_share < 5%":                  true,
+		"latency_ms.p99 < 50; classes.films.failed_share <= 100%": true,
+		"latency_ms.p99 < 50; classes.img.failed_share <= 100%":   false,
+	} {
+		outcomes, err := Test(run, strings.Split(conditions, ";"))
+		testkit.Must(t, err)
+		if outcomes[0].Holds != want {
+			t.Errorf("%s gives %+v", conditions, outcomes[0])
 		}
 	}
 }

@@ -89,11 +89,15 @@ func (l *load) usualStart(lasting time.Duration) time.Duration {
 	return max(start, l.warm)
 }
 
-// peak returns the busiest of the short stretches between two times, and its requests. All have
-// one length, in which the run makes enough requests for their count to mean something.
-func (l *load) peak(from, to time.Duration) (busiest window, most float64) {
-	stepsNeeded := math.Ceil(leastRequests / l.made(l.warm, l.end()) * quantity.Ratio(l.end()-l.warm, l.steps[1]))
-	length := min(time.Duration(min(stepsNeeded, 8))*l.steps[1], l.end()-l.warm)
+// shortStretch is the least time in which the run makes enough requests for their count to mean something.
+func (l *load) shortStretch() time.Duration {
+	const mostSteps = 8
+	steps := math.Ceil(leastRequests / l.made(l.warm, l.end()) * quantity.Ratio(l.end()-l.warm, l.steps[1]))
+	return min(time.Duration(min(steps, mostSteps))*l.steps[1], l.end()-l.warm)
+}
+
+// peak returns the busiest stretch of some length between two times, and its requests.
+func (l *load) peak(from, to, length time.Duration) (busiest window, most float64) {
 	busiest, most = window{from, min(from+length, to)}, l.made(from, from+length)
 	for _, step := range l.steps {
 		start := min(step, to-length)
@@ -104,13 +108,21 @@ func (l *load) peak(from, to time.Duration) (busiest window, most float64) {
 	return busiest, most
 }
 
-// coversPeak reports whether no stretch after the warm-up is busier, beyond chance, than the
-// busiest between two times.
-func (l *load) coversPeak(from, to time.Duration) bool {
-	const slack, deviations = 1.02, 4
-	_, own := l.peak(from, to)
-	_, highest := l.peak(l.warm, l.end())
+// hasPeak reports whether no stretch of some length is busier, beyond chance, than the busiest between two times.
+func (l *load) hasPeak(from, to, length time.Duration) bool {
+	const slack, deviations = 1.02, 4.5
+	_, own := l.peak(from, to, length)
+	_, highest := l.peak(l.warm, l.end(), length)
 	return highest <= slack*own+deviations*math.Sqrt(own)
+}
+
+// coversPeak reports whether an outage has the run's peak. A rush shows in a short stretch, and a
+// gentle rise only in a long one. Where there are both, the rush is the peak.
+func (l *load) coversPeak(from, to time.Duration) bool {
+	short := l.shortStretch()
+	busiest, _ := l.peak(l.warm, l.end(), short)
+	hasIt := from <= busiest.from && to >= busiest.to
+	return hasIt || l.hasPeak(from, to, short) && l.hasPeak(from, to, min(to-from, l.end()-l.warm))
 }
 
 // busiestStart returns the usual start if an outage from then covers the peak. Otherwise it returns
@@ -119,7 +131,7 @@ func (l *load) busiestStart(usual, lasting time.Duration) time.Duration {
 	if l.coversPeak(usual, usual+lasting) {
 		return usual
 	}
-	peak, _ := l.peak(l.warm, l.end())
+	peak, _ := l.peak(l.warm, l.end(), l.shortStretch())
 	earliest := max(min(peak.to-lasting, peak.from), l.warm)
 	latest := max(min(max(peak.from, peak.to-lasting), l.end()-lasting*3/2), earliest)
 	best := earliest

@@ -153,3 +153,32 @@ tiers:
 		}
 	}
 }
+
+func faultScenario(t *testing.T, name string, changes ...string) *scenarios.Scenario {
+	t.Helper()
+	s, err := scenarios.Load("../../../testdata/faults/"+name+".yaml", scenarios.Options{Set: changes})
+	testkit.Must(t, err)
+	return s
+}
+
+func TestTheBetterDirectionComesFromTheField(t *testing.T) {
+	s := faultScenario(t, "place-class-share")
+	for by, prefer := range map[string]string{
+		"classes.p.tiers.edge.share": "high", "classes.p.tiers.origin.share": "low", "tiers.1.share": "low",
+		"tiers.edge.offload": "high", "tiers.edge.misses": "low",
+	} {
+		if r := choose(t, s, Options{Keep: 1, By: by}); r.Prefer != prefer || r.Sites[0] != "Chicago" {
+			t.Errorf("by %s, preferring %s keeps %v", by, r.Prefer, r.Sites)
+		}
+	}
+}
+
+// In the 3 min that are measured no copy expires at Dallas. In the long run each of its 1,000 is
+// fetched every 10 min, which is 3.3% of the requests; Chicago lacks 2% of the objects.
+func TestASiteDoesNotWinByTheRunsShortness(t *testing.T) {
+	s := faultScenario(t, "place-class-share", "tiers.edge.at.Chicago.cache.capacity=9.8MB",
+		"tiers.edge.at.Dallas.cache={capacity: 1GB, ttl: 10min}")
+	if r := choose(t, s, Options{Keep: 1, By: "tiers.edge.hit_ratio"}); r.Sites[0] != "Chicago" || !r.Holds {
+		t.Errorf("it keeps %v, with the warnings %q", r.Sites, r.Warnings)
+	}
+}
