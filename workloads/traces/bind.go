@@ -316,42 +316,6 @@ func (b *binder) chooseSizes() {
 	}
 }
 
-// chooseTime prefers a date to a count, which must progress if it is not to be a duration.
-func (b *binder) chooseTime() {
-	if !b.isOpen(fieldTime) {
-		b.chooseByName(fieldDate, func(c *column) bool { return c.mostly(isDated) })
-		return
-	}
-	isDuration := func(c *column) bool { return c.mostly(isAmount) && !c.mostly(isDated) && b.looksLikeDuration(c) }
-	named := b.named(fieldTime, func(c *column) bool { return c.filled() > 0 })
-	b.chooseByName(fieldDate, func(c *column) bool { return c.mostly(isDated) || len(named) == 0 && c.filled() > 0 })
-	date := b.chosen[fieldDate]
-	isAbsolute := func(c *column) bool { return c.mostly(isDated) || date != nil && c.mostly(timeOfDayForm.Match) }
-	named = prefer(prefer(named, func(c *column) bool { return !isDuration(c) }), isAbsolute)
-	switch dated := b.datedColumns(); {
-	case len(named) > 0 && (b.rows == 0 || isAbsolute(named[0])):
-		b.chosen[fieldTime] = named[0]
-	case date != nil && (len(named) == 0 || date.any(hasColon) || isDuration(named[0])):
-		return // the date says it all
-	case len(dated) > 0 && (len(named) == 0 || isDuration(named[0])):
-		b.chosen[fieldTime] = dated[0]
-	case len(named) > 0 && isDuration(named[0]):
-		b.notes = append(b.notes,
-			fmt.Sprintf("%s does not rise, so it was not taken for the time; if it is, say --columns time=%[1]s",
-				named[0].label()))
-	case len(named) > 0:
-		b.chosen[fieldTime] = named[0]
-	}
-}
-
-func hasColon(text []byte) bool { return slices.Contains(text, ':') }
-
-// looksLikeDuration reports whether numbers go up and down by much of their own size.
-func (b *binder) looksLikeDuration(c *column) bool {
-	values := c.numbers()
-	return len(values) > 0 && !progresses(values) && slices.Min(values) < slices.Max(values)/2
-}
-
 func (b *binder) chooseClient() {
 	found := b.named(fieldClient, func(c *column) bool { return c.filled() > 0 && !c.mostly(userAgentForm.Match) })
 	found = prefer(found, func(c *column) bool { return 2*c.filled() > b.rows })

@@ -133,45 +133,6 @@ func (b *binder) inferMissingStatus() {
 	}
 }
 
-// datedColumns returns the free columns of dates that move on as the file does.
-func (b *binder) datedColumns() []*column {
-	return b.free(func(c *column) bool {
-		if 10*c.filled() < 8*b.rows || !c.mostly(isDated) {
-			return false
-		}
-		if !c.mostly(isAmount) && c.name == "" {
-			return true // in an access log, a date in words is the request's, in whatever order
-		}
-		clock := newClock("dmy")
-		var times []float64
-		for cell := range c.present {
-			at, _ := clock.parse(cell, 0)
-			times = append(times, float64(at))
-		}
-		return progresses(times) && (c.variety() > 1 || b.rows < 10 || !c.mostly(isAmount))
-	})
-}
-
-func (b *binder) inferTime() error {
-	if !b.isOpen(fieldTime) {
-		return nil
-	}
-	found := prefer(b.datedColumns(), func(c *column) bool { return !c.mostly(isAmount) })
-	if len(found) == 0 {
-		if b.stamped && len(b.free(func(c *column) bool { return c.name == "" && c.mostly(dateLikeForm.Match) })) == 0 {
-			return nil
-		}
-		return b.lacking(fieldTime)
-	}
-	b.chosen[fieldTime] = found[0]
-	if after := b.next(found[0]); after != nil && !found[0].any(hasColon) && after.mostly(timeOfDayForm.Match) {
-		b.chosen[fieldDate], b.chosen[fieldTime] = found[0], after
-	}
-	return nil
-}
-
-var dateLikeForm = regexp.MustCompile(`\d{4}.*\d\d:\d\d:\d\d|\d\d:\d\d:\d\d.*\d{4}$`)
-
 // A sizeEvidence is how a column of whole numbers behaves over the sample.
 type sizeEvidence struct {
 	stability

@@ -1,13 +1,10 @@
 package traces
 
 import (
-	"bytes"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/cachescape/cachescape/internal/quantity"
 )
@@ -40,39 +37,6 @@ func (t ResponseTime) Duration() time.Duration {
 		return 0
 	}
 	return time.Duration(1000 * math.Exp2(float64(t-2)/stepsInOctave))
-}
-
-// These words of a status outweigh "hit", as in RefreshHit and TCP_REFRESH_HIT.
-var (
-	missWords = strings.Fields("miss expired revalidated refreshhit refresh originshieldhit remote partial fwd " +
-		"bypass pass dynamic nocache uncacheable nostore")
-	hitWords = strings.Fields("hit hits stale updating coalesced resized")
-)
-
-// parseCacheStatus goes by the last cache in a list, which is the nearest to the client.
-func parseCacheStatus(cell []byte) CacheStatus {
-	last := bytes.ToLower(cell[bytes.LastIndexByte(cell, ',')+1:])
-	words := strings.FieldsFunc(string(last), func(r rune) bool { return !unicode.IsLetter(r) })
-	among := func(known []string) bool {
-		return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(known, word) })
-	}
-	switch {
-	case among(missWords):
-		return Miss
-	case among(hitWords):
-		return Hit
-	}
-	return NoStatus
-}
-
-func parseHitFlag(cell []byte) CacheStatus {
-	switch strings.ToLower(string(cell)) {
-	case "true", "1", "yes", "y":
-		return Hit
-	case "false", "0", "no", "n":
-		return Miss
-	}
-	return NoStatus
 }
 
 // readObserved never faults a row, since a run does not need what it reads.

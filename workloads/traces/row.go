@@ -2,7 +2,6 @@ package traces
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -34,37 +33,6 @@ func newInterpreter(p *pass) interpreter {
 		operations: map[string]string{},
 		statuses:   map[string]CacheStatus{},
 	}
-}
-
-// learn settles from the sample what one line may leave open.
-func (in *interpreter) learn(sample [][]byte, l *layout) error {
-	in.times.order, in.times.given = cmp.Or(in.times.order, in.dateOrder), l.timeLayout
-	serial, example := in.TimeFormat == "", ""
-	split, r := l.open(), new(row)
-	for _, line := range sample {
-		if split(line, r) != nil {
-			continue
-		}
-		for _, f := range []field{fieldDate, fieldTime, fieldUploaded} {
-			in.times.learnDateOrder(unbracket(r.fields[f]))
-		}
-		text := r.fields[fieldTime]
-		if text == nil {
-			text = r.fields[fieldDate]
-		}
-		serial = serial && r.separator != 0 && r.units[fieldTime] == 0 && maybeSerial(text)
-		if bytes.ContainsAny(text, ".,") {
-			example = string(text)
-		}
-	}
-	in.uploads.order, in.dateOrder = in.times.order, in.times.order
-	if serial && example != "" {
-		return ambiguity{
-			fmt.Errorf("times such as %s may be seconds or a spreadsheet's days; "+
-				"settle it with --time-format s or --time-format serial (in a scenario, time_format)", example),
-		}
-	}
-	return nil
 }
 
 // interpret fills a record, or returns the reason to skip the row.
@@ -233,22 +201,4 @@ func (in *interpreter) wholeKey(r *row) []byte {
 	}
 	in.joined = joined
 	return joined
-}
-
-func (in *interpreter) readTimes(r *row, record *Record) (err error) {
-	text, date := r.fields[fieldTime], r.fields[fieldDate]
-	if text == nil {
-		text = date
-	} else if len(date) > 0 && len(text) <= len("12:00:00.000000000") &&
-		bytes.IndexByte(text[:min(len(text), 3)], ':') > 0 {
-		in.scratch = append(append(append(in.scratch[:0], date...), ' '), text...)
-		text = in.scratch
-	}
-	if text != nil {
-		record.Time, err = in.times.parse(text, r.units[fieldTime])
-	}
-	if uploaded := r.fields[fieldUploaded]; err == nil && !absent(uploaded) {
-		record.Uploaded, err = in.uploads.parse(uploaded, 0)
-	}
-	return err
 }
