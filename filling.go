@@ -98,7 +98,8 @@ func (v *review) growthOf(index int) growth {
 	for _, hitRatio := range last {
 		missRatio -= hitRatio / float64(len(last))
 	}
-	g := growth{review: v, index: index, novelty: max(min(missRatio, quantity.Ratio(gained, float64(tier.Requests))), 0)}
+	novelty := min(missRatio, quantity.Ratio(gained, float64(tier.Requests)))
+	g := growth{review: v, index: index, novelty: max(novelty, 0)}
 	requests := float64(tier.Requests) * v.end() / v.run.DurationS
 	g.exponent = min(max(quantity.Ratio(g.novelty*requests, objects), 0.05), 0.95)
 	return g

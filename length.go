@@ -291,8 +291,8 @@ func outdatedShares(lifetime time.Duration, every, from, to float64) (here, stea
 func (v *review) longPeriods() (found []results.Note) {
 	check := func(key string, first float64, period time.Duration) {
 		about := key + " " + human.Duration(period)
-		note := notes.New(notes.LongPeriod, about, "the run is too short for %s, which is %s: it ends before the first "+
-			"turn, and so shows nothing of its effect", key, human.Duration(period))
+		note := notes.New(notes.LongPeriod, about, "the run is too short for %s, which is %s: it ends before the "+
+			"first turn, and so shows nothing of its effect", key, human.Duration(period))
 		if period > 0 && first+period.Seconds() > v.end() && !notes.HasLike(found, note) {
 			found = append(found, v.needing(note, first+period.Seconds(), 2*period.Seconds()))
 		}

@@ -55,12 +55,14 @@ func (o outcome) cured(code string) outcome {
 func TestALifetimeLongerThanTheRunWarns(t *testing.T) {
 	const outdated = "classes.p.outdated_share"
 	short := func(changes ...string) outcome {
-		return runFault(t, "lifetime-outruns-run", append(changes, "workload.classes.p.objects=200", "workload.rate=1/s")...)
+		return runFault(t, "lifetime-outruns-run",
+			append(changes, "workload.classes.p.objects=200", "workload.rate=1/s")...)
 	}
 	runFault(t, "lifetime-outruns-run").lacks(notes.LongLifetime, notes.SlowChanges)
 	long := short("workload.classes.p.max_age=1d").has(notes.LongLifetime).cured(notes.SlowChanges)
 	long.lacks(notes.LongLifetime).want(outdated, 1/math.E, 0.03)
-	short("workload.classes.p.max_age=null", "tiers.edge.cache.ttl=12h").has(notes.SlowChanges).cured(notes.LongLifetime)
+	short("workload.classes.p.max_age=null", "tiers.edge.cache.ttl=12h").has(notes.SlowChanges).
+		cured(notes.LongLifetime)
 	short("workload.classes.p.max_age=null").cured(notes.SlowChanges).want(outdated, 1, 0.05)
 	short("workload.classes.p.max_age=1min", "workload.classes.p.changes_every=3d").cured(notes.SlowChanges)
 	// Copies that are evicted within seconds never get old, and a year's lifetime costs next to no fetches.
@@ -118,7 +120,8 @@ func TestFixesCure(t *testing.T) {
 	runFault(t, "video-failure-diluted", "workload.duration=90s", "warmup=1min").cured(notes.LongViews)
 	runFault(t, "drill-link-busy", "workload.rate=300/s", "workload.duration=2min").cured(notes.Saturated)
 	runFault(t, "drill-link-busy", "events=[{at: 200s, for: 100s, down: edge/Dallas}]").cured(notes.SaturatedInPart)
-	runFault(t, "drill-link-busy", "events=[{at: 1h, purge: edge}]", "tiers.edge.cache={capacity: 1GB}").cured(notes.Event)
+	runFault(t, "drill-link-busy", "events=[{at: 1h, purge: edge}]", "tiers.edge.cache={capacity: 1GB}").
+		cured(notes.Event)
 	slow := runFault(t, "percentile-interval", "tiers.origin.workers={count: 2, time: 70ms}").cured(notes.Saturated)
 	slow.want("tiers.origin.nodes.0.worker_utilization", 0.7, 0.08)
 }
@@ -139,7 +142,8 @@ tiers: [{name: edge, at: Chicago, cache: {capacity: %s, ttl: %s}}, {name: origin
 		short, long := d.run(text), d.run(text, "warmup=30min", "workload.duration=150min")
 		isFilling := notes.HasCode(short.Notes, notes.Filling)
 		want, got := float64(long.Tiers[0].Fetches)/long.DurationS*short.DurationS, float64(short.Tiers[0].Fetches)
-		if math.Abs(got-want) > 0.15*want+3*math.Sqrt(want) && !isFilling && !notes.HasCode(short.Notes, notes.LongLifetime) {
+		if math.Abs(got-want) > 0.15*want+3*math.Sqrt(want) && !isFilling &&
+			!notes.HasCode(short.Notes, notes.LongLifetime) {
 			t.Fatalf("there are %v fetches for %v, with the warnings %q", got, want, short.Warnings)
 		}
 		want, got = long.Classes[0].OutdatedShare, short.Classes[0].OutdatedShare

@@ -122,7 +122,9 @@ func isNamed(r *cachescape.Result, codes []string, words ...string) bool {
 }
 
 // carriesOver checks a figure against a reference run's, within 10% and the noise of a sample.
-func (d dice) carriesOver(r, reference *cachescape.Result, path string, factor float64, codes []string, words ...string) {
+func (d dice) carriesOver(
+	r, reference *cachescape.Result, path string, factor float64, codes []string, words ...string,
+) {
 	want, got := d.figures(reference, path)[0], factor*d.figures(r, path)[0]
 	noise := 4 * math.Sqrt(max(min(want, 1), 0.001)/float64(r.Requests))
 	if want > 1 {
@@ -166,7 +168,8 @@ func TestASpedUpRunAgreesWithBothReadingsOrNamesTheFigure(t *testing.T) {
 		d.carriesOver(fast, usual, "tiers.edge.hit_ratio", 1, codes, "hit ratios")
 		d.carriesOver(fast, usual, "classes.a.outdated_share", 1, codes, "outdated")
 
-		grown := d.run(text, fmt.Sprint("workload.rate=", rate*speed, "/s"), fmt.Sprint("workload.duration=", 150/speed, "s"),
+		grown := d.run(text, fmt.Sprint("workload.rate=", rate*speed, "/s"),
+			fmt.Sprint("workload.duration=", 150/speed, "s"),
 			fmt.Sprint("warmup=", 24/speed, "s"), "events=null")
 		if strings.Contains(text, "events: []") { // an event's length has no one meaning in both
 			d.carriesOver(fast, grown, "tiers.backend.share", 1, codes, "the load behind")

@@ -62,9 +62,10 @@ func (v *review) shortenedLifetimes() []results.Note {
 		return nil
 	}
 	times := human.Number(v.run.Speed)
-	note := notes.New(notes.SpeedLifetimes, "", "speed changes lifetimes too, so hit ratios, outdated shares, the load "+
-		"behind caches, latency, failed requests and cost are not those of %s times the traffic: a lifetime of %s "+
-		"lasts %s on the run's clock", times, human.Duration(shortest), human.Seconds(shortest.Seconds()/v.run.Speed))
+	note := notes.New(notes.SpeedLifetimes, "", "speed changes lifetimes too, so hit ratios, outdated shares, the "+
+		"load behind caches, latency, failed requests and cost are not those of %s times the traffic: a lifetime of "+
+		"%s lasts %s on the run's clock", times,
+		human.Duration(shortest), human.Seconds(shortest.Seconds()/v.run.Speed))
 	if v.Workload.Rate == 0 || v.workload.Supplied {
 		note.Text += "; for that, multiply every max_age, ttl, inactive and stale window by " + times
 	}

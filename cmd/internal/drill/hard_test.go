@@ -64,7 +64,8 @@ func TestEveryNodeCountsHoweverManyThereAre(t *testing.T) {
 	r := drillFault(t, "drill-link-busy", Options{}, "network=null", "tiers.edge.workers={time: 8ms}",
 		"sites={"+strings.Join(sites, ", ")+"}", "tiers.origin.at=[Ashburn, "+strings.Join(idle, ", ")+"]")
 	d := r.of(t, "edge/Dallas")
-	if d.Holds || d.Broken[0].When != InOutage || d.Broken[0].Resource != "workers of edge/Chicago" || len(d.Moved) != 1 {
+	if d.Holds || d.Broken[0].When != InOutage || d.Broken[0].Resource != "workers of edge/Chicago" ||
+		len(d.Moved) != 1 {
 		t.Errorf("110/s at 8 ms each give %+v and %+v", d.Broken, d.Moved)
 	}
 }
@@ -199,9 +200,11 @@ func TestADrillSeesWhateverARunDoes(t *testing.T) {
 				t.Fatalf("the drill lacks %q", note.Text)
 			}
 		}
-		for i, e := range run(fmt.Sprint("warmup=", r.AtS, "s"), fmt.Sprint("workload.duration=", r.AtS+r.ForS, "s")).Expectations {
+		outage := run(fmt.Sprint("warmup=", r.AtS, "s"), fmt.Sprint("workload.duration=", r.AtS+r.ForS, "s"))
+		for i, e := range outage.Expectations {
 			// The two differ in a few requests at either end.
-			if c := p.conditions[i]; !e.Holds && suitsWindows(c) && c.Shortfall(e.Value) > 0.1 && e.Reason == "" && !isBroken(e) {
+			if c := p.conditions[i]; !e.Holds && suitsWindows(c) && c.Shortfall(e.Value) > 0.1 &&
+				e.Reason == "" && !isBroken(e) {
 				t.Fatalf("the outage alone has %+v, and the drill %+v", e, d.Broken)
 			}
 		}

@@ -58,15 +58,17 @@ func (p *Plan) conditionWarnings() (found []results.Note) {
 		}
 	}
 	if len(p.conditions) == 0 {
-		none := notes.New(notes.NoConditions, "", "the scenario has no conditions under expect, so no drill can break one")
+		none := notes.New(notes.NoConditions, "",
+			"the scenario has no conditions under expect, so no drill can break one")
 		none.Text += "; add one, as with --set 'expect=failed_share < 1%'"
 		found = append(found, none)
 	}
 	warn(notes.FailsAnyway, "always", "some conditions fail with no outage, and so say little of any drill: %s", anyway)
 	warn(notes.FailsAnyway, "at times", "some conditions fail in an interval or more with no outage, "+
 		"and there a drill breaks them only if it is clearly worse: %s", unsteady)
-	warn(notes.WholeRunOnly, "", "some conditions can be judged only over the whole run, which may hide an outage: %s; "+
-		"add one on latency_ms or failed_share", wholeRun)
+	warn(notes.WholeRunOnly, "",
+		"some conditions can be judged only over the whole run, which may hide an outage: %s; "+
+			"add one on latency_ms or failed_share", wholeRun)
 	return found
 }
 
@@ -94,8 +96,9 @@ func (p *Plan) scheduleWarnings() (found []results.Note) {
 		warn(notes.OffPeak, "--at ", hardest, "the outage misses the time with the most requests")
 	case busiest >= 0:
 		start := max(min(c.cuts[busiest]-c.For/2, l.end()-c.For-l.steps[1]), l.warm)
-		warn(notes.OffPeak, "--at ", l.stepFrom(start), "the outage misses the time at which the system works hardest, "+
-			"from %s", human.Duration(c.cuts[busiest]))
+		warn(notes.OffPeak, "--at ", l.stepFrom(start),
+			"the outage misses the time at which the system works hardest, "+
+				"from %s", human.Duration(c.cuts[busiest]))
 	}
 	if c.back == c.intervals() {
 		found = append(found, notes.New(notes.NoReturn, "", "the run is busiest at its end, so nothing is left of it "+

@@ -75,7 +75,8 @@ func figures(r *results.Run, extra []string, rule query.Rule) (all []figure, err
 		offer("tiers."+t.Name+".offload", OffloadDiffers(&t))
 	}
 	for _, c := range r.Classes {
-		offer("classes."+c.Name+".failed_share", c.FailedShare >= query.MaxFailedShare && c.FailedShare != r.FailedShare)
+		offer("classes."+c.Name+".failed_share",
+			c.FailedShare >= query.MaxFailedShare && c.FailedShare != r.FailedShare)
 	}
 	return all, nil
 }

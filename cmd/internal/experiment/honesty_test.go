@@ -44,7 +44,8 @@ func TestFailedFilmsAreNotHiddenByImages(t *testing.T) {
 	t.Parallel()
 	s := fault(t, "video-failure-diluted", "workload.duration=8min")
 	for _, conditions := range [][]string{{"latency_ms.p99 < 1000"}, {"failed_share < 1%"}, {"cost.monthly < 1e6"}} {
-		testkit.Near(t, conditions[0], answerIn(t, plan(t, s, "tiers.edge.timeout", false, conditions...), "s"), 0.81, 0.01)
+		timeout := answerIn(t, plan(t, s, "tiers.edge.timeout", false, conditions...), "s")
+		testkit.Near(t, conditions[0], timeout, 0.81, 0.01)
 	}
 	c := compareWith(t, s, nil, "tiers.edge.timeout=500ms")
 	for _, name := range []string{"latency_ms.mean", "latency_ms.p99", "cost.monthly"} {
@@ -120,7 +121,8 @@ func TestNoiseIsNotWordedAsLikeness(t *testing.T) {
 		Name: "failed_share", A: 0.00307, B: 0.0109, Verdict: "within noise",
 		Difference: experiment.Estimate{Mean: 0.00783, Low: new(-0.02), High: new(0.03566)},
 	}}}
-	says(t, present.ComparisonFindings(c)[0], "1.09% of the requests fail in B and 0.307% in A, but that varies so much")
+	says(t, present.ComparisonFindings(c)[0],
+		"1.09% of the requests fail in B and 0.307% in A, but that varies so much")
 	says(t, present.ComparisonVerdict(c).Headline, "cannot tell A from B")
 }
 

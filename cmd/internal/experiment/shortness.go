@@ -60,7 +60,8 @@ func CanLengthen(s *scenarios.Scenario, paths []string) bool {
 		field, _ := query.Describe(path)
 		isState := strings.HasPrefix(field.Pattern, "tiers.*.nodes.*.") &&
 			slices.Contains(stateFields, strings.TrimPrefix(field.Pattern, "tiers.*.nodes.*."))
-		return (field.Unit == "count" || field.Unit == "bytes") && !isState || strings.HasPrefix(field.Pattern, "series.")
+		return (field.Unit == "count" || field.Unit == "bytes") && !isState ||
+			strings.HasPrefix(field.Pattern, "series.")
 	}
 	isSupplied := s.Workload.IsTrace() || s.Workload.IsExternal()
 	return !isSupplied && len(s.Nodes.Events) == 0 && !slices.ContainsFunc(paths, grows)

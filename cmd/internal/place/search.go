@@ -182,7 +182,8 @@ func (h *hunt) result(chosen, all *trial, runs int, lengthened []string) (*Resul
 		Exhaustive: h.isExhaustive, Run: chosen.run, List: notes.ListOf(chosen.run.Notes...),
 	}
 	if lengthened != nil {
-		r.Warn(notes.New(notes.Lengthened, "", "the scenario is too short to judge the choices, so they were run with %s",
+		r.Warn(notes.New(notes.Lengthened, "",
+			"the scenario is too short to judge the choices, so they were run with %s",
 			strings.Join(lengthened, " and ")))
 	}
 	for size := 1; size < h.Keep; size++ {

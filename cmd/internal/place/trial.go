@@ -105,7 +105,8 @@ func (h *hunt) judge(t *trial) error {
 	var reasons []string
 	excess, share := rule.Excess(t.run)
 	if excess == "" && (judged.TooManyFailed || math.IsInf(t.cost, 0)) {
-		excess, share = cmp.Or(judged.Reason, human.Share(judged.FailedShare)+" of the requests failed"), judged.FailedShare
+		share = judged.FailedShare
+		excess = cmp.Or(judged.Reason, human.Share(share)+" of the requests failed")
 	}
 	if excess != "" {
 		reasons = append(reasons, excess)

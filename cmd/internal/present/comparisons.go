@@ -119,7 +119,8 @@ func seedsToTell(f *experiment.Difference, seeds int) int {
 	d := f.Difference
 	width := quantity.Ratio(*cmp.Or(d.High, &d.Mean)-d.Mean, math.Abs(d.Mean))
 	quantile := distuv.StudentsT{Sigma: 1, Nu: float64(max(seeds-1, 1))}.Quantile(0.975)
-	needed := float64(seeds) * math.Pow(2*width*2/quantile, 2)
+	narrowing := 2 * width * 2 / quantile
+	needed := float64(seeds) * narrowing * narrowing
 	return max(int(min(math.Ceil(needed), most)), 2*seeds)
 }
 

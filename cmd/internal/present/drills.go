@@ -81,7 +81,8 @@ func DrillFindings(r *drill.Result) (found []string) {
 	if len(broken) > 0 {
 		found = append(found, fmt.Sprintf("%d of the %d outages break a condition.", len(broken), len(r.Drills)))
 	} else if len(r.Conditions) > 0 {
-		found = append(found, fmt.Sprintf("The conditions hold through all %d outages%s.", len(r.Drills), reservation(r)))
+		found = append(found,
+			fmt.Sprintf("The conditions hold through all %d outages%s.", len(r.Drills), reservation(r)))
 	}
 	for _, d := range broken[:min(len(broken), 3)] {
 		found = append(found, "Without "+d.Target+", "+breachText(r, &d, inWords)+".")
