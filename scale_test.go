@@ -29,7 +29,7 @@ func settingPaths(t reflect.Type, path string, seen map[reflect.Type]bool) (path
 		t = t.Elem()
 	}
 	fields := config.Fields(t)
-	if len(fields) == 0 || strings.HasPrefix(t.Name(), "Dist[") {
+	if len(fields) == 0 || strings.HasPrefix(fields[0].Owner.Name(), "Dist[") {
 		return []string{path}
 	}
 	listed := maps.Clone(seen)
