@@ -73,7 +73,7 @@ func TestATraceSaysHowLongAnswersLast(t *testing.T) {
 	const log = "time,key,size,cacheable,max_age\n0,a,1,FALSE,\n1,a,1,false,\n2,b,1,true,1\n9,b,1,true,1\n"
 	runLog(t, log).want("tiers.edge.hits", 0, 0).want("tiers.edge.uncacheable", 2, 0)
 	runLog(t, log, "workload.classes=[{name: all, cacheable: true, max_age: 1h}]").want("tiers.edge.hits", 2, 0)
-	runLog(t, strings.ReplaceAll(log, "true", "maybe")).warns("cacheable is not used")
+	runLog(t, strings.ReplaceAll(log, "true", "maybe")).warns("--columns cacheable=cacheable")
 	runLog(t, log, "workload.columns={cacheable: none, max_age: none}").want("tiers.edge.hits", 2, 0)
 }
 

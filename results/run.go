@@ -296,6 +296,18 @@ type Trace struct {
 	Vendor string `json:"vendor,omitempty"`
 	// Fields says where each meaning was read from, and has an example key under "example".
 	Fields map[string]string `json:"fields,omitempty"`
+	// BytesSent is what the requests' own bodies add up to. A 304 has none.
+	BytesSent int64 `json:"bytes_sent,omitempty"`
+	// Unused lists the columns that were given no meaning.
+	Unused []string `json:"unused,omitempty"`
+	// Unread has, for each meaning, the cells that could not be read.
+	Unread map[string]Unread `json:"unread,omitempty"`
+}
+
+// Unread counts the cells of one meaning that could not be read.
+type Unread struct {
+	Count   int64  `json:"count"`
+	Example string `json:"example"`
 }
 
 // Expectation is a condition and how it fared.

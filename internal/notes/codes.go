@@ -34,6 +34,8 @@ const (
 	Ignored       = "ignored"
 	Extrapolation = "extrapolation"
 	SmallTwin     = "small_twin"
+	ObjectSizes   = "object_sizes"
+	WholeObjects  = "whole_objects"
 
 	UnlikeTrace  = "unlike_trace"
 	NotCompared  = "not_compared"

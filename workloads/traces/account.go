@@ -2,6 +2,7 @@ package traces
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -36,10 +37,14 @@ type account struct {
 	used               []*layout // one of each kind
 
 	keys, clients variety
+	unread        *unreadCells // nil in a helper
+	sizer         sizer
+	traffic       byteCount
 }
 
 func newAccount(o Options) account {
-	return account{allowed: float64(*cmp.Or(o.AllowMalformed, new(units.Fraction(0.01)))), skipped: map[string]int64{}}
+	allowed := *cmp.Or(o.AllowMalformed, new(units.Fraction(0.01)))
+	return account{allowed: float64(allowed), skipped: map[string]int64{}, unread: new(unreadCells)}
 }
 
 // A variety watches the first values of a stream, and whether any later one differs.
@@ -72,6 +77,7 @@ func (v *variety) neverRepeats() bool {
 
 func (a *account) noteRequests(batch []Record) {
 	a.requests += int64(len(batch))
+	a.traffic.add(batch)
 	for i := 0; i < len(batch) && !a.keys.isSettled(); i++ {
 		a.keys.add(batch[i].Photo)
 	}
@@ -100,6 +106,9 @@ func (a *account) noteMalformed(name string, line int, cause error) error {
 	const enough = 2000
 	if len(a.malformed) < maxExamples {
 		a.malformed = append(a.malformed, fmt.Sprintf("%s:%d: %v", name, line, cause))
+	}
+	if cell, isCell := errors.AsType[badCell](cause); isCell {
+		a.unread.add(cell.field, cell.text)
 	}
 	bad := a.skipped[reasonMalformed] + 1
 	if bad >= enough && float64(bad) > max(a.allowed, 0.9)*float64(bad+a.decoded) {
@@ -142,6 +151,7 @@ func (a *account) summarize(name string) (Summary, error) {
 		Format:   a.joined(", ", func(l *layout) string { return l.format }),
 		Vendor:   a.joined(", ", func(l *layout) string { return l.vendor }),
 		Requests: a.requests, Skipped: a.skipped, Fields: a.fields(),
+		sent: wholeBytes(a.traffic.sent), unused: a.unused(), unread: a.unread.result(),
 	}
 	lines := a.requests
 	var reasons []string
@@ -159,7 +169,13 @@ func (a *account) summarize(name string) (Summary, error) {
 	case a.requests == 0:
 		return s, problem.Inputf("%s: no requests", name)
 	}
-	s.Notes = notes.All(notes.TraceReading, slices.Concat(a.omissions(), a.smells(lines)))
+	if err := a.checkUnread(name); err != nil {
+		return s, err
+	}
+	s.Notes = notes.All(notes.TraceReading, slices.Concat(a.omissions(), a.smells(lines), a.unreadWarnings()))
+	if a.sized {
+		s.Notes, s.sizeRule = append(s.Notes, a.sizer.notes(a.requests)...), a.traffic.notes()
+	}
 	if i := slices.IndexFunc(a.used, func(l *layout) bool { return l.guessedUnit != "" }); i >= 0 {
 		s.Notes = append(s.Notes, notes.New(notes.GuessedUnit, "", "nothing gives the unit of the trace's response "+
 			"times: they are from %s; settle it with --columns response_time=NAME:s, ms, us or ns",

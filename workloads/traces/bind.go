@@ -1,11 +1,11 @@
 package traces
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,10 +18,11 @@ import (
 type binder struct {
 	*sheet
 	*detector
-	vendor  *vendor
-	chosen  [fieldCount]*column
-	settled [fieldCount]bool // by the user or the vendor, perhaps as no column
-	notes   []string
+	vendor    *vendor
+	chosen    [fieldCount]*column
+	settled   [fieldCount]bool // by the user or the vendor, perhaps as no column
+	notes     []string
+	onlyGiven bool // whether no column is to be used but the user's
 }
 
 // An ambiguity is a file that is a trace, but can be read in more ways than one.
@@ -139,14 +140,40 @@ func (b *binder) inventory() string {
 
 // either refuses to choose between columns.
 func (b *binder) either(f field, rivals []*column) error {
+	return ambiguity{fmt.Errorf("the %s may be %s; settle it with %s, or with --log-format "+
+		"(in a scenario, columns or log_format)", fieldNames[f], describe(rivals), b.flags(f, rivals))}
+}
+
+// maxRivals is how many columns a message offers.
+const maxRivals = 4
+
+func describe(rivals []*column) string {
 	var described []string
-	for _, c := range rivals[:min(len(rivals), 4)] {
+	for _, c := range rivals[:min(len(rivals), maxRivals)] {
 		described = append(described, fmt.Sprintf("%s (%s)", c.label(), problem.Quote(shorten(c.example(), 40))))
 	}
-	return ambiguity{fmt.Errorf("the %s may be %s; settle it with --columns %[1]s=%[3]s or the like, "+
-		"or with --log-format (in a scenario, columns or log_format)",
-		fieldNames[f], strings.Join(described, " or "), strings.TrimPrefix(rivals[0].label(), "column "))}
+	return strings.Join(described, " or ")
 }
+
+// flags returns the flag that would give a field each of some columns.
+func (b *binder) flags(f field, rivals []*column) string {
+	var all []string
+	for _, c := range rivals[:min(len(rivals), maxRivals)] {
+		given := cmp.Or(c.name, strconv.Itoa(c.index+1))
+		if b.numbered && (b.find(given) != c || !plainName.MatchString(given)) {
+			given = strconv.Itoa(c.index + 1)
+		}
+		flag := fmt.Sprintf("--columns %s=%s", fieldNames[f], given)
+		if f == fieldKey && b.unheadedTable {
+			flag = "--format access " + flag // or a numbered key would leave the other columns unused
+		}
+		all = append(all, flag)
+	}
+	return strings.Join(all, " or ")
+}
+
+// plainName needs no quotes in a shell, and has nothing that --columns takes apart.
+var plainName = regexp.MustCompile(`^[\w.@%-]+$`)
 
 // named returns the free columns whose names suggest a field, best first. With a sample,
 // they must also pass a test.
@@ -216,94 +243,6 @@ func (b *binder) chooseMethod() {
 	}
 }
 
-// chooseKey wants a column that repeats but is not constant, and that decides the size.
-func (b *binder) chooseKey() error {
-	if b.settled[fieldKey] {
-		if b.chosen[fieldKey] == nil {
-			return errors.New("a trace needs a key")
-		}
-		return nil
-	}
-	found := b.named(fieldKey, func(c *column) bool {
-		return c.filled() > 0 && (!c.meaning.doubtful || !c.mostly(logFileForm.Match))
-	})
-	found = prefer(found, func(c *column) bool { return c.variety() > 1 })
-	found = prefer(found, func(c *column) bool { return 2*c.filled() > b.rows })
-	found = prefer(found, func(c *column) bool {
-		return !c.meaning.doubtful || c.mostly(isTarget) || c.variety() < c.filled()
-	})
-	if sizes := b.named(fieldSize, func(c *column) bool { return c.mostly(isAmount) }); len(sizes) > 0 {
-		found = prefer(found, func(c *column) bool { return !b.stability(c, sizes[0]).fails() })
-	}
-	if b.isHTTP() {
-		found = prefer(found, func(c *column) bool {
-			return c.mostly(isTarget) || !c.meaning.doubtful && c.variety() < c.filled()
-		})
-	}
-	if len(found) > 0 && b.isCredibleKey(found[0]) {
-		if rival := b.rivalOf(found[0]); rival != nil {
-			return b.either(fieldKey, []*column{rival, found[0]})
-		}
-		b.chosen[fieldKey] = found[0]
-		return nil
-	}
-	if err := b.inferKey(); err == nil || len(found) == 0 {
-		return err
-	}
-	return ambiguity{fmt.Errorf("%s may not be the key, since it has %d values in %d rows; "+
-		"name the key with --columns key=NAME (in a scenario, columns); %s",
-		found[0].label(), found[0].variety(), b.rows, b.inventory())}
-}
-
-// isCredibleKey doubts a name such as id or path if it is a row's number, or a constant,
-// or an id beside a column of URLs.
-func (b *binder) isCredibleKey(c *column) bool {
-	const enoughRows = 5
-	switch variety := c.variety(); {
-	case !c.meaning.doubtful || len(b.columns) == 1:
-		return true
-	case !c.mostly(isTarget) && len(b.targets()) > 0:
-		return false
-	case b.rows < enoughRows:
-		return true
-	case variety == 1:
-		return c.mostly(isTarget) && len(b.targets()) <= 1
-	default:
-		return variety < c.filled() || simplify(c.name) != "id"
-	}
-}
-
-// rivalOf returns a column of URLs that shows a well-named key to be something else: an id
-// for each request, or the page that referred to it.
-func (b *binder) rivalOf(key *column) *column {
-	const enoughRows = 10
-	for _, c := range b.targets() {
-		if c == key || b.rows < enoughRows {
-			continue
-		}
-		isSerial := !key.mostly(isTarget) && key.variety() == key.filled() && c.variety() < c.filled()
-		isReferrer := key.mostly(isAbsoluteURL) && c.variety() > key.variety() && 2*sharedPaths(key, c) < key.filled()
-		if isSerial || isReferrer {
-			return c
-		}
-	}
-	return nil
-}
-
-// sharedPaths counts the rows in which a URL has the path of another column's target.
-func sharedPaths(urls, targets *column) (shared int) {
-	for row, target := range targets.cells {
-		path := target[max(bytes.IndexByte(target, '/'), 0):]
-		if end := bytes.IndexAny(path, "? "); end >= 0 {
-			path = path[:end]
-		}
-		if bytes.Contains(urls.cells[row], path) {
-			shared++
-		}
-	}
-	return shared
-}
-
 func (b *binder) chooseSizes() {
 	amounts := func(c *column) bool { return c.atLeast(0.5, isAmount) }
 	if sizes := b.named(fieldSize, amounts); b.isOpen(fieldSize) && len(sizes) > 0 {
@@ -346,18 +285,12 @@ func (b *binder) standsBehind(c, proxy *column) bool {
 
 func (b *binder) chooseRest() {
 	notURL := func(c *column) bool { return !c.mostly(isTarget) }
-	b.chooseByName(fieldQuery, func(c *column) bool {
-		return b.chosen[fieldKey].mostly(isTarget) &&
-			(!c.meaning.doubtful || c.filled() == 0 || c.atLeast(0.5, queryForm.Match)) || !c.meaning.doubtful
-	})
-	b.chooseByName(fieldSite, notURL)
 	b.chooseByName(fieldVariant, notURL)
 	b.chooseByName(fieldUploaded, func(c *column) bool {
 		return c.filled() == 0 || c.mostly(isDated) || c.mostly(isAmount)
 	})
 	b.chooseByName(fieldRepeats, func(c *column) bool { return c.mostly(isAmount) })
 	b.chooseByName(fieldClass, notURL)
-	b.chooseCaching()
 	b.chooseByName(fieldTier, notURL)
 	b.chooseByName(fieldNode, func(*column) bool { return b.chosen[fieldTier] != nil })
 	if b.chosen[fieldNode] == nil || b.byName["outcome"] == nil && b.Tier == "" && !b.settled[fieldTier] {
@@ -365,18 +298,33 @@ func (b *binder) chooseRest() {
 	}
 }
 
-// binding records the choices, and notes a column of statuses that was passed over.
-func (b *binder) binding() *binding {
-	unused := b.statuses()
-	if b.Observe && !b.hasNumbers() {
+// chooseOptional looks for the fields that any kind of log may have besides its own.
+func (b *binder) chooseOptional() {
+	b.chooseByName(fieldQuery, func(c *column) bool {
+		return b.chosen[fieldKey].mostly(isTarget) &&
+			(!c.meaning.doubtful || c.filled() == 0 || c.atLeast(0.5, queryForm.Match)) || !c.meaning.doubtful
+	})
+	b.chooseByName(fieldSite, func(c *column) bool { return !c.mostly(isTarget) })
+	b.chooseCaching()
+	if !b.onlyGiven {
 		b.chooseObserved()
 	}
-	out := &binding{notes: b.notes, settled: b.settled}
+	b.chooseLookalikes()
+	b.widenKey()
+}
+
+// binding completes and records the choices, and notes a column of statuses that was passed over.
+func (b *binder) binding() *binding {
+	unused := b.statuses()
+	b.chooseOptional()
+	out := &binding{notes: b.notes, settled: b.settled, unused: b.unused(), notation: b.notation()}
 	for f, c := range b.chosen {
 		if c == nil {
 			continue
 		}
-		out.columns = append(out.columns, boundColumn{field(f), c.index})
+		if b.Observe || !isObserved(field(f)) { // what is not read need not be cut out
+			out.columns = append(out.columns, boundColumn{field(f), c.index})
+		}
 		out.labels[f] = c.label()
 		if c.meaning.field == field(f) || c.meaning.field == fieldObjectSize && field(f) == fieldSize {
 			out.units[f] = c.meaning.unit
@@ -385,7 +333,7 @@ func (b *binder) binding() *binding {
 	if c := b.chosen[fieldResponseTime]; c != nil {
 		unit, guessed := b.responseTimeUnit(c)
 		out.units[fieldResponseTime] = durationUnits[unit]
-		if guessed {
+		if guessed && b.Observe {
 			out.guessedUnit = unit
 		}
 	}
@@ -396,8 +344,7 @@ func (b *binder) binding() *binding {
 	if b.isOpen(fieldStatus) && len(unused) > 0 {
 		out.notes = append(out.notes,
 			fmt.Sprintf("%s looks like an HTTP status and is not used, so errors count as requests; "+
-				"if it is one, say --columns status=%s", unused[0].label(),
-				strings.TrimPrefix(unused[0].label(), "column ")))
+				"if it is one, say %s", unused[0].label(), b.flags(fieldStatus, unused[:1])))
 	}
 	out.requestLine = b.chosen[fieldKey].atLeast(0.3, isRequestLine)
 	return out

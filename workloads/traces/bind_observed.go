@@ -1,6 +1,8 @@
 package traces
 
 import (
+	"bytes"
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,13 +18,15 @@ var (
 
 var durationUnits = map[string]float64{
 	"s": 1e9, "sec": 1e9, "seconds": 1e9, "ms": 1e6, "millis": 1e6, "msec": 1e6, "us": 1e3, "usec": 1e3, "ns": 1,
+	"secs": 1e9, "milliseconds": 1e6, "micros": 1e3, "microseconds": 1e3, "nanos": 1, "nanoseconds": 1,
 }
 
 // knownUnits are those of response times, by vendor or by the column's own name.
 var knownUnits = map[string]string{
 	"cloudfront": "s", "cloudfront-realtime": "s", "azure": "s", "caddy": "s", "ingress-nginx": "s",
 	"iis": "ms", "envoy": "ms", "har": "ms", "squid": "ms", "tencent": "ms", "s3": "ms", "traefik": "ns", "ecs": "ns",
-	"request_time": "s", "rt": "s", "%T": "s", "%Ts": "s", "%Tms": "ms", "%Tus": "us", "%D": "us",
+	"request_time": "s", "rt": "s", "ttms": "ms",
+	"%T": "s", "%Ts": "s", "%Tms": "ms", "%Tus": "us", "%D": "us",
 }
 
 // withoutUnit splits what --columns gives for a response time, such as took:ms.
@@ -35,16 +39,18 @@ func withoutUnit(given string) (column, unit string) {
 	return given[:i], unit
 }
 
-func (b *binder) wants(f field) bool {
-	return b.Observe || f != fieldCacheStatus && f != fieldResponseTime
+func isObserved(f field) bool { return f == fieldCacheStatus || f == fieldResponseTime }
+
+func (b *binder) isOwnLogAtClients() bool {
+	tier, _, _ := strings.Cut(strings.ToLower(b.Tier), "/")
+	return b.chosen[fieldTier] != nil && slices.Contains([]string{"", "client", "browser"}, tier)
 }
 
 // chooseObserved looks for what the trace's own cache did. It comes last, and takes no column
 // from another field.
 func (b *binder) chooseObserved() {
-	tier, _, _ := strings.Cut(strings.ToLower(b.Tier), "/")
-	if b.chosen[fieldTier] != nil && slices.Contains([]string{"", "client", "browser"}, tier) {
-		return // a run's own log, read at its clients
+	if b.isOwnLogAtClients() {
+		return
 	}
 	if b.isOpen(fieldCacheStatus) {
 		b.chosen[fieldCacheStatus] = b.findCacheStatus()
@@ -55,28 +61,22 @@ func (b *binder) chooseObserved() {
 }
 
 func (b *binder) findCacheStatus() *column {
-	isStatus := func(cell []byte) bool { return len(cell) < 200 && parseCacheStatus(cell) != NoStatus }
 	isFlag := func(cell []byte) bool { return parseHitFlag(cell) != NoStatus }
 	for _, name := range cacheStatusNames {
-		if c := b.columnNamed(name); c != nil && (c.filled() == 0 || c.any(isStatus) || c.mostly(isFlag)) {
+		if c := b.columnNamed(name); c != nil && (c.filled() == 0 || c.any(isCacheWord) || c.mostly(isFlag)) {
 			return c
 		}
 	}
-	for _, c := range b.columns { // Squid has it in the same column as the status
-		isOpen := b.isFree(c) || c == b.chosen[fieldStatus] || c == b.chosen[fieldCacheable]
-		saysSo := func(cell []byte) bool { return hitOrMiss.Match(cell) }
-		if isOpen && !c.any(isTarget) && c.atLeast(0.5, isStatus) && c.any(saysSo) {
+	for _, c := range []*column{b.chosen[fieldStatus], b.chosen[fieldCacheable]} { // Squid has it with the status
+		if c != nil && b.showsCacheStatuses(c) {
 			return c
 		}
 	}
 	return nil
 }
 
-var (
-	hitOrMiss = regexp.MustCompile(`(?i)(^|[^a-z])(hit|miss)([^a-z]|$)`)
-	// nginxSeconds is how nginx writes a time.
-	nginxSeconds = regexp.MustCompile(`^\d{1,4}\.\d{3}$`)
-)
+// nginxSeconds is how nginx writes a time.
+var nginxSeconds = regexp.MustCompile(`^\d{1,4}\.\d{3}$`)
 
 // columnNamed finds a name with or without a unit after it, unless it is of something upstream.
 func (b *binder) columnNamed(name string) *column {
@@ -94,9 +94,8 @@ func (b *binder) columnNamed(name string) *column {
 }
 
 func (b *binder) findResponseTime() *column {
-	isTime := func(cell []byte) bool { _, ok := parseResponseTime(cell, 1); return ok }
 	for _, name := range responseTimeNames {
-		if c := b.columnNamed(name); c != nil && b.isFree(c) && c.mostly(isTime) {
+		if c := b.columnNamed(name); c != nil && b.isFree(c) && b.fitsDurations(c) {
 			return c
 		}
 	}
@@ -115,6 +114,9 @@ func (b *binder) findResponseTime() *column {
 	return nil
 }
 
+// lastWord ends a name such as took_ms, took (ms) or tookMs.
+var lastWord = regexp.MustCompile(`[^A-Za-z]([A-Za-z]+)[)\]]?$|[a-z]([A-Z][a-z]*)$`)
+
 // responseTimeUnit returns the name of the unit of a column's numbers, and whether it is a guess.
 func (b *binder) responseTimeUnit(c *column) (unit string, guessed bool) {
 	for name, given := range b.Columns {
@@ -128,15 +130,19 @@ func (b *binder) responseTimeUnit(c *column) (unit string, guessed bool) {
 			return unit, false
 		}
 	}
+	if last := lastWord.FindStringSubmatch(c.name); last != nil && durationUnits[strings.ToLower(last[1]+last[2])] > 0 {
+		return strings.ToLower(last[1] + last[2]), false
+	}
 	if b.vendor != nil && knownUnits[b.vendor.name] != "" {
 		return knownUnits[b.vendor.name], false
 	}
-	isWhole := c.filled() > 0 && c.atLeast(1, isInteger)
+	grouping := []byte{otherMark(cmp.Or(c.decimalMark(), '.'))}
+	isWhole := c.atLeast(1, func(cell []byte) bool { return isInteger(bytes.ReplaceAll(cell, grouping, nil)) })
 	if unit := knownUnits[c.name]; unit != "" && (!isWhole || c.name[0] == '%') {
 		return unit, false
 	}
-	hasOwnUnit := func(cell []byte) bool { return !isDigit(cell[len(cell)-1]) }
-	isSmall := func(cell []byte) bool { number, _ := parseResponseTime(cell, 1); return number < 3 }
+	hasOwnUnit := func(cell []byte) bool { return !isDigit(cell[len(cell)-1]) || elapsedForm.Match(cell) }
+	isSmall := func(cell []byte) bool { return !isInteger(cell[:min(len(cell), 2)]) && cell[0] < '3' }
 	if !isWhole && c.atLeast(0.5, isSmall) {
 		return "s", !c.mostly(hasOwnUnit)
 	}

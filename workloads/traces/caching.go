@@ -1,6 +1,8 @@
 package traces
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -8,7 +10,6 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 )
 
@@ -38,23 +39,40 @@ func newCachings() cachings {
 	}
 }
 
-func (c *cachings) number(maxAge, cacheable []byte) (uint16, error) {
-	c.text = append(append(append(c.text[:0], maxAge...), 0), cacheable...)
+// readCaching returns the number of what a row says. Only rows that are read in full are remembered,
+// so that every cell that is not is counted.
+func (in *interpreter) readCaching(r *row) (uint16, error) {
+	c := &in.cachings
+	c.text = append(append(append(c.text[:0], r.fields[fieldMaxAge]...), 0), r.fields[fieldCacheable]...)
 	if i, known := c.byText[string(c.text)]; known {
 		return i, nil
 	}
 	if c.frozen {
 		return 0, errUnknown
 	}
-	caching, ok := parseLifetime(maxAge)
-	if !ok {
-		return 0, fmt.Errorf("%s is neither a lifetime nor a Cache-Control", problem.Quote(string(maxAge)))
+	caching, isLifetime, err := in.lifetime(r)
+	if err != nil {
+		return 0, err
 	}
-	may, ok := parseCacheable(cacheable)
-	if !ok {
-		return 0, fmt.Errorf("%s does not say whether a request is cacheable", problem.Quote(string(cacheable)))
-	}
+	may, isCacheable := parseCacheable(r.fields[fieldCacheable])
 	caching.Uncacheable = caching.Uncacheable || !may
+	i, err := c.number(caching)
+	switch {
+	case err != nil:
+		return 0, err
+	case isLifetime && isCacheable && len(c.byText) <= math.MaxUint16:
+		c.byText[string(c.text)] = i
+	}
+	if !isLifetime {
+		err = in.passOver(r, fieldMaxAge)
+	}
+	if !isCacheable {
+		err = cmp.Or(err, in.passOver(r, fieldCacheable))
+	}
+	return i, err
+}
+
+func (c *cachings) number(caching Caching) (uint16, error) {
 	i, known := c.byValue[caching]
 	if !known {
 		if len(c.list) > math.MaxUint16 {
@@ -64,9 +82,6 @@ func (c *cachings) number(maxAge, cacheable []byte) (uint16, error) {
 		i = uint16(len(c.list))
 		c.list, c.byValue[caching] = append(c.list, caching), i
 	}
-	if len(c.byText) <= math.MaxUint16 {
-		c.byText[string(c.text)] = i
-	}
 	return i, nil
 }
 
@@ -75,8 +90,14 @@ var (
 	cacheableWords = strings.Fields("true 1 yes y t cacheable public hit miss expired stale updating revalidated " +
 		"refreshhit")
 	uncacheableWords = strings.Fields("false 0 no n f uncacheable private no-store dynamic bypass pass")
-	unknownWords     = []string{"", "-", "null", "none", "unknown"}
+	unknownWords     = []string{"", "-", "-1", "null", "(null)", "none", "unknown", "n/a"}
 )
+
+// isUnstated reports whether a cell is one of the ways in which logs say that there is no value.
+func isUnstated(cell []byte) bool {
+	return absent(cell) ||
+		slices.ContainsFunc(unknownWords, func(word string) bool { return strings.EqualFold(word, string(cell)) })
+}
 
 func parseCacheable(text []byte) (may, ok bool) {
 	word := strings.ToLower(strings.TrimSpace(string(text)))
@@ -86,24 +107,40 @@ func parseCacheable(text []byte) (may, ok bool) {
 	return true, slices.Contains(cacheableWords, word) || slices.Contains(unknownWords, word)
 }
 
-// parseLifetime reads seconds, a time such as 5min, or a response's Cache-Control.
-func parseLifetime(cell []byte) (caching Caching, ok bool) {
-	caching = nothingStated
-	text := strings.ToLower(strings.Trim(string(cell), `" `))
-	if slices.Contains(unknownWords, text) || text == "-1" {
-		return caching, true
-	}
-	if !isDigit(text[0]) {
-		return ParseCacheControl(text)
-	}
-	caching.MaxAge, ok = parseSeconds(text)
-	if ok {
-		return caching, true
-	}
-	lifetime, err := quantity.ParseDuration(text)
-	caching.MaxAge = lifetime
-	return caching, err == nil
+func isCacheableWord(cell []byte) bool {
+	_, ok := parseCacheable(cell)
+	return ok
 }
+
+// lifetime reads seconds, a time such as 5min, or a response's Cache-Control.
+func (in *interpreter) lifetime(r *row) (caching Caching, ok bool, err error) {
+	caching = nothingStated
+	cell := bytes.Trim(r.fields[fieldMaxAge], `" `)
+	switch {
+	case isUnstated(cell):
+		return caching, true, nil
+	case !isDigit(cell[0]):
+		caching, ok = parseCacheControlCell(cell)
+		return caching, ok, nil
+	}
+	nanoseconds, ok, err := in.duration(r, fieldMaxAge, cell, 1e9)
+	if ok {
+		caching.MaxAge = time.Duration(min(nanoseconds, float64(quantity.MaxDuration)))
+	}
+	return caching, ok, err
+}
+
+// parseCacheControlCell takes the header in any letter case, with or without its name.
+func parseCacheControlCell(cell []byte) (caching Caching, known bool) {
+	return ParseCacheControl(strings.TrimPrefix(strings.ToLower(string(cell)), "cache-control:"))
+}
+
+func isCacheControl(cell []byte) bool {
+	_, known := parseCacheControlCell(bytes.Trim(cell, `" `))
+	return known
+}
+
+func isLifetime(cell []byte) bool { return isUnstated(cell) || isCacheControl(cell) || isElapsed(cell) }
 
 func parseSeconds(text string) (time.Duration, bool) {
 	seconds, err := quantity.ParseNumber(strings.Replace(strings.Trim(text, `" `), ",", ".", 1))
@@ -158,17 +195,15 @@ func ParseCacheControl(text string) (caching Caching, known bool) {
 // chooseCaching takes the columns on caching and ranges whose values bear out their names.
 func (b *binder) chooseCaching() {
 	choose := func(f field, test func(cell []byte) bool) {
-		b.chooseByName(f, func(c *column) bool { return c.filled() == 0 || c.mostly(test) })
-		if refused := b.named(f, func(*column) bool { return true }); b.isOpen(f) && len(refused) > 0 {
-			b.notes = append(b.notes, fmt.Sprintf("%s is not used, since its values are not those of the column %s; "+
-				"to see which, say --columns %[2]s=%[1]s", refused[0].label(), fieldNames[f]))
-		}
+		b.chooseByName(f, func(c *column) bool {
+			return c.filled() == 0 || c.mostly(func(cell []byte) bool { return isUnstated(cell) || test(cell) })
+		})
 	}
-	choose(fieldMaxAge, func(cell []byte) bool { _, ok := parseLifetime(cell); return ok })
-	choose(fieldCacheable, func(cell []byte) bool { _, ok := parseCacheable(cell); return ok })
-	choose(fieldRangeEnd, isInteger)
+	choose(fieldMaxAge, isLifetime)
+	choose(fieldCacheable, isCacheableWord)
+	choose(fieldRangeEnd, isAmount)
 	if b.chosen[fieldRangeEnd] != nil {
-		choose(fieldRange, isInteger)
+		choose(fieldRange, isAmount)
 	} else {
 		choose(fieldRange, rangeForm.Match)
 	}

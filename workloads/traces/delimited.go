@@ -143,9 +143,12 @@ func headerNames(line []byte) (separator byte, names []string) {
 	return t.separator, names
 }
 
+var pairForm = regexp.MustCompile(`^[\w.-]+=\S`)
+
 // isValue reports whether a cell could not be a column's name.
 func isValue(cell []byte) bool {
-	return len(cell) > 0 && (isAmount(cell) || isTarget(cell) || isAddress(cell) || isDigit(cell[0]) && isDated(cell))
+	return len(cell) > 0 &&
+		(isAmount(cell) || isTarget(cell) || isAddress(cell) || isDigit(cell[0]) && isDated(cell) || pairForm.Match(cell))
 }
 
 // headerScore counts the known names in a line, or is 0 if it is not a header.
@@ -154,6 +157,8 @@ func (d *detector) headerScore(separator byte, names []string) (known int) {
 	for _, name := range names {
 		given := func(column string) bool { return !isInteger([]byte(column)) && simplify(column) == simplify(name) }
 		switch {
+		case pairForm.MatchString(name):
+			values++
 		case meaningOf(name).rank > 0 ||
 			name != "" && slices.ContainsFunc(slices.Collect(maps.Values(d.Columns)), given):
 			known++

@@ -69,10 +69,11 @@ func formatNamed(name string) (string, error) {
 // A detector finds the layout that explains a sample of lines.
 type detector struct {
 	*Options
-	forced    string // a format's own name, or blank
-	envelopes int    // that have been taken off the lines
-	stamped   bool   // whether one of those has a time
-	numbered  bool   // whether the columns have numbers
+	forced        string // a format's own name, or blank
+	envelopes     int    // that have been taken off the lines
+	stamped       bool   // whether one of those has a time
+	numbered      bool   // whether the columns have numbers
+	unheadedTable bool   // whether they are those of an access log that is a table
 }
 
 func newDetector(o *Options) *detector {
@@ -86,6 +87,9 @@ type recogniser func(d *detector, sample [][]byte) (*layout, error)
 
 // detect tries the kinds from the one that says most about itself to the one that says least.
 func (d *detector) detect(sample [][]byte) (*layout, error) {
+	if d.forced != "keys" && isBinary(sample) {
+		return nil, errBinary
+	}
 	kinds := []recogniser{
 		(*detector).prefixed, (*detector).wrapped, (*detector).w3c, (*detector).json,
 		(*detector).headed, (*detector).timestamped,
@@ -102,6 +106,14 @@ func (d *detector) detect(sample [][]byte) (*layout, error) {
 		}
 	}
 	return nil, errors.New(d.whyUnreadable(sample))
+}
+
+var errBinary = errors.New("this is a binary file: neither text, Parquet nor an oracleGeneral trace")
+
+// isBinary allows for a few lines with control characters, which a crash or an odd request leaves in a log.
+func isBinary(sample [][]byte) bool {
+	isControl := func(c byte) bool { return c < '\t' || c > '\r' && c < '\x1a' }
+	return 3*count(sample, func(line []byte) bool { return slices.ContainsFunc(line, isControl) }) > len(sample)
 }
 
 // allows reports whether the user has left the way open to any of some formats. A vendor
@@ -165,7 +177,7 @@ func (d *detector) whyUnreadable(sample [][]byte) string {
 	first := problem.Quote(string(textfile.UTF8(sample[0])))
 	switch separator, _ := commonSeparator(sample); {
 	case bytes.IndexByte(sample[0], 0) >= 0:
-		return "this is neither text nor an oracleGeneral trace"
+		return errBinary.Error()
 	case d.forced != "":
 		return fmt.Sprintf("%s does not start a trace in the format %s", first, d.Format)
 	case separator != ' ' || count(sample, func(line []byte) bool { return isDigit(line[0]) })*2 > len(sample):

@@ -71,7 +71,7 @@ var synonyms = [fieldCount]string{
 		"relativeunix unixtime epoch msec clocktime t",
 	fieldDate: "date datelocal day",
 	fieldSize: "size bodybytessent bodybytes responsebodysize responsebodybytes responsesize responsebytes respsize " +
-		"respbytes bytessent " +
+		"respbytes responsebodylen bytessent " +
 		"sentbytes bytesout scbytes bytes valuesize iosize filesize contentsize contentlength length len",
 	fieldClient: "client clientid clientip remoteaddr remoteaddress remoteip remotehost cip ip ipaddress clientaddr " +
 		"clientaddress clienthost " +
@@ -85,7 +85,7 @@ var synonyms = [fieldCount]string{
 		"respstatus | response code cstatus result",
 	fieldHost: "xhostheader cshost httphost requesthost reqhost vhost virtualhost authority urldomain urlhost " +
 		"servername | domain host",
-	fieldQuery:      "csuriquery querystring urlquery uriquery args | query",
+	fieldQuery:      "csuriquery querystring urlquery uriquery requestquery reqquery httpquery args | query",
 	fieldTier:       "tier",
 	fieldNode:       "node",
 	fieldLength:     "sccontentlen senthttpcontentlength responsecontentlength responseheaderscontentlength",

@@ -80,7 +80,7 @@ func (b *binder) inferKey() error {
 	}
 	b.chosen[fieldKey] = found[0]
 	after := b.next(found[0])
-	if after != nil && after.name == "" && b.isOpen(fieldQuery) && after.mostly(queryForm.Match) {
+	if after != nil && after.name == "" && b.isOpen(fieldQuery) && after.mostly(isPairedQuery) {
 		b.chosen[fieldQuery] = after
 	}
 	return nil
@@ -197,7 +197,7 @@ func (b *binder) theSize(found []*column) *column {
 
 func (b *binder) integers() []*column {
 	return b.free(func(c *column) bool {
-		return c.atLeast(0.9, isInteger) && !c.mostly(isDated) && !c.mostly(isStatusOf(b))
+		return c.atLeast(0.9, isInteger) && c.meaning.field != fieldMaxAge && !c.mostly(isDated) && !c.mostly(isStatusOf(b))
 	})
 }
 
@@ -222,7 +222,9 @@ func (b *binder) inferSize() error {
 		(usual.filled() == 0 || usual.atLeast(0.9, isInteger)) && len(all) == 0 {
 		all = append(all, usual)
 	}
-	if len(all) == 0 {
+	if len(all) == 0 && len(b.free(func(c *column) bool { return c.mostly(mayHoldSize) })) == 0 {
+		return nil
+	} else if len(all) == 0 {
 		return b.lacking(fieldSize)
 	}
 	found := b.sizeCandidates(all)
@@ -239,6 +241,14 @@ func (b *binder) inferSize() error {
 			slices.Concat(found, slices.DeleteFunc(all, func(c *column) bool { return slices.Contains(found, c) })))
 	}
 	return nil
+}
+
+var sizeInText = regexp.MustCompile(`(^|[=:(\[,;|/ ])\d+([kKMG]i?)?B?($|[)\],;|])`)
+
+// mayHoldSize reports whether a cell has a number that could be one, alone or among other things.
+func mayHoldSize(cell []byte) bool {
+	return (isAmount(cell) || sizeInText.Match(cell)) && !isTarget(cell) && !isAddress(cell) &&
+		!userAgentForm.Match(cell)
 }
 
 // doubts reports whether another column behaves more like a size than the usual one, which
@@ -333,7 +343,8 @@ func (b *binder) inferClient() error {
 	addresses, usual := b.addresses(), b.before(3)
 	isName := func() bool {
 		anonymous := b.before(2) != nil && 2*b.before(2).filled() < b.rows
-		return (len(addresses) == 0 || anonymous && addresses[0].index > usual.index+3) && usual.mostly(isOneName)
+		return (len(addresses) == 0 || anonymous && addresses[0].index > usual.index+3) && usual.mostly(isOneName) &&
+			!b.looksOptional(usual)
 	}
 	switch {
 	case usual != nil &&
@@ -342,7 +353,8 @@ func (b *binder) inferClient() error {
 		b.chosen[fieldClient] = usual
 	case len(addresses) > 0:
 		b.chosen[fieldClient] = addresses[0]
-	case b.before(1) != nil && b.chosen[fieldTime].index == 1 && b.before(1).variety() > 1:
+	case b.before(1) != nil && b.chosen[fieldTime].index == 1 && b.before(1).variety() > 1 &&
+		!b.looksOptional(b.before(1)):
 		b.chosen[fieldClient] = b.before(1)
 	default:
 		return nil

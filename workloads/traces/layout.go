@@ -60,6 +60,8 @@ type binding struct {
 	requestLine bool   // whether the key may be a whole one, as nginx's $request is
 	vendor      string
 	notes       []string
+	unused      []string // the columns that have no meaning
+	notation
 }
 
 type boundColumn struct {

@@ -3,15 +3,10 @@ package traces
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"testing"
 	"time"
-
-	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/testkit"
 )
 
 // A hit is what a server knows of a request, whichever way it then writes it.
@@ -19,6 +14,11 @@ type hit struct {
 	at                   time.Time
 	method, path, client string
 	status, size         int
+	// Only some layouts have these.
+	query, pop     string
+	offset, maxAge int
+	cached         bool
+	took           time.Duration
 }
 
 // traffic has the features of a real log: popular objects, returning clients, errors and posts.
@@ -38,12 +38,19 @@ func traffic(r *rand.Rand, count int) (hits []hit) {
 			client: fmt.Sprintf("198.51.100.%d", 1+r.IntN(3+count/10)),
 			status: 200,
 			size:   sizes[object],
+			query:  pick(r, "", "w=100", "w=200&h=100"),
+			pop:    pick(r, "FRA", "LHR", "NRT"),
+			maxAge: []int{60, 3600, 86400}[object%3],
+			cached: r.IntN(3) > 0,
+			took:   time.Duration(1+r.IntN(pick(r, 90, 900, 3000))) * time.Millisecond,
 		}
 		switch r.IntN(12) {
 		case 0:
 			h.path, h.status, h.size = "/missing", 404, 153
 		case 1:
 			h.method, h.path, h.size = "POST", "/login", 20+r.IntN(50)
+		case 2:
+			h.status, h.offset, h.size = 206, 100*r.IntN(5), 200
 		}
 		hits = append(hits, h)
 	}
@@ -96,14 +103,11 @@ func extraFields(r *rand.Rand) []loggedField {
 	oneOf := func(values ...string) func(hit) string { return func(hit) string { return pick(r, values...) } }
 	return []loggedField{
 		{"id request_id key trace", func(hit) string { return fmt.Sprintf("%016x", r.Uint64()) }},
-		{"time request_time duration t", func(hit) string { return fmt.Sprintf("%.3f", r.Float64()) }},
-		{"time time_taken took length", number(0, 900)},
 		{"request_length size bytes_received in", number(380, 60)},
 		{"port server_port", oneOf("443")},
 		{"pid id worker", number(4100, 4)},
 		{"referer url source", oneOf("-", "https://example.org/", "https://example.org/gallery")},
 		{"user_agent agent client", oneOf("Mozilla/5.0 (X11; Linux x86_64)", "curl/8.5.0")},
-		{"cache status result", oneOf("HIT", "MISS")},
 		{"upstream_addr server_addr backend", oneOf("10.0.0.1:8080", "10.0.0.2:8080")},
 		{"hostname host node server", oneOf("web1", "web2")},
 		{"host vhost domain", oneOf("www.example.com")},
@@ -114,8 +118,11 @@ func extraFields(r *rand.Rand) []loggedField {
 }
 
 // randomLayout returns the header, which may be blank, and what writes a line.
-func randomLayout(r *rand.Rand) (header string, write func(hit) string) {
+func randomLayout(r *rand.Rand, optional []optionalField) (header string, write func(hit) string) {
 	fields, extras := meaningfulFields(r), extraFields(r)
+	for _, f := range optional {
+		fields = append(fields, f.loggedField)
+	}
 	for _, i := range r.Perm(len(extras))[:r.IntN(6)] {
 		fields = append(fields, extras[i])
 	}
@@ -141,7 +148,7 @@ func randomLayout(r *rand.Rand) (header string, write func(hit) string) {
 	}
 	bare := func(_, value string) string { return value }
 	quoted := func(_, value string) string {
-		if strings.ContainsAny(value, " ;") {
+		if strings.ContainsAny(value, " ;,") {
 			return `"` + value + `"`
 		}
 		return value
@@ -188,61 +195,5 @@ func collected(r *rand.Rand, write func(hit) string) func(hit) string {
 			fmt.Sprintf(`{"log":%s,"stream":"stdout","time":%q}`, escaped, stamp),
 			fmt.Sprintf(`{"@timestamp":%q,"host":{"name":"web1"},"message":%s}`, stamp, escaped),
 		}[kind]
-	}
-}
-
-// misreading says how records differ from the successful GETs, or is blank.
-func misreading(records []Record, hits []hit) string {
-	hits = slices.DeleteFunc(slices.Clone(hits), func(h hit) bool { return h.method != "GET" || h.status != 200 })
-	if len(records) != len(hits) {
-		return fmt.Sprintf("%d requests for %d", len(records), len(hits))
-	}
-	keys, clients := map[string]uint64{}, map[string]uint64{}
-	matches := func(seen map[string]uint64, name string, id uint64) bool {
-		if _, known := seen[name]; !known && !slices.Contains(slices.Collect(maps.Values(seen)), id) {
-			seen[name] = id
-		}
-		return id != 0 && seen[name] == id
-	}
-	for i, h := range hits {
-		switch r := records[i]; {
-		case int64(r.Time) != h.at.UnixNano():
-			return "the time"
-		case int(r.Size) != h.size:
-			return "the size"
-		case !matches(keys, h.path, r.Photo):
-			return "the key"
-		case !matches(clients, h.client, r.Client):
-			return "the client"
-		}
-	}
-	return ""
-}
-
-func TestRandomLayoutsAreReadExactlyOrRefused(t *testing.T) {
-	testkit.Slow(t)
-	const layouts = 1000
-	exact := 0
-	for seed := range uint64(layouts) {
-		r := rand.New(rand.NewPCG(seed, 12))
-		hits := traffic(r, pick(r, 20, 40, 100))
-		header, write := randomLayout(r)
-		lines := []string{header}
-		for _, h := range hits {
-			lines = append(lines, write(h))
-		}
-		records, summary, err := read(t, Options{}, strings.TrimPrefix(strings.Join(lines, "\n"), "\n"))
-		switch wrong := misreading(records, hits); {
-		case err == nil && wrong == "":
-			exact++
-		case err == nil:
-			t.Errorf("seed %d misreads %s, with %v:\n%s", seed, wrong, summary.Fields, strings.Join(lines[:2], "\n"))
-		case !problem.IsInput(err) || !strings.Contains(err.Error(), " --"):
-			t.Errorf("seed %d is refused with no flag to use: %v\n%s", seed, err, strings.Join(lines[:2], "\n"))
-		}
-	}
-	t.Logf("%d of %d layouts were read exactly", exact, layouts)
-	if exact < layouts*8/10 {
-		t.Error("too many were refused")
 	}
 }

@@ -91,7 +91,7 @@ type spill struct {
 	batch   []Record
 }
 
-const spilledRecord = 67 // bytes
+const spilledRecord = 76 // bytes
 
 func newSpill() (*spill, error) {
 	file, remove, err := newTemporary()
@@ -125,23 +125,29 @@ func (s *spill) take(ctx context.Context, d decoder) (run *spilledRun, first Ins
 func (r *Record) appendTo(out []byte) []byte {
 	for _, word := range [...]uint64{
 		uint64(r.Time), uint64(r.Uploaded), r.Photo, r.Client, uint64(r.Size), uint64(r.Offset), uint64(r.Length),
+		uint64(r.Sent),
 	} {
 		out = binary.LittleEndian.AppendUint64(out, word)
 	}
 	for _, index := range [...]uint16{r.Site, r.Variant, r.Caching, uint16(r.Took)} {
 		out = binary.LittleEndian.AppendUint16(out, index)
 	}
-	return append(out, r.Class, byte(r.sizing), byte(r.Status))
+	var partial byte
+	if r.Partial {
+		partial = 1
+	}
+	return append(out, r.Class, byte(r.sizing), byte(r.Status), partial)
 }
 
 func (r *Record) readFrom(in []byte) {
 	word := func(i int) uint64 { return binary.LittleEndian.Uint64(in[8*i:]) }
-	index := func(i int) uint16 { return binary.LittleEndian.Uint16(in[56+2*i:]) }
+	index := func(i int) uint16 { return binary.LittleEndian.Uint16(in[64+2*i:]) }
 	*r = Record{
 		Time: Instant(word(0)), Uploaded: Instant(word(1)), Photo: word(2), Client: word(3),
 		Size: units.Bytes(word(4)), Offset: units.Bytes(word(5)), Length: units.Bytes(word(6)),
-		Site: index(0), Variant: index(1), Caching: index(2), Took: ResponseTime(index(3)),
-		Class: in[64], sizing: sizing(in[65]), Status: CacheStatus(in[66]),
+		Sent: units.Bytes(word(7)), Site: index(0), Variant: index(1), Caching: index(2),
+		Took: ResponseTime(index(3)), Class: in[72], sizing: sizing(in[73]), Status: CacheStatus(in[74]),
+		Partial: in[75] == 1,
 	}
 }
 

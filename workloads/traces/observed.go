@@ -2,11 +2,7 @@ package traces
 
 import (
 	"math"
-	"strconv"
-	"strings"
 	"time"
-
-	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // CacheStatus is what the cache that wrote a trace did with a request.
@@ -39,41 +35,49 @@ func (t ResponseTime) Duration() time.Duration {
 	return time.Duration(1000 * math.Exp2(float64(t-2)/stepsInOctave))
 }
 
-// readObserved never faults a row, since a run does not need what it reads.
-func (in *interpreter) readObserved(r *row, record *Record) {
+// readObserved does not fault a row for a cell that it cannot read, since a run does not need it.
+func (in *interpreter) readObserved(r *row, record *Record) (err error) {
 	if text := r.fields[fieldCacheStatus]; text != nil {
 		if r.labels[fieldCacheStatus] == r.labels[fieldCacheable] { // a named field has one place in a row
 			text = r.fields[fieldCacheable]
 		}
-		record.Status = in.cacheStatus(text)
+		word := in.cacheWord(text)
+		record.Status = word.status
 		if len(text) == 0 && r.vendor == "google-cloud" { // which leaves false out
 			record.Status = Miss
 		}
-	}
-	if text := r.fields[fieldResponseTime]; !absent(text) {
-		if nanoseconds, ok := parseResponseTime(text, r.units[fieldResponseTime]); ok {
-			record.Took = responseTimeOf(nanoseconds)
+		if !word.known {
+			err = in.passOver(r, fieldCacheStatus)
 		}
 	}
+	text := r.fields[fieldResponseTime]
+	if absent(text) || err != nil {
+		return err
+	}
+	nanoseconds, ok, err := in.duration(r, fieldResponseTime, text, r.units[fieldResponseTime])
+	switch {
+	case ok:
+		record.Took = responseTimeOf(nanoseconds)
+	case err == nil && !isUnstated(text):
+		return in.passOver(r, fieldResponseTime)
+	}
+	return err
 }
 
-func (in *interpreter) cacheStatus(text []byte) CacheStatus {
-	status, known := in.statuses[string(text)]
-	if !known {
-		status = max(parseCacheStatus(text), parseHitFlag(text))
+// A cacheWord is what a cell of statuses means. One may be known to mean neither a hit nor a miss.
+type cacheWord struct {
+	status CacheStatus
+	known  bool
+}
+
+func (in *interpreter) cacheWord(text []byte) cacheWord {
+	word, seen := in.statuses[string(text)]
+	if !seen {
+		word.status = max(parseCacheStatus(text), parseHitFlag(text))
+		word.known = word.status != NoStatus || isUnstated(text)
 		if len(in.statuses) < 1000 {
-			in.statuses[string(text)] = status
+			in.statuses[string(text)] = word
 		}
 	}
-	return status
-}
-
-// parseResponseTime takes a number of so many nanoseconds, or one with a unit of its own.
-func parseResponseTime(cell []byte, unit float64) (nanoseconds float64, ok bool) {
-	text := strings.Replace(string(cell), ",", ".", 1)
-	if number, err := strconv.ParseFloat(text, 64); err == nil {
-		return number * unit, number >= 0 && number < math.MaxInt64
-	}
-	took, err := quantity.ParseDuration(text)
-	return float64(took), err == nil
+	return word
 }

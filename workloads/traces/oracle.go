@@ -41,7 +41,8 @@ func (d *oracleDecoder) decode(batch []Record) (n int, err error) {
 			r := &batch[n]
 			r.Time, r.Uploaded = Instant(binary.LittleEndian.Uint32(data))*1e9, Unknown
 			r.Photo = binary.LittleEndian.Uint64(data[4:])
-			r.Size = units.Bytes(max(binary.LittleEndian.Uint32(data[12:]), 1))
+			r.Sent = units.Bytes(binary.LittleEndian.Uint32(data[12:]))
+			r.Size, r.Partial = max(r.Sent, 1), false
 			r.Client, r.Site, r.Variant, r.sizing = 0, 0, 0, exact
 			r.Offset, r.Length, r.Caching, r.Class = 0, 0, 0, 0
 			r.Status, r.Took = NoStatus, 0

@@ -1,36 +1,40 @@
 package traces
 
 import (
-	"bytes"
-	"fmt"
+	"cmp"
 	"regexp"
 
-	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/units"
 )
 
-// rangeForm is a Range or a Content-Range: the first byte, the last, any further ranges, and
-// the object's size.
-var rangeForm = regexp.MustCompile(`(?i)^(?:bytes[= +])?\s*(?:(\d+)-(\d*)|-(\d+))(\s*,[-\d, ]+)?(?:/(\d+|\*))?$`)
+// rangeForm is a Range or a Content-Range, with or without its name: the first byte, the last, any
+// further ranges, and the object's size.
+var rangeForm = regexp.MustCompile(`(?i)^(?:(?:content-)?range: ?)?(?:bytes(?:[= +]|%20|%3D))?\s*` +
+	`(?:(\d+)-(\d*)|-(\d+))(\s*,[-\d, ]+)?(?:/(\d+|\*))?$`)
+
+var contentRangeForm = regexp.MustCompile(`(?i)^(content-range: ?)?bytes([ +=]|%20)[\d*-]+/[\d*]+$`)
+
+func isContentRange(text []byte) bool {
+	return len(text) > 0 && !isDigit(text[0]) && contentRangeForm.Match(text)
+}
 
 // rangeText returns the row's range, or nil. A Content-Range says what was really sent, so
 // it comes first.
 func (in *interpreter) rangeText(r *row) []byte {
 	first, last := r.fields[fieldRange], r.fields[fieldRangeEnd]
-	status, _ := parseStatus(r.fields[fieldStatus])
 	switch {
-	case status == 304, r.settled[fieldRange] && !r.has(fieldRange):
+	case r.settled[fieldRange] && !r.has(fieldRange):
 		return nil
-	case bytes.HasPrefix(r.fields[fieldObjectSize], []byte("bytes ")):
+	case isContentRange(r.fields[fieldObjectSize]):
 		return r.fields[fieldObjectSize]
-	case absent(first):
+	case isUnstated(first):
 		return nil
 	case last == nil:
 		return first
 	}
 	in.scratch = append(append(in.scratch[:0], first...), '-')
-	if !absent(last) {
+	if !isUnstated(last) {
 		in.scratch = append(in.scratch, last...)
 	}
 	return in.scratch
@@ -39,13 +43,18 @@ func (in *interpreter) rangeText(r *row) []byte {
 // readRange follows readSize. An open range, or several, count as one of the bytes that were
 // sent, and a transfer that was cut short counts as far as it got.
 func (in *interpreter) readRange(r *row, record *Record) error {
+	if r.has(fieldRangeEnd) {
+		if err := cmp.Or(in.ungroup(r, fieldRange), in.ungroup(r, fieldRangeEnd)); err != nil {
+			return err
+		}
+	}
 	text := in.rangeText(r)
 	if text == nil {
 		return nil
 	}
 	parts := rangeForm.FindSubmatch(text)
 	if parts == nil {
-		return fmt.Errorf("%s is not a range such as bytes=0-1023", problem.Quote(string(text)))
+		return in.passOver(r, fieldRange)
 	}
 	number := func(i int) units.Bytes {
 		n, _ := parseUint(parts[i])
@@ -54,12 +63,13 @@ func (in *interpreter) readRange(r *row, record *Record) error {
 	first, last, suffix, total := number(1), number(2), number(3), number(5)
 	closed := len(parts[2]) > 0 && len(parts[4]) == 0
 	if closed && last < first || max(first, total) >= quantity.MaxObject {
-		return fmt.Errorf("the range %s is backwards, or over the limit of 1 TiB", problem.Quote(string(text)))
+		return in.passOver(r, fieldRange)
 	}
 	// Without a status, a lone size is the object's.
 	sizeIsWhole := record.sizing == whole || record.sizing == exact
 	if total > 0 {
 		record.Size, sizeIsWhole = total, true
+		record.sizing = min(record.sizing, whole)
 	}
 	length := quantity.MaxObject - first
 	switch {
@@ -80,6 +90,10 @@ func (in *interpreter) readRange(r *row, record *Record) error {
 		length = min(length, record.Size)
 	}
 	record.Offset, record.Length = first, length
+	if r.has(fieldSize) || r.has(fieldLength) {
+		length = min(length, record.Sent)
+	}
+	record.Sent = length
 	in.ranges++
 	return nil
 }

@@ -11,10 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
-	"github.com/cachescape/cachescape/units"
 )
 
 // BatchSize is the most records that [Source.Read] passes on at once.
@@ -43,7 +41,6 @@ type pass struct {
 	sites, variants names
 	cachings        cachings
 	ranges          int64
-	sizes           compact.Map[units.Bytes] // each key's last whole size
 
 	layouts   []*layout
 	dateOrder string
@@ -241,28 +238,10 @@ func (p *pass) pump(consume func([]Record) error) error {
 		if err != nil || n == 0 {
 			return err
 		}
-		p.settleSizes(batch[:n])
+		p.sizer.settle(batch[:n])
 		p.noteRequests(batch[:n])
 		if err := consume(batch[:n]); err != nil {
 			return err
-		}
-	}
-}
-
-// settleSizes gives a response without the whole body the size of the last that had it.
-func (p *pass) settleSizes(batch []Record) {
-	const lead = 16
-	for i := range batch {
-		r := &batch[i]
-		if r.sizing == exact {
-			continue
-		}
-		p.sizes.Expect(batch[min(i+lead, len(batch)-1)].object())
-		if r.sizing == whole {
-			size, _ := p.sizes.At(r.object())
-			*size = r.Size
-		} else if size, ok := p.sizes.Get(r.object()); ok {
-			r.Size = size
 		}
 	}
 }

@@ -30,12 +30,16 @@ type Record struct {
 	Time, Uploaded Instant
 	Photo          uint64 // the id if that is a number, or else its hash
 	Client         uint64 // a hash; 0 if unknown
-	Size           units.Bytes
+	// Size is the object's, as far as the lines up to this one tell it.
+	Size units.Bytes
+	// Sent is the bytes of the line's own body. It is less for a 206, a 304 or an aborted answer.
+	Sent units.Bytes
 	// Offset and Length are the range that was asked for. Length is 0 for all of the object.
 	Offset, Length units.Bytes
 	Site, Variant  uint16 // indexes into the reader's names; 0 if unknown
 	Caching        uint16 // an index into [Summary.Caching]
 	Class          uint8  // as [Options.Classify] gives it
+	Partial        bool   // whether the answer was a 206, with or without a range
 	sizing         sizing
 	// Status and Took are what the trace's own cache did; see [Options.Observe].
 	Status CacheStatus
@@ -50,7 +54,8 @@ type sizing uint8
 const (
 	exact   sizing = iota
 	whole          // an HTTP 200 with a body, which tells the object's size
-	partial        // any other HTTP response
+	partial        // a 206 or a 304
+	blank          // a 200 with no body
 )
 
 // Options say how to read a trace. The zero value detects everything.
@@ -62,7 +67,7 @@ type Options struct {
 	// Settles ambiguous times: s, ms, us, ns, ticks (of 100 ns) or serial (a spreadsheet's days) for
 	// numbers; dmy or mdy for dates.
 	TimeFormat string `yaml:"time_format" for:"trace"`
-	// Settles sizes such as 1.234: point or comma.
+	// Settles numbers such as 1.234: point or comma.
 	Decimal string `yaml:"decimal" for:"trace"`
 	// The share of lines that may be malformed. Default 1%.
 	AllowMalformed *units.Fraction `yaml:"allow_malformed" for:"trace"`
@@ -75,7 +80,7 @@ type Options struct {
 	// Classify, if set, numbers each request by its key and its column class, which is nil
 	// where the trace has none. Calls with no class may come from several goroutines at once.
 	Classify func(key, class []byte) uint8 `json:"-"`
-	// Observe has the columns cache_status and response_time looked for, which takes time.
+	// Observe has the columns cache_status and response_time read, which takes time.
 	Observe bool `json:"-"`
 }
 
@@ -122,11 +127,20 @@ type Summary struct {
 	Vendor string
 	// Fields says where each meaning was read from, and has an example key under "example".
 	Fields map[string]string
+
+	sent   units.Bytes
+	unused []string
+	unread map[string]results.Unread
+	// sizeRule says where figures that go by [Record.Size] are not the trace's own.
+	sizeRule []results.Note
 }
 
 // Result returns the part of the summary that results carry.
 func (s *Summary) Result() results.Trace {
-	return results.Trace{Format: s.Format, Vendor: s.Vendor, Requests: s.Requests, Skipped: s.Skipped, Fields: s.Fields}
+	return results.Trace{
+		Format: s.Format, Vendor: s.Vendor, Requests: s.Requests, Skipped: s.Skipped, Fields: s.Fields,
+		BytesSent: int64(s.sent), Unused: s.unused, Unread: s.unread,
+	}
 }
 
 // WarningsWithoutClock adds to the warnings what a tool with no clock leaves out.
@@ -134,7 +148,7 @@ func (s *Summary) WarningsWithoutClock() []string { return notes.Texts(s.NotesWi
 
 // NotesWithoutClock is [Summary.WarningsWithoutClock] with codes.
 func (s *Summary) NotesWithoutClock() []results.Note {
-	all := slices.Clone(s.Notes)
+	all := slices.Concat(s.Notes, s.sizeRule)
 	if len(s.Caching) > 1 {
 		all = append(all, notes.New(notes.Ignored, "lifetimes", "the trace gives lifetimes or marks requests as "+
 			"uncacheable, which only run honours, so these hit ratios may be too high"))

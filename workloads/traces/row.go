@@ -2,6 +2,7 @@ package traces
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -21,7 +22,7 @@ type interpreter struct {
 	scratch, joined []byte
 	key             []byte            // the whole of the last one
 	operations      map[string]string // the reason to skip each that has come, or blank
-	statuses        map[string]CacheStatus
+	statuses        map[string]cacheWord
 }
 
 func newInterpreter(p *pass) interpreter {
@@ -31,7 +32,7 @@ func newInterpreter(p *pass) interpreter {
 		uploads:    newClock(p.TimeFormat),
 		tier:       p.Tier,
 		operations: map[string]string{},
-		statuses:   map[string]CacheStatus{},
+		statuses:   map[string]cacheWord{},
 	}
 }
 
@@ -46,23 +47,9 @@ func (in *interpreter) interpret(r *row, record *Record) (skip string, err error
 	if len(f[fieldKey]) == 0 {
 		return "", misshapen{errors.New("the key is empty")}
 	}
-	err = in.readTimes(r, record)
+	err = in.readCells(r, record)
 	if err != nil {
 		return "", err
-	}
-	mayBeRange := record.sizing != whole
-	err = in.readSize(r, record)
-	if err == nil && mayBeRange && (f[fieldRange] != nil || f[fieldObjectSize] != nil) {
-		err = in.readRange(r, record)
-	}
-	if err == nil && (f[fieldMaxAge] != nil || f[fieldCacheable] != nil) {
-		record.Caching, err = in.cachings.number(f[fieldMaxAge], f[fieldCacheable])
-	}
-	if err != nil {
-		return "", err
-	}
-	if in.Observe {
-		in.readObserved(r, record)
 	}
 	in.key = in.wholeKey(r)
 	record.Photo = idOf(in.key)
@@ -87,6 +74,46 @@ func (in *interpreter) interpret(r *row, record *Record) (skip string, err error
 		record.Variant, err = in.variants.number("variant", variant, textfile.UTF8)
 	}
 	return "", err
+}
+
+// readCells reads those that hold numbers and times.
+func (in *interpreter) readCells(r *row, record *Record) error {
+	f := &r.fields
+	if r.separator != 0 {
+		if err := cmp.Or(in.ungroup(r, fieldTime), in.ungroup(r, fieldUploaded)); err != nil {
+			return err
+		}
+	}
+	if err := in.readTimes(r, record); err != nil {
+		return r.blame(r.unreadTime(record), err)
+	}
+	mayBeRange := record.Partial || record.sizing == exact
+	isUnmodified := record.sizing == partial && !record.Partial
+	err := in.readSize(r, record)
+	if isUnmodified {
+		record.Sent = 0
+	}
+	if err == nil && mayBeRange && (f[fieldRange] != nil || f[fieldObjectSize] != nil) {
+		err = in.readRange(r, record)
+	}
+	if err == nil && (f[fieldMaxAge] != nil || f[fieldCacheable] != nil) {
+		record.Caching, err = in.readCaching(r)
+	}
+	if err == nil && in.Observe {
+		err = in.readObserved(r, record)
+	}
+	return err
+}
+
+// unreadTime returns the field at which reading a record's times has stopped.
+func (r *row) unreadTime(record *Record) field {
+	switch {
+	case record.Uploaded != Unknown:
+		return fieldUploaded
+	case r.has(fieldTime):
+		return fieldTime
+	}
+	return fieldDate
 }
 
 const reasonOtherTier = "another tier or node"
@@ -122,13 +149,14 @@ func (in *interpreter) screen(r *row, record *Record) (skip string, err error) {
 	case status == 200:
 		record.sizing = whole
 	case status == 206 || status == 304:
-		record.sizing = partial
+		record.sizing, record.Partial = partial, status == 206
 	case ok:
 		return statusReasons()[status], nil
 	case absent(f[fieldStatus]) || string(f[fieldStatus]) == "-1":
 		return "no status", nil
 	default:
-		return "", misshapen{fmt.Errorf("%s is not an HTTP status", problem.Quote(string(f[fieldStatus])))}
+		err = misshapen{fmt.Errorf("%s is not an HTTP status", problem.Quote(string(f[fieldStatus])))}
+		return "", r.blame(fieldStatus, err)
 	}
 	return "", nil
 }

@@ -207,6 +207,9 @@ func (d *textDecoder) readLine(line []byte, record *Record) (skip string, err er
 
 // repeat readies the further requests of a row that has a count, or a run of blocks.
 func (d *textDecoder) repeat(record *Record) (skip string, err error) {
+	if err := d.ungroup(&d.row, fieldRepeats); err != nil {
+		return "", err
+	}
 	text := d.row.fields[fieldRepeats]
 	d.step = 0
 	if blocks := d.row.fields[fieldBlocks]; blocks != nil {
@@ -217,7 +220,8 @@ func (d *textDecoder) repeat(record *Record) (skip string, err error) {
 	case absent(text):
 		return "", nil
 	case !ok || times > maxRepeats:
-		return "", fmt.Errorf("%s is not a count of up to a million", problem.Quote(string(text)))
+		err = fmt.Errorf("%s is not a count of up to a million", problem.Quote(string(text)))
+		return "", d.row.blame(fieldRepeats, err)
 	case times == 0:
 		return "a count of 0", nil
 	}

@@ -97,7 +97,7 @@ func (v *vendor) cut(t *table, line []byte) [][]byte {
 // unheaded recognises an access log that is a table with no header.
 func (d *detector) unheaded(sample [][]byte) (*layout, error) {
 	const fewestColumns = 4
-	if !d.allows("access", "csv", "tsv") || d.hasNumbers() {
+	if !d.allows("access", "csv", "tsv") || d.hasNumbers() && d.forced != "access" {
 		return nil, nil
 	}
 	separator, width := commonSeparator(sample)
@@ -117,7 +117,7 @@ func (d *detector) unheaded(sample [][]byte) (*layout, error) {
 			c.cells[i] = unbracket(cell)
 		}
 	}
-	d.numbered = true
+	d.numbered, d.unheadedTable = true, true
 	b, err := d.bindUnnamed(s)
 	if err != nil {
 		return nil, err
@@ -156,6 +156,7 @@ func (d *detector) numberedTable(sample [][]byte) (*layout, error) {
 	if b.chosen[fieldKey] == nil {
 		return nil, errors.New("a trace needs a key")
 	}
+	b.onlyGiven = true
 	bound := b.binding()
 	bound.separator = separator
 	return t.unheadedLayout(tableFormat(separator), bound, sample[:titles]), nil

@@ -261,7 +261,7 @@ func (b *binder) takeNamedVendor() {
 		for f, names := range v.namedColumns {
 			for _, name := range names {
 				c := b.find(name)
-				usable := c != nil && b.wants(f) && b.isFree(c) && (c.filled() > 0 || name == names[len(names)-1])
+				usable := c != nil && b.isFree(c) && (c.filled() > 0 || name == names[len(names)-1])
 				if name == "none" || usable {
 					b.settle(f, c)
 				}
@@ -294,7 +294,7 @@ func (d *detector) bindVendor(s *sheet, v *vendor, first int) (*binding, error) 
 		b.settle(fieldBlocks, nil)
 	}
 	for i, name := range slices.Backward(strings.Fields(v.columns)) { // a field's last column is its best
-		if f, used := fieldNamed(name); used && b.wants(f) && first+i >= 0 && first+i < len(s.columns) {
+		if f, used := fieldNamed(name); used && first+i >= 0 && first+i < len(s.columns) {
 			b.settle(f, s.columns[first+i])
 		}
 	}

@@ -17,7 +17,8 @@ type Result struct {
 	Schema        int           `json:"schema"`
 	Trace         results.Trace `json:"trace"`
 	Requests      int64         `json:"requests"`
-	Bytes         int64         `json:"bytes"`
+	BytesSent     int64         `json:"bytes_sent"` // by the lines themselves
+	Bytes         int64         `json:"bytes"`      // if each request were for its whole object
 	Objects       int64         `json:"objects"`
 	ObjectBytes   int64         `json:"object_bytes"`
 	OneHitObjects int64         `json:"one_hit_objects"`
@@ -70,7 +71,7 @@ func Run(ctx context.Context, source *traces.Source, progress func(requests int6
 	n := float64(len(counts))
 	out.Trace = summary.Result()
 	out.List = notes.ListOf(summary.NotesWithoutClock()...)
-	out.Bytes = int64(min(bytes, 9e18))
+	out.BytesSent, out.Bytes = out.Trace.BytesSent, int64(min(bytes, 9e18))
 	out.Objects = int64(n)
 	out.ObjectBytes = int64(math.Round(min(sizes.Mean()*n, 9e18)))
 	out.Clients = int64(found.clients.Len())

@@ -38,6 +38,9 @@ func Readings(traces ...*results.Trace) (out string) {
 	for _, reading := range distinctReadings(traces) {
 		out += "read     " + Plain(reading) + "\n"
 	}
+	if unused := unusedColumns(traces); len(unused) > 0 {
+		out += wrap("unused", unused, ", ")
+	}
 	return out
 }
 
@@ -46,7 +49,26 @@ func ReadingFindings(traces ...*results.Trace) (found []string) {
 	for _, reading := range distinctReadings(traces) {
 		found = append(found, "The trace was read with "+reading+".")
 	}
+	if unused := unusedColumns(traces); len(unused) > 0 {
+		found = append(found, "Left unused: "+List(unused)+".")
+	}
 	return found
+}
+
+// unusedColumns names the first few. The result has them all.
+func unusedColumns(traces []*results.Trace) (labels []string) {
+	const most = 12
+	for _, t := range traces {
+		for i := 0; t != nil && i < len(t.Unused); i++ {
+			if label := Plain(t.Unused[i]); !slices.Contains(labels, label) {
+				labels = append(labels, label)
+			}
+		}
+	}
+	if len(labels) > most+1 {
+		return append(labels[:most], fmt.Sprintf("%d more", len(labels)-most))
+	}
+	return labels
 }
 
 func distinctReadings(traces []*results.Trace) (all []string) {
@@ -58,7 +80,7 @@ func distinctReadings(traces []*results.Trace) (all []string) {
 	return all
 }
 
-// reading says where the five meanings that matter most were found, and any on caching.
+// reading says where the five meanings that matter most were found, and any on places and caching.
 func reading(fields map[string]string) string {
 	var parts []string
 	for _, meaning := range []string{"time", "key", "size", "client", "status"} {
@@ -74,7 +96,9 @@ func reading(fields map[string]string) string {
 			parts = append(parts, meaning+" from "+source)
 		}
 	}
-	for _, meaning := range []string{"class", "max_age", "cacheable", "range", "cache_status", "response_time"} {
+	for _, meaning := range []string{
+		"site", "class", "max_age", "cacheable", "range", "cache_status", "response_time",
+	} {
 		if source := fields[meaning]; source != "" {
 			parts = append(parts, meaning+" from "+source)
 		}

@@ -94,6 +94,10 @@ func Replay(r *replay.Result) string {
 // Analysis is the terminal's view of a trace.
 func Analysis(r *analyze.Result) string {
 	size := func(label string, bytes int64) string { return fmt.Sprint(label, units.Bytes(bytes)) }
+	traffic := []string{size("", r.BytesSent)}
+	if asObjects := size("", r.Bytes); asObjects != traffic[0] {
+		traffic = []string{traffic[0] + " sent", asObjects + " if each request were for a whole object"}
+	}
 	out := Trace(&r.Trace) +
 		wrap("objects", []string{
 			human.Count(r.Objects), size("", r.ObjectBytes) + " in all",
@@ -103,7 +107,7 @@ func Analysis(r *analyze.Result) string {
 			size("p10 ", r.Size.P10), size("p50 ", r.Size.P50), size("p90 ", r.Size.P90),
 			size("p99 ", r.Size.P99), size("max ", r.Size.Max),
 		}, ", ") +
-		wrap("traffic", []string{size("", r.Bytes), fmt.Sprintf("Zipf exponent %.2f", r.ZipfAlpha)}, ", ")
+		wrap("traffic", append(traffic, fmt.Sprintf("Zipf exponent %.2f", r.ZipfAlpha)), ", ")
 	if r.Clients > 0 {
 		out += wrap("clients", []string{human.Count(r.Clients)}, "")
 	}

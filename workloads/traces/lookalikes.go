@@ -1,0 +1,218 @@
+package traces
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// A lookalike says how to recognise a field that a log can do without, in a column whose name is
+// not a known one. Such a column is used if it is clearly the field, and otherwise named in a warning.
+type lookalike struct {
+	field      field
+	what, loss string
+	// names suggest the field, unless others show that they are about something else.
+	names, others *regexp.Regexp
+	// fits reports whether values could be the field's, shows whether they can be nothing else, and
+	// hints, if set, whether they are like the field's although nothing else says so.
+	fits, shows, hints func(*binder, *column) bool
+}
+
+// mostly makes a test of cells one of columns. Words for no value do not count.
+func mostly(test func([]byte) bool) func(*binder, *column) bool {
+	return func(_ *binder, c *column) bool {
+		return c.any(test) && c.mostly(func(cell []byte) bool { return isUnstated(cell) || test(cell) })
+	}
+}
+
+const farSide = `upstream|origin|backend`
+
+var lookalikes = []lookalike{
+	{
+		field: fieldRange, what: "a range", loss: "parts have no place in their objects",
+		names: regexp.MustCompile(`ranges?(header|bytes)?$`), others: regexp.MustCompile(farSide + `|accept|ifrange`),
+		fits: mostly(rangeForm.Match), shows: (*binder).showsRanges,
+	},
+	{
+		field: fieldMaxAge, what: "a lifetime", loss: "objects never expire",
+		names: regexp.MustCompile(`cachecontrol|surrogatecontrol|maxage|ttl|lifetime|expir`),
+		others: regexp.MustCompile(
+			`^(http|cs|req|request)(headers?)?cachecontrol|requestheaders|tls|ssl|cert|dns|ip|thrott`),
+		fits: mostly(isCacheControl), shows: (*binder).showsLifetimes, hints: mostly(isCacheControl),
+	},
+	{
+		field: fieldCacheable, what: "a mark of what is cacheable", loss: "all answers are cached",
+		names: regexp.MustCompile(`cache?able$`), others: regexp.MustCompile(`(un|non|not)cache?able`),
+		fits: mostly(isCacheableWord), shows: func(*binder, *column) bool { return false },
+	},
+	{
+		field: fieldCacheStatus, what: "a cache status", loss: "no hit ratio is observed",
+		names:  regexp.MustCompile(`cache.*(status|state|result|hit|handling|outcome)|xcache|hitinfo|hitmiss|cache$`),
+		others: regexp.MustCompile(`nocache|fill|lookup|key`),
+		fits:   mostly(isHitOrMiss), shows: (*binder).showsCacheStatuses, hints: mostly(isCacheWord),
+	},
+	{
+		field: fieldQuery, what: "a query", loss: "URLs that differ only in it count as one object",
+		names: regexp.MustCompile(
+			`quer(y|ystr|ystring|yparams|yargs)$|(^|url|uri|req|request)(qs|args|params|search)$`),
+		others: regexp.MustCompile(farSide + `|refer|sql|db|dns|cookie|control|range`),
+		fits:   mostly(isQuery), shows: mostly(startsQuery), hints: mostly(isPairedQuery),
+	},
+	{
+		field: fieldResponseTime, what: "a duration", loss: "no response time is observed",
+		names: regexp.MustCompile(`(resp|response|req|request|total|serve|transfer|download|process|processing|` +
+			`service|turnaround)time|duration|latency|elapsed|taken|took|^ttms$|ttlb|timeto(response|lastbyte)`),
+		others: regexp.MustCompile(farSide + `|target|first|ttfb|connect|header|dns|tls|ssl|rtt|queue|wait|stamp|video|` +
+			`session|timeout|bytes|size|length$|port$|id$|count|width|height|age$|ttl$|offset|ratio$`),
+		fits: (*binder).fitsDurations, shows: mostly(timeWithUnit.Match), hints: (*binder).hintsDurations,
+	},
+	{
+		field: fieldSite, what: "a PoP", loss: "clients are placed by hash",
+		names: regexp.MustCompile(`(^|edge|cdn|server|fastly)(pop|colo|dc)(code|name|id)?$|` +
+			`datacent|edgelocation|servedby|fastlyserver|airport`),
+		others: regexp.MustCompile(farSide + `|shield|country|currency|lang|proto|cipher`),
+		fits:   mostly(isPlace), shows: mostly(popForm.Match), hints: mostly(isAirport),
+	},
+}
+
+// chooseLookalikes comes after every choice by a known name.
+func (b *binder) chooseLookalikes() {
+	for _, l := range lookalikes {
+		if b.isOpen(l.field) && b.lacks(l.field) {
+			b.chooseLookalike(l)
+		}
+	}
+}
+
+// looksOptional reports whether a column of words is one of these fields, and so has no clients' names.
+func (b *binder) looksOptional(c *column) bool {
+	return c.mostly(isCacheWord) || c.mostly(popForm.Match) || c.mostly(isAirport) || c.mostly(isCacheControl) ||
+		c.mostly(timeWithUnit.Match) || c.mostly(isPairedQuery) || c.mostly(rangeForm.Match)
+}
+
+// lacks reports whether the trace has no other source of what a field would tell.
+func (b *binder) lacks(f field) bool {
+	switch key, sizes := b.chosen[fieldKey], b.chosen[fieldObjectSize]; f {
+	case fieldQuery:
+		return key.mostly(isTarget) && !key.any(hasQuery)
+	case fieldRange:
+		return sizes == nil || !sizes.any(isContentRange)
+	case fieldCacheStatus, fieldResponseTime:
+		return !b.isOwnLogAtClients()
+	}
+	return true
+}
+
+func (b *binder) chooseLookalike(l lookalike) {
+	var clear, doubtful []*column
+	isPossible := func(c *column) bool { return c.filled() > 0 && !l.others.MatchString(simplify(c.name)) }
+	for _, c := range b.free(isPossible) {
+		isNamed := l.names.MatchString(simplify(c.name))
+		switch {
+		case isNamed && l.fits(b, c):
+			clear = slices.Insert(clear, 0, c)
+		case l.shows(b, c):
+			clear = append(clear, c)
+		case isNamed && !c.mostly(isUnstated), b.vendor == nil && l.hints != nil && l.hints(b, c):
+			doubtful = append(doubtful, c)
+		}
+	}
+	clear = prefer(clear, func(c *column) bool { return l.names.MatchString(simplify(c.name)) })
+	if len(clear) > 0 && !b.onlyGiven && !slices.ContainsFunc(clear, clear[0].differsFrom) {
+		b.chosen[l.field] = clear[0]
+		return
+	}
+	if rivals := slices.Concat(clear, doubtful); len(rivals) > 0 {
+		b.notes = append(b.notes, fmt.Sprintf("%s looks like %s and is not used, so %s; if it is one, say %s, "+
+			"and if not, --columns %s=none",
+			describe(rivals), l.what, l.loss, b.flags(l.field, rivals), fieldNames[l.field]))
+	}
+}
+
+func (c *column) differsFrom(other *column) bool {
+	return !slices.EqualFunc(c.cells, other.cells, bytes.Equal)
+}
+
+// showsRanges takes plain pairs of numbers only if they come with the 206s.
+func (b *binder) showsRanges(c *column) bool {
+	if !mostly(rangeForm.Match)(b, c) {
+		return false
+	}
+	for row, cell := range c.cells {
+		if !isUnstated(cell) && isDigit(cell[0]) && b.statusAt(row) == 200 {
+			return false
+		}
+	}
+	return true
+}
+
+// answersControl has the directives that only an answer's Cache-Control has, or is likely to.
+var answersControl = regexp.MustCompile(`(?i)public|private|s-maxage|immutable|revalidate|max-age=[1-9]`)
+
+func (b *binder) showsLifetimes(c *column) bool {
+	return mostly(isCacheControl)(b, c) && c.any(answersControl.Match) && !c.any(isTarget)
+}
+
+func isCacheWord(cell []byte) bool {
+	return len(cell) < 200 && !isTarget(cell) && parseCacheStatus(cell) != NoStatus
+}
+
+func isHitOrMiss(cell []byte) bool { return isCacheWord(cell) || parseHitFlag(cell) != NoStatus }
+
+var hitOrMiss = regexp.MustCompile(`(?i)(^|[^a-z])(hit|miss)([^a-z]|$)`)
+
+func (b *binder) showsCacheStatuses(c *column) bool {
+	return c.atLeast(0.5, isCacheWord) && c.any(hitOrMiss.Match) && !c.any(isTarget)
+}
+
+// isPairedQuery tells a query from the headers that are written as one is.
+func isPairedQuery(cell []byte) bool {
+	return queryForm.Match(cell) && !rangeForm.Match(cell) && !isCacheControl(cell)
+}
+
+func startsQuery(cell []byte) bool { return cell[0] == '?' && !bytes.ContainsAny(cell, " \t") }
+
+func isQuery(cell []byte) bool { return !bytes.ContainsAny(cell, " \t{") && !isTarget(cell) }
+
+var timeWithUnit = regexp.MustCompile(`^\d[\d.,]* ?(ns|us|µs|μs|ms|s)$`)
+
+func (b *binder) fitsDurations(c *column) bool { return mostly(isElapsed)(b, c) && !c.mostly(isDated) }
+
+// hintsDurations looks for numbers that go up and down, and belong neither to an object nor to a
+// connection, as a port does.
+func (b *binder) hintsDurations(c *column) bool {
+	const enough, lowestPort = 5, 1024
+	values := c.numbers()
+	if !b.isHTTP() || len(values) < enough || c.variety() < enough || !b.fitsDurations(c) || c.mostly(isStatus) {
+		return false
+	}
+	rises := slices.IsSorted(values)
+	slices.Sort(values)
+	arePorts := values[0] >= lowestPort && values[len(values)-1] < min(1<<16, 3*values[len(values)/2])
+	return !rises && 2*values[0] < values[len(values)-1] && !arePorts &&
+		!b.stability(b.chosen[fieldKey], c).holds()
+}
+
+// popForm is how CDNs name a PoP or one of its machines, round an airport's code.
+var popForm = regexp.MustCompile(`^[A-Z]{3}\d{1,3}-[A-Z]{1,2}\d{1,2}$|^cache-[a-z0-9-]+-[A-Z]{3}$`)
+
+func isPlace(cell []byte) bool {
+	return !isAmount(cell) && !isAddress(cell) && !isTarget(cell) && !bytes.Contains(cell, []byte(", "))
+}
+
+var airportForm = regexp.MustCompile(`^[A-Z]{3}\d{0,3}$`)
+
+func isAirport(cell []byte) bool {
+	return airportForm.Match(cell) && !isHTTPMethod(cell) && !isCacheWord(cell) &&
+		!slices.Contains([]string{"TLS", "SSL", "TCP", "UDP", "UTC", "GMT"}, string(cell[:3]))
+}
+
+// unused lists the columns with no meaning, but for those with neither a name nor a value.
+func (b *binder) unused() (labels []string) {
+	for _, c := range b.free(func(c *column) bool { return strings.TrimSpace(c.name) != "" || c.filled() > 0 }) {
+		labels = append(labels, c.label())
+	}
+	return labels
+}
