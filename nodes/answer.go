@@ -63,7 +63,7 @@ func (c *call) sendExtended() {
 	c.dateAnswer()
 	c.reached = 1
 	switch {
-	case c.bodiless:
+	case c.bodiless || c.Bytes == 0:
 		c.Bytes = 0
 	case c.sys.fair != nil:
 		c.loadLinksFairly()

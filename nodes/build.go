@@ -47,7 +47,8 @@ func (b blueprint) build() (*system, error) {
 		ram:       disks.New(disks.Settings{Type: "ram"}, 1, nil),
 		firstPart: firstPartOf(w),
 		placeDown: b.Placement == "down",
-		extended:  w.Dated || w.Ranged,
+		extended:  w.Dated || w.Ranged || w.Trimmed,
+		trims:     w.Trimmed,
 	}
 	s.clock.Speed = w.Speed
 	if b.network.MaxMin {

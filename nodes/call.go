@@ -90,8 +90,8 @@ func (c *call) answerFrom(found store.Found) {
 		c.Outcome = measure.Resized
 	case c.role == slicing:
 		c.Bytes = c.needed
-	case c.Length > 0:
-		c.Bytes = c.Length
+	case c.Length > 0 || c.sys.trims:
+		c.Bytes = c.Taken()
 	}
 	c.read()
 }
@@ -118,6 +118,9 @@ func (c *call) fetchOrDelegate() {
 // received continues a miss once the next tier has answered.
 func (c *call) received() {
 	c.Fetched = c.Bytes
+	if c.Unsent > 0 && c.node.tier.clients {
+		c.Bytes += c.Unsent // a browser that was sent less had the rest, or has no use for it
+	}
 	if c.variant == c.Variant || c.node.keepsSources {
 		c.keep()
 	}
@@ -216,7 +219,7 @@ func (c *call) resizeOrSend() {
 
 // trim leaves out whatever else a fetch has brought.
 func (c *call) trim() {
-	if c.Part.To > 0 || c.Length > 0 {
+	if c.Part.To > 0 || c.Length > 0 || c.sys.trims {
 		c.Bytes = c.Wanted(c.sys.workload)
 	}
 }

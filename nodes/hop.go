@@ -136,12 +136,22 @@ func (c *call) qualify(child *call) {
 	if !c.IsPartial() && c.Outcome != measure.Relayed {
 		child.Offset, child.Length = 0, 0
 	}
+	if c.Unsent > 0 && !c.fetchesForItsAskerAlone() {
+		child.Unsent = 0
+	}
 	child.SetPartial(false)
 	child.real = c.real
 	child.validator = c.validatorToSend()
 	if limit := c.node.firstByteTimeoutAt(child.node.tier); limit > 0 {
 		child.setTimer(limit, firstByteDue)
 	}
+}
+
+// fetchesForItsAskerAlone reports whether a fetch need bring no more than the client takes. One that is
+// kept, shared or resized brings all.
+func (c *call) fetchesForItsAskerAlone() bool {
+	isPassedOn := c.Outcome == measure.Relayed || c.Kind == measure.Uncacheable || !c.server.caches && !c.leads
+	return c.variant == c.Variant && (c.node.tier.clients || isPassedOn)
 }
 
 // firstByteTimeoutAt returns how long the node waits for a tier's answer to begin, or 0 for no limit.

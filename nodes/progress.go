@@ -96,7 +96,7 @@ func (c *call) watchRange() {
 	}
 	position := c.Offset
 	if c.flowing {
-		position += c.Length
+		position += c.Bytes
 	}
 	wanted := quantity.Ratio(position, c.source.Bytes)
 	var wait time.Duration
@@ -129,7 +129,7 @@ func (c *call) afterRangeArrived() {
 		c.complete()
 	default:
 		c.tolerance = 0
-		if c.Offset+c.Length < c.source.Bytes { // or else it ends with its source
+		if c.Offset+c.Bytes < c.source.Bytes { // or else it ends with its source
 			c.setTimer(0, rangeMayBeNear)
 		}
 		c.flow()

@@ -73,6 +73,7 @@ func (c *call) newHelper(r role) *call {
 	h := c.sys.newCall(c.node)
 	h.role, h.stage, h.server = r, present, c.server
 	h.Job, h.caching, h.real = c.Job, c.caching, c.real
+	h.Unsent = 0
 	return h
 }
 

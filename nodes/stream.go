@@ -46,6 +46,9 @@ func (c *call) delegate(outcome measure.Outcome) *call {
 		h.Offset, h.Length = 0, 0
 	}
 	c.Outcome = outcome
+	if c.fetchesForItsAskerAlone() {
+		h.Unsent = c.Unsent
+	}
 	c.handOver(h)
 	c.follow(h)
 	return h
@@ -105,7 +108,7 @@ func (c *call) sourceBegan() {
 	case c.askerIsCurrent():
 		c.stopFollowing()
 		c.send()
-	case c.Bytes < c.source.Bytes && c.Length > 0:
+	case c.Bytes < c.source.Bytes && (c.Length > 0 || c.Unsent > 0):
 		c.awaitRange()
 	default:
 		c.flow()

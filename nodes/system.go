@@ -45,6 +45,7 @@ type system struct {
 	ownLedgers bool
 	// extended is set if any feature is in use that needs a call's extras or timers.
 	extended bool
+	trims    bool // whether every answer is cut to what its asker takes
 
 	paths      *topology.Paths
 	wires      map[[2]topology.SiteID]*wire

@@ -25,20 +25,21 @@ type playback struct {
 	variants      []uint8    // by the trace's numbers
 	homes         []int      // likewise; -1 where unknown
 	uploads       []traces.Record
-	extents       *compact.Map[units.Bytes]
+	sizes         *objectSizes
 	gallery       *gallery // may be nil
 }
 
 // A player is one reading of a playback.
 type player struct {
 	playback
-	yield   func(*Request) bool
-	random  *rand.Rand
-	clients compact.Map[uint32]
-	pending []traces.Record // read, but perhaps not in order yet
-	latest  traces.Instant
-	played  int64
-	request Request
+	yield     func(*Request) bool
+	random    *rand.Rand
+	clients   compact.Map[uint32]
+	nextParts compact.Map[units.Bytes] // by client and object
+	pending   []traces.Record          // read, but perhaps not in order yet
+	latest    traces.Instant
+	played    int64
+	request   Request
 }
 
 var errStopped = errors.New("stopped")
@@ -107,12 +108,14 @@ func (p *player) play(record *traces.Record, at time.Duration) bool {
 	for ; len(p.uploads) > 0 && time.Duration(p.uploads[0].Uploaded-p.start) <= at; p.uploads = p.uploads[1:] {
 		p.describe(&p.uploads[0])
 		r.Time, r.Upload = r.Uploaded, true
-		r.Offset, r.Length = 0, 0
 		if r.Time >= 0 && !p.yield(r) {
 			return false
 		}
 	}
 	p.describe(record)
+	if p.sizes.varied {
+		p.takeBytes(record)
+	}
 	r.Time = at
 	if record.Client == 0 {
 		p.audience.assign(r, p.random)
@@ -145,9 +148,9 @@ func (p *player) describe(record *traces.Record) {
 	if int(record.Caching) < len(p.logged) { // as it is unless the file has grown
 		p.request.Caching = record.Caching
 	}
-	if record.Length > 0 {
-		p.request.Size, _ = p.extents.Get(objectOf(record))
-		p.request.setRange(record.Offset, record.Length)
+	if p.sizes.varied {
+		size, _ := p.sizes.largest.Get(objectOf(record))
+		p.request.Size = max(record.Size, size)
 	}
 	if record.Uploaded != traces.Unknown {
 		p.request.Uploaded = time.Duration(record.Uploaded - p.start)

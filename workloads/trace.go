@@ -13,7 +13,6 @@ import (
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads/traces"
@@ -27,9 +26,7 @@ type survey struct {
 	disorder      traces.Instant // the most by which a request is behind one before it
 	fineTimes     bool           // whether any time has a fraction of a second
 	variants      []struct{ requests, bytes float64 }
-	objects       compact.Map[struct{}]
-	bytes         float64
-	extents       compact.Map[units.Bytes] // of each object that is asked for by ranges: its least possible size
+	sizes         objectSizes
 	uploaded      compact.Map[struct{}]
 	uploads       []traces.Record // one a photo
 	kinds         mix
@@ -55,16 +52,10 @@ func (v *survey) add(r *traces.Record, env *Context) {
 	v.kinds.add(kind{r.Class, r.Caching}, 1)
 	v.variants[r.Variant].requests++
 	v.variants[r.Variant].bytes += float64(r.Size)
-	switch {
-	case v.gallery != nil:
+	if v.gallery != nil {
 		v.gallery.add(r)
-	case r.Length > 0:
-		extent, _ := v.extents.At(objectOf(r))
-		*extent = max(*extent, r.Size, r.Offset+r.Length)
-	case env.Catalogue:
-		if _, seen := v.objects.At(objectOf(r)); !seen {
-			v.bytes += float64(r.Size)
-		}
+	} else {
+		v.sizes.add(r)
 	}
 	if env.Uploads && r.Uploaded != traces.Unknown {
 		if _, seen := v.uploaded.At(r.Photo); !seen {
@@ -74,17 +65,6 @@ func (v *survey) add(r *traces.Record, env *Context) {
 }
 
 func objectOf(r *traces.Record) uint64 { return uint64(policies.KeyOf(r.Photo, int(r.Variant))) }
-
-// catalogue returns the bytes of the distinct objects.
-func (v *survey) catalogue() units.Bytes {
-	total := v.bytes
-	for object, extent := range v.extents.All() {
-		if _, counted := v.objects.Get(object); !counted {
-			total += float64(*extent)
-		}
-	}
-	return units.Bytes(min(total, float64(quantity.MaxBytes)))
-}
 
 func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	classes := newClassifier(w.classes)
@@ -115,11 +95,17 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 	w.Supplied, w.Trace = true, new(summary.Result())
 	w.Requests, w.Counted = summary.Requests, true
 	w.warn(summary.Notes...)
-	w.Catalogue, w.logged = v.catalogue(), summary.Caching
+	w.Catalogue, w.logged = v.sizes.total(), summary.Caching
 	w.Dated, w.Ranged = w.Dated || len(w.logged) > 1, summary.Ranges > 0
+	// A cache may hold a variant that no line has asked for yet, at a size that is only estimated.
+	w.Trimmed = v.gallery == nil && (v.sizes.varied || len(v.variants) > 2)
+	w.warn(v.sizes.notes(w.Requests)...)
+	if !v.sizes.varied {
+		v.sizes.largest = compact.Map[units.Bytes]{} // each line has its object's size
+	}
 	p := &playback{
 		Workload: w, source: source, window: min(v.window, v.disorder), start: v.first, spread: !v.fineTimes,
-		uploads: v.uploads, extents: &v.extents, gallery: v.gallery,
+		uploads: v.uploads, sizes: &v.sizes, gallery: v.gallery,
 	}
 	err = cmp.Or(p.setPace(s, v), p.matchVariants(v, summary.Variants), p.settleClasses(classes), p.settleLayers(s))
 	if err != nil {

@@ -28,17 +28,21 @@ type Request struct {
 	Size           units.Bytes
 	// Offset and Length are the range that is asked for. Length is 0 for all of the object.
 	Offset, Length units.Bytes
-	Client         uint32
-	Followers      uint32  // of the photo's owner; 0 if unknown
-	Home           int32   // the client's [Group]
-	Patience       float32 // uniform, and compared with the chances of wanting more
-	Variant        uint8
-	Upload         bool
-	Class          uint8               // an index into [Workload.Classes]
-	Status         traces.CacheStatus  // as a trace has it
-	Caching        uint16              // which of the things that a trace says of caching; 0 for none
-	Took           traces.ResponseTime // as a trace has it
+	// Unsent is how much of that the client does not receive, as in a trace's 304 or aborted download.
+	Unsent    units.Bytes
+	Client    uint32
+	Followers uint32  // of the photo's owner; 0 if unknown
+	Home      int32   // the client's [Group]
+	Patience  float32 // uniform, and compared with the chances of wanting more
+	Variant   uint8
+	Upload    bool
+	Class     uint8               // an index into [Workload.Classes]
+	Status    traces.CacheStatus  // as a trace has it
+	Caching   uint16              // which of the things that a trace says of caching; 0 for none
+	Took      traces.ResponseTime // as a trace has it
 }
+
+func (r *Request) asked() units.Bytes { return cmp.Or(r.Length, r.Size) }
 
 // setRange leaves a range that is all of the object out.
 func (r *Request) setRange(offset, length units.Bytes) {
@@ -91,6 +95,8 @@ type Workload struct {
 	// Dated is set if answers may expire, change or be uncacheable, and Ranged if requests
 	// may be for ranges.
 	Dated, Ranged bool
+	// Trimmed is set if a client may receive other bytes than a cache holds for its request.
+	Trimmed bool
 	// Supplied is set if the requests come from a trace or a program, and so do not scale.
 	Supplied bool
 	// Trace is nil unless they come from a trace.

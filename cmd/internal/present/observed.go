@@ -38,7 +38,12 @@ func observedLines(o *results.Observed) string {
 	}
 	out := "\n" + Observed(o).String()
 	if o.HeldAtStart > 0 {
-		out += fmt.Sprintf("%s of the hits are on objects held before the trace began.\n", human.Count(o.HeldAtStart))
+		leftOut := ""
+		if o.Latency != nil {
+			leftOut = ", and are left out of both means"
+		}
+		out += fmt.Sprintf("%s of the hits are on objects held before the trace began%s.\n",
+			human.Count(o.HeldAtStart), leftOut)
 	}
 	return out
 }

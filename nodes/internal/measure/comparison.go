@@ -1,8 +1,6 @@
 package measure
 
 import (
-	"cmp"
-
 	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/job"
@@ -35,7 +33,7 @@ func (a *account) count(hit bool, bytes float64) {
 func (c *comparison) add(j *job.Job, v visit) {
 	c.requests++
 	if j.Status != traces.NoStatus {
-		bytes, hit := float64(cmp.Or(j.Length, j.Size)), j.Status == traces.Hit
+		bytes, hit := float64(j.Taken()), j.Status == traces.Hit
 		c.withStatus++
 		c.bytes += bytes
 		c.logged.count(hit, bytes)
@@ -57,8 +55,8 @@ func (c *comparison) result() results.Comparison {
 	if c.withStatus > 0 {
 		out.HitRatio = new(quantity.Ratio(c.logged.hits, c.withStatus))
 		out.PredictedHitRatio = new(quantity.Ratio(c.predicted.hits, c.withStatus))
-		out.ByteHitRatio = new(c.logged.hitBytes / c.bytes)
-		out.PredictedByteHitRatio = new(c.predicted.hitBytes / c.bytes)
+		out.ByteHitRatio = new(quantity.Ratio(c.logged.hitBytes, c.bytes))
+		out.PredictedByteHitRatio = new(quantity.Ratio(c.predicted.hitBytes, c.bytes))
 		out.Agreement = new(quantity.Ratio(c.agreed, c.withStatus))
 	}
 	if c.logged.latency.Count() > 0 {

@@ -114,7 +114,7 @@ func (r *Recorder) journeyOf(j *job.Job, e *Ending) results.Journey {
 		Request:   j.Number,
 		AtS:       r.clock.Speed.Calendar(e.Began).Seconds(),
 		Site:      r.siteName(e.Client.Site),
-		Bytes:     int64(cmp.Or(e.Bytes, j.Size)),
+		Bytes:     int64(cmp.Or(e.Bytes, j.Taken())),
 		LatencyMs: quantity.Milliseconds(e.Latency),
 		Legs:      []results.Leg{},
 	}
