@@ -90,6 +90,7 @@ func (w *Workload) openFitted(s Settings) error {
 	periods, seconds := s.fittedExtent(model, f.twin, w.env.Scale)
 	w.Length = cmp.Or(s.Duration, max(time.Duration(seconds*1e9), 1))
 	w.Requests, w.Counted = int64(min(periods*f.twin.Requests()+0.5, 1e18)), s.Requests > 0
+	w.Trimmed = slices.ContainsFunc(model.Cohorts, func(c twin.Cohort) bool { return len(c.Sent) > 0 })
 	f.takeCaching(model.Caching)
 	f.matchClasses(model.Classes)
 	f.matchSites(s.Sites, model.SiteCount())
@@ -192,6 +193,7 @@ func (f *fitting) stream(ctx context.Context, yield func(*Request) bool) error {
 			return false
 		}
 		r.Time, r.Photo, r.Size = made.Time, made.Object, units.Bytes(made.Size)
+		r.Unsent = units.Bytes(made.Unsent)
 		r.Class, r.Caching = f.classFor[made.Class], made.Caching
 		r.Home, r.Client = int32(f.homes[made.Site]), ownClients+made.Client-1
 		switch {

@@ -70,6 +70,9 @@ type Cohort struct {
 	// Renewal is the share of the objects that are new in the second period.
 	Renewal float64 `json:"renewal,omitempty"`
 	Bytes   Curve   `json:"bytes"`
+	// Sent is the share of its object that a request receives: none for a 304, and some for a 206 or
+	// an aborted download. Without it, each receives all.
+	Sent Curve `json:"sent,omitempty"`
 	// Start and End are the progress at an object's first request and at its last. Without End, a
 	// life is as long as its gaps make it.
 	Start Curve `json:"start"`
@@ -105,11 +108,23 @@ type Request struct {
 	Time   time.Duration
 	Object uint64
 	Size   int64  // in bytes
+	Unsent int64  // of those, the ones that its client does not receive
 	Client uint32 // 0 where there are no clients
 	Site   uint16 // 0 where there are no sites
 	// Caching and Class are as in a [Cohort].
 	Caching uint16
 	Class   uint8
+}
+
+// Sent returns the bytes that the client receives.
+func (r *Request) Sent() int64 { return r.Size - r.Unsent }
+
+// MeanSent returns the bytes that a request receives on average.
+func (c *Cohort) MeanSent() float64 {
+	if len(c.Sent) == 0 {
+		return c.Bytes.Mean()
+	}
+	return c.Bytes.Mean() * c.Sent.Mean()
 }
 
 // Length returns how long the trace lasted.

@@ -176,6 +176,9 @@ func (c *Cohort) check(m *Model, at problem.Scope) {
 	checkRange(at.At("requests"), c.Requests, 1, maxRequests)
 	checkRange(at.At("renewal"), c.Renewal, 0, 1)
 	c.Bytes.check(at.At("bytes"), 1, quantity.MaxObject)
+	if len(c.Sent) > 0 {
+		c.Sent.check(at.At("sent"), 0, 1)
+	}
 	c.Start.check(at.At("start"), 0, 1)
 	if len(c.End) > 0 {
 		c.End.check(at.At("end"), 0, 1)

@@ -23,6 +23,7 @@ type stream struct {
 
 	births      []births  // by cohort
 	nextBorn    []float64 // likewise, the progress of its next birth
+	sent        []uint64  // likewise, where it is on its curve of bytes sent
 	spare       compact.Pool[life]
 	spareGuests compact.Pool[guests]
 	wheel       [][]*life // by the step in which they are due, round and round
@@ -66,7 +67,7 @@ func (t *Twin) Each(ctx context.Context, yield func(*Request) bool) error {
 	s := &stream{
 		Twin: t, random: rand.New(rand.NewPCG(t.seed, hashing.Mix(t.seed))), clock: NewClock(t.model.Rhythm),
 		births: make([]births, len(t.cohorts)), nextBorn: make([]float64, len(t.cohorts)),
-		wheel: make([][]*life, steps),
+		sent: make([]uint64, len(t.cohorts)), wheel: make([][]*life, steps),
 	}
 	var r Request
 	for step := uint64(0); ctx.Err() == nil; step++ {
@@ -92,7 +93,12 @@ func (t *Twin) Each(ctx context.Context, yield func(*Request) bool) error {
 func (s *stream) describe(e *entry, r *Request) {
 	c := s.cohorts[e.cohort].Cohort
 	r.Time = max(time.Duration(min(s.clock.Seconds(e.progress)*1e9, 1<<62)), r.Time) // whatever the rounding
-	r.Object, r.Size = e.object, e.size
+	r.Object, r.Size, r.Unsent = e.object, e.size, 0
+	if len(c.Sent) > 0 { // steps of the golden ratio cover the curve evenly, however few they are
+		s.sent[e.cohort] += hashing.Golden
+		share := c.Sent.At(hashing.Unit(s.sent[e.cohort] + hashing.Pair(s.seed, uint64(e.cohort))))
+		r.Unsent = int64(math.Round(float64(r.Size) * (1 - share)))
+	}
 	r.Client, r.Site = e.visitor.client, e.visitor.site
 	r.Class, r.Caching = uint8(c.Class), uint16(c.Caching)
 }

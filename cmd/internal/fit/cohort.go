@@ -13,7 +13,7 @@ type cohort struct {
 	objects, requests   float64
 	renewed, quiet      float64
 	sampled             float64 // requests, unweighted
-	bytes, depths       tally
+	bytes, sent, depths tally
 	starts, ends, spans tally
 	bursts, pauses      gaps
 	visits, revisits    [twin.MaxAudiences]float64
@@ -63,6 +63,9 @@ func (c *cohort) describe(knots int, m *twin.Model) twin.Cohort {
 		Bursts:     c.bursts.describe(c.bursts.curve(knots), m.Rhythm.Max()),
 		Pauses:     c.pauses.describe(c.pauses.curveWithMean(knots), float64(m.Requests)),
 		Depth:      rounded(c.depths.curve(few), 3, 1, float64(m.Requests)),
+	}
+	if c.sent.mean() < 0.999 {
+		described.Sent = rounded(c.sent.curveWithMean(few), 3, 0, 1)
 	}
 	// Long lives end when they do, whenever they began; short ones last as long as they do.
 	if described.Requests > 1 && c.spans.variance() >= c.ends.variance() {

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 
 	"github.com/cachescape/cachescape"
-	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/textfile"
@@ -108,14 +107,9 @@ func (f *fitter) open(ctx context.Context, paths []string) error {
 }
 
 func (f *fitter) write(ctx context.Context, out *Result) error {
-	file, resized, err := learn(ctx, f.source.subject(ctx, f.Progress), usualBudget)
+	file, err := learn(ctx, f.source.subject(ctx, f.Progress), usualBudget)
 	if err != nil {
 		return err
-	}
-	if resized > 0.02 {
-		out.Warn(notes.New(notes.UnlikeTwin, "sizes", "some objects' sizes change, as when they are first logged by a "+
-			"304 or a 206. A cached copy keeps its first size and the twin has the mean, so the two differ by bytes: "+
-			"such objects are %s of the traffic", human.Percent(resized)))
 	}
 	f.model, err = twin.Decode(file)
 	if err != nil {

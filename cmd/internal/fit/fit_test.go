@@ -185,7 +185,7 @@ func TestASampleStandsForTheWholeTrace(t *testing.T) {
 		}
 		return nil
 	}
-	file, _, err := learn(t.Context(), subject{each: each, requests: 200_000}, budget{2000, 1000, 20_000})
+	file, err := learn(t.Context(), subject{each: each, requests: 200_000}, budget{2000, 1000, 20_000})
 	testkit.Must(t, err)
 	m, err := twin.Decode(file)
 	testkit.Must(t, err)

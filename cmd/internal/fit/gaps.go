@@ -68,6 +68,7 @@ func (w *watcher) add(r *twin.Request) {
 	}
 	o, last := &w.objects[index], &w.seen[index]
 	c, progress := &w.cohorts[o.cohort], w.clock.Progress(r.Time.Seconds())
+	c.sent.addShare(float64(r.Sent())/float64(r.Size), o.weight*float64(r.Size))
 	var kind *gaps
 	if last.requests > 0 {
 		kind = w.addGap(o, (r.Time - last.at).Seconds(), progress-last.progress)

@@ -74,7 +74,7 @@ func newGauge(e Extent, size float64) *gauge {
 
 func (g *gauge) add(r *twin.Request) {
 	g.requests++
-	g.bytes += float64(r.Size)
+	g.bytes += float64(r.Sent())
 	g.intervals[min(int(float64(r.Time)/float64(g.length)*float64(len(g.intervals))), len(g.intervals)-1)]++
 	if pair := hashing.Pair(r.Object, uint64(r.Client)); hashing.Unit(pair) < g.followed {
 		g.atClients.At(pair)
@@ -88,7 +88,7 @@ func (g *gauge) add(r *twin.Request) {
 	for i := range g.caches {
 		if c := &g.caches[i]; !c.Access(policies.Request{Key: policies.Key(r.Object), Size: units.Bytes(r.Size)}) {
 			c.misses++
-			c.missedBytes += float64(r.Size)
+			c.missedBytes += float64(r.Sent())
 		}
 	}
 	expiries, _ := g.expiries.At(r.Object)
@@ -129,7 +129,7 @@ func (g *gauge) expect(m *twin.Model) {
 	requests, bytes := g.size*float64(m.Requests), 0.0
 	for i := range m.Cohorts {
 		c := &m.Cohorts[i]
-		bytes += g.size * c.Objects * c.Requests * c.Bytes.Mean()
+		bytes += g.size * c.Objects * c.Requests * c.MeanSent()
 	}
 	for i := range g.intervals {
 		g.intervals[i] *= requests / max(g.requests, 1)

@@ -56,38 +56,26 @@ type learner struct {
 	siteVisits
 }
 
-// learn returns the model's file, and the share of the traffic whose objects changed size.
-func learn(ctx context.Context, s subject, b budget) (file []byte, resized float64, err error) {
+// learn returns the model's file.
+func learn(ctx context.Context, s subject, b budget) (file []byte, err error) {
 	l := &learner{subject: s, budget: b, objectSample: newSample(b.objects), clientSample: newSample(b.clients)}
 	for _, step := range []func() error{l.readRhythm, l.readTraits, l.readGaps} {
 		if err := step(); err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 	}
 	for knots := 16; ; knots -= 2 {
 		m := l.model(knots)
 		file, err = m.Encode()
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 		if len(file) <= maxModelBytes || knots == 2 {
 			err = evenOut(ctx, m)
 			file, _ = m.Encode()
-			return file, l.resizedShare(), err
+			return file, err
 		}
 	}
-}
-
-func (l *learner) resizedShare() float64 {
-	var resized, all float64
-	for i := range l.objects {
-		o := &l.objects[i]
-		all += o.weight * o.bytes
-		if ratio := o.bytes / o.requests / float64(o.firstSize); ratio > 2 || ratio < 0.5 {
-			resized += o.weight * o.bytes
-		}
-	}
-	return resized / all
 }
 
 func (l *learner) readRhythm() error {

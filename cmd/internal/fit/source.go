@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -102,7 +103,7 @@ func (s *source) cachingOf(number uint16) twin.Caching {
 	}
 }
 
-// streamOf makes each variant of a photo, and each range of an object, an object of its own.
+// streamOf makes each variant of a photo, and each logged range of an object, an object of its own.
 func streamOf(ctx context.Context, w *workloads.Workload, hasClients bool, progress func(done float64)) stream {
 	return func(visit func(*twin.Request)) error {
 		var read int64
@@ -112,9 +113,10 @@ func streamOf(ctx context.Context, w *workloads.Workload, hasClients bool, progr
 				Time: r.Time, Object: uint64(policies.KeyOf(r.Photo, int(r.Variant))), Size: int64(r.Size),
 				Site: uint16(r.Home), Caching: r.Caching, Class: r.Class,
 			}
-			if r.Length > 0 {
+			if r.Length > 0 && w.Ranged {
 				plain.Object, plain.Size = hashing.Pair(plain.Object, uint64(r.Offset)), int64(r.Length)
 			}
+			plain.Unsent = plain.Size - int64(cmp.Or(r.Length, r.Size)-r.Unsent)
 			if hasClients {
 				plain.Client = max(r.Client+1, 1)
 			}

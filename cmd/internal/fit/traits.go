@@ -32,7 +32,6 @@ type object struct {
 	presence
 	secondHalf     presence
 	began, latest  time.Duration
-	firstSize      int64
 	bytes, stakes  float64 // summed over its requests
 	logGaps, quiet float32 // summed too; see [quietness]
 	repeats, local float32 // requests by the client before, and by another at its site
@@ -46,7 +45,7 @@ type object struct {
 // add takes the object's next request, in a trace of so many.
 func (o *object) add(r *twin.Request, progress, stake float64, requests int64) {
 	if o.requests == 0 {
-		o.began, o.class, o.firstSize = r.Time, r.Class, r.Size
+		o.began, o.class = r.Time, r.Class
 	} else {
 		o.logGaps += float32(math.Log((progress-o.last)*float64(requests) + 1))
 		if r.Client != 0 && r.Client == o.client {

@@ -30,7 +30,7 @@ func Fit(r *fit.Result) string {
 		}
 		figures.add(f.Name, inUnit(f.Trace, f.Unit), inUnit(f.Twin, f.Unit), miss)
 	}
-	return Trace(&r.Trace) +
+	return Trace(&r.Trace) + wrap("traffic", []string{human.Bytes(r.Trace.BytesSent) + " sent"}, "") +
 		wrap("wrote", []string{r.Scenario, fmt.Sprintf("%s (%s)", r.Model, human.Bytes(int64(r.ModelBytes)))}, ", ") +
 		"\n" + caches.String() + "\n" + figures.String() + "\nThe twin's " + Likeness(r.Likeness) + ".\n"
 }
