@@ -47,9 +47,11 @@ type Result struct {
 
 // A Drill is one outage. Its figures cover that and what follows.
 type Drill struct {
-	Target      string  `json:"target"`
-	Failed      int64   `json:"failed"`
-	FailedShare float64 `json:"failed_share"`
+	Target string `json:"target"`
+	// AtS is set if the outage was moved from the result's time to the target's own peak.
+	AtS         *float64 `json:"at_s,omitempty"`
+	Failed      int64    `json:"failed"`
+	FailedShare float64  `json:"failed_share"`
 	// WorstFailedShare and WorstP99Ms are those of the worst interval. A failed request is slower
 	// than any other, unless P99Failed is set: then it fell among them, and this is the rest's.
 	WorstFailedShare float64 `json:"worst_failed_share"`
@@ -189,15 +191,8 @@ func (p *Plan) Run(ctx context.Context, shard experiment.Shard, pool experiment.
 		Baseline: p.judge(target{name: "no outage"}, p.baseline), List: notes.ListOf(p.warnings()...),
 		Trace: p.baseline.Run.Trace, Source: p.base.YAML(),
 	}
-	err := pool.Each(ctx, len(own), func(ctx context.Context, i int) error {
-		s, err := own[i].fail(p.base, p.schedule)
-		if err != nil {
-			return err
-		}
-		outage, err := p.record(ctx, s)
-		if err == nil {
-			r.Drills[i] = p.judge(own[i], outage)
-		}
+	err := pool.Each(ctx, len(own), func(ctx context.Context, i int) (err error) {
+		r.Drills[i], err = p.drill(ctx, own[i])
 		return err
 	})
 	r.rank()
@@ -229,6 +224,10 @@ func Join(m *experiment.Merged) (*Result, error) {
 }
 
 func (r *Result) rank() {
+	slices.SortFunc(r.Drills, func(a, b Drill) int { return cmp.Or(worstFirst(a, b), cmp.Compare(a.Target, b.Target)) })
+}
+
+func worstFirst(a, b Drill) int {
 	first := func(a, b bool) int {
 		switch {
 		case a == b:
@@ -238,9 +237,7 @@ func (r *Result) rank() {
 		}
 		return 1
 	}
-	slices.SortFunc(r.Drills, func(a, b Drill) int {
-		return cmp.Or(first(a.Error != "", b.Error != ""), first(!a.Holds, !b.Holds),
-			cmp.Compare(b.FailedShare, a.FailedShare), cmp.Compare(b.WorstP99Ms, a.WorstP99Ms),
-			cmp.Compare(b.PeakBackendRate, a.PeakBackendRate), cmp.Compare(a.Target, b.Target))
-	})
+	return cmp.Or(first(a.Error != "", b.Error != ""), first(!a.Holds, !b.Holds),
+		cmp.Compare(b.FailedShare, a.FailedShare), cmp.Compare(b.WorstP99Ms, a.WorstP99Ms),
+		cmp.Compare(b.PeakBackendRate, a.PeakBackendRate))
 }

@@ -210,3 +210,59 @@ func TestADrillSeesWhateverARunDoes(t *testing.T) {
 		}
 	})
 }
+
+// In a system that has run for long, 100 of every 170 pages would expire in the outage. Here all expire at
+// 170 s, 340 s and 510 s, and the usual outage is from 200 s to 300 s.
+func TestAnOriginFailsWhenCopiesExpire(t *testing.T) {
+	pages := []string{
+		"workload={type: zipf, size: 1KB, rate: 200/s, duration: 10min, " +
+			"classes: [{name: p, objects: 200, alpha: 0, max_age: 170s}]}",
+		"warmup=1min", "expect=failed_share < 1%",
+	}
+	if d := drills(t, Options{Tier: "backend"}, pages...).Drills[0]; d.Holds || d.AtS == nil {
+		t.Errorf("the drill is %+v", d)
+	}
+	between := drills(t, Options{Tier: "backend", At: 200 * time.Second, For: 100 * time.Second}, pages...)
+	if !between.Drills[0].Holds || !notes.HasCode(between.Notes, notes.OffPeak) {
+		t.Errorf("between the waves, %+v with %q", between.Drills[0].Broken, between.Warnings)
+	}
+}
+
+// The west is busiest overall, early on. Later two eastern nodes have 70/s between them, which at
+// 15 ms each is 105% of the one worker that is left when either fails.
+func TestARegionFailsAtItsOwnPeak(t *testing.T) {
+	var log strings.Builder
+	log.WriteString("time,key,size,site\n")
+	for second := range 2400 {
+		west, east := 5, 5
+		if second >= 600 && second < 1000 {
+			west = 100
+		} else if second >= 1500 && second < 1900 {
+			east = 35
+		}
+		log.WriteString(strings.Repeat(fmt.Sprintf("%d,a,1,London\n", second), west))
+		log.WriteString(strings.Repeat(fmt.Sprintf("%d,b,1,Sydney\n%[1]d,b,1,Melbourne\n", second), east))
+	}
+	s, err := scenarios.Parse("regions", []byte(`{warmup: 100s, detection: 0s, expect: latency_ms.p99 < 2000,
+clients: {at: [London, Sydney, Melbourne]},
+tiers: {name: edge, workers: {time: 15ms}, at: [{site: London, workers: {count: 4}}, Sydney, Melbourne]}}`),
+		scenarios.Options{Trace: []string{testkit.File(t, "log.csv", log.String())}})
+	testkit.Must(t, err)
+	p, err := NewPlan(t.Context(), s, Options{Each: "node"}, "")
+	testkit.Must(t, err)
+	r, err := p.Run(t.Context(), whole, experiment.Pool{})
+	testkit.Must(t, err)
+	if d := r.of(t, "edge/Sydney"); d.Holds || d.AtS == nil || *d.AtS < 1400 || *d.AtS > 1600 {
+		t.Errorf("the drill is %+v", d)
+	}
+}
+
+func TestASmallClassCannotFailWithinTheRunsShare(t *testing.T) {
+	classes := "workload={type: zipf, size: 1KB, rate: 300/s, duration: 20min, classes: [{name: img, objects: 200}, " +
+		"{name: api, share: 0.3%, objects: 100, cacheable: false}]}"
+	for condition, holds := range map[string]bool{"failed_share < 1%": false, "failed_share < 2%": true} {
+		if d := drills(t, Options{Tier: "backend"}, classes, "expect="+condition).Drills[0]; d.Holds != holds {
+			t.Errorf("%s: %+v", condition, d.Broken)
+		}
+	}
+}

@@ -64,6 +64,10 @@ func (m misses) add(resource string, c query.Condition, rule query.Rule, r *resu
 			m[resource+strconv.Itoa(i)] = miss{Value: value, Resource: resource}
 		}
 	}
+	// A small class can fail outright within the run's share.
+	if reason, share := rule.Excess(r); reason != "" && c.Field().Pattern == "failed_share" && len(m) == 0 {
+		m["failures"] = miss{Value: r.FailedShare, Reason: reason, FailedShare: share}
+	}
 	if !c.Field().IsLatency {
 		return
 	}

@@ -23,7 +23,7 @@ func (p *Plan) ownNotes(r *results.Run) []results.Note {
 		if n.Code == notes.Saturated || n.Code == notes.SaturatedInPart {
 			return !slices.ContainsFunc(r.Saturated, isWorse)
 		}
-		return notes.HasLike(usual.Notes, n)
+		return notes.HasLike(usual.Notes, n) || n.Code == notes.ExpiryWaves // which a drill looks for itself
 	})
 }
 
@@ -74,8 +74,8 @@ func (p *Plan) conditionWarnings() (found []results.Note) {
 
 func (p *Plan) scheduleWarnings() (found []results.Note) {
 	c, l := p.schedule, p.load
-	warn := func(code, flag string, value time.Duration, format string, args ...any) {
-		found = append(found, notes.WithFlags(notes.New(code, "", format, args...), flag+human.Setting(value)))
+	warn := func(code, flags, format string, args ...any) {
+		found = append(found, notes.WithFlags(notes.New(code, "", format, args...), flags))
 	}
 	const detections = 4 // in an outage that is long enough
 	detection := *cmp.Or(p.base.Nodes.Detection, new(5*time.Second))
@@ -84,25 +84,25 @@ func (p *Plan) scheduleWarnings() (found []results.Note) {
 		if needed >= (l.end()-l.warm)/2 && !p.base.Workload.IsTrace() {
 			flag, needed = "--set workload.duration=", human.RoundUp(l.end()+8*needed)
 		}
-		warn(notes.ShortOutage, flag, needed, "the outage is short beside the %s that routers take to notice it",
+		warn(notes.ShortOutage, flag+human.Setting(needed),
+			"the outage is short beside the %s that routers take to notice it",
 			human.Duration(detection))
 	}
 	hardest := l.busiestStart(l.usualStart(c.For), min(c.For, l.end()-l.warm))
 	busiest := p.busiestElsewhere()
 	switch {
 	case c.At.Seconds() < p.baseline.Run.WarmupS*0.999:
-		warn(notes.OutageInWarmup, "--at ", hardest, "the outage begins in the warm-up, before the caches are full")
+		warn(notes.OutageInWarmup, atFlag(hardest), "the outage begins in the warm-up, before the caches are full")
 	case !l.coversPeak(c.At, c.end()):
-		warn(notes.OffPeak, "--at ", hardest, "the outage misses the time with the most requests")
+		warn(notes.OffPeak, atFlag(hardest), "the outage misses the time with the most requests")
 	case busiest >= 0:
 		start := max(min(c.cuts[busiest]-c.For/2, l.end()-c.For-l.steps[1]), l.warm)
-		warn(notes.OffPeak, "--at ", l.stepFrom(start),
-			"the outage misses the time at which the system works hardest, "+
-				"from %s", human.Duration(c.cuts[busiest]))
+		warn(notes.OffPeak, atFlag(l.stepFrom(start)),
+			"the outage misses the time at which the system works hardest, from %s", human.Duration(c.cuts[busiest]))
 	}
 	if c.back == c.intervals() {
 		found = append(found, notes.New(notes.NoReturn, "", "the run is busiest at its end, so nothing is left of it "+
-			"to judge the return by; drill that too, with --at %s", human.Setting(l.usualStart(c.For))))
+			"to judge the return by; drill that too, with %s", atFlag(l.usualStart(c.For))))
 	}
 	return found
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/notes"
+	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -68,8 +69,18 @@ func movesText(moves []drill.Move) string {
 
 // DrillSchedule says when the outages were.
 func DrillSchedule(r *drill.Result) string {
-	return fmt.Sprintf("Each %s fails at %s for %s, and is judged in intervals of about %s.",
+	text := fmt.Sprintf("Each %s fails at %s for %s, and is judged in intervals of about %s.",
 		r.Each, human.Seconds(r.AtS), human.Seconds(r.ForS), human.Seconds(r.IntervalS))
+	var moved []string
+	for _, d := range r.Drills {
+		if d.AtS != nil {
+			moved = append(moved, d.Target+" at "+human.Seconds(*d.AtS))
+		}
+	}
+	if moved != nil {
+		text += " Some do worse at their own peaks, and fail then: " + problem.FirstFew(moved, 4) + "."
+	}
+	return text
 }
 
 // DrillFindings says how many drills broke a condition, and which were worst.
@@ -78,11 +89,13 @@ func DrillFindings(r *drill.Result) (found []string) {
 		return nil
 	}
 	broken := slices.DeleteFunc(slices.Clone(r.Drills), func(d drill.Drill) bool { return d.Holds })
-	if len(broken) > 0 {
-		found = append(found, fmt.Sprintf("%d of the %d outages break a condition.", len(broken), len(r.Drills)))
-	} else if len(r.Conditions) > 0 {
-		found = append(found,
-			fmt.Sprintf("The conditions hold through all %d outages%s.", len(r.Drills), reservation(r)))
+	switch isAlone := len(r.Drills) == 1; {
+	case len(broken) > 0:
+		found = append(found, yesNo(isAlone, "The outage breaks a condition.",
+			fmt.Sprintf("%d of the %d outages break a condition.", len(broken), len(r.Drills))))
+	case len(r.Conditions) > 0:
+		outages := yesNo(isAlone, "the outage", fmt.Sprintf("all %d outages", len(r.Drills)))
+		found = append(found, "The conditions hold through "+outages+reservation(r)+".")
 	}
 	for _, d := range broken[:min(len(broken), 3)] {
 		found = append(found, "Without "+d.Target+", "+breachText(r, &d, inWords)+".")

@@ -91,6 +91,10 @@ func drillLines(r *drill.Result, name, yLabel string, read func(*drill.Series) [
 	l := lineChart{name: name, xLabel: xLabel, yLabel: yLabel, tightX: true}
 	l.spans = []span{{name: "outage", from: r.AtS / unit, to: (r.AtS + r.ForS) / unit, isEvent: true}}
 	add := func(d *drill.Drill, k key) {
+		if d.AtS != nil {
+			own := span{name: "outage of " + d.Target, from: *d.AtS / unit, to: (*d.AtS + r.ForS) / unit, isEvent: true}
+			l.spans = append(l.spans, own)
+		}
 		c := curve{key: k}
 		for i, value := range read(&d.Series) {
 			middle := d.Series.EndS[i] - r.IntervalS/2
