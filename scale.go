@@ -287,6 +287,10 @@ func (c *scaleCheck) checkWorkload() {
 	if slices.ContainsFunc(c.Nodes.Events, func(e nodes.EventSettings) bool { return e.Crowd != nil }) {
 		c.add("a crowd's effect", "its objects are not scaled")
 	}
+	isPartialPurge := func(e nodes.EventSettings) bool { return e.Share != nil && *e.Share < 1 }
+	if slices.ContainsFunc(c.Nodes.Events, isPartialPurge) && c.hottestShare(min(c.Scale, 1)) > 0.01 {
+		c.add("a purge's effect", fewHotPhotos)
+	}
 	for _, v := range w.Variants {
 		varies = varies || v.Size.Varies()
 	}

@@ -67,7 +67,7 @@ func (n *node) undergo(e *EventSettings, step int) {
 	case e.Drain != "":
 		n.shun(step)
 	case e.Purge != "":
-		n.purge(*cmp.Or(e.Share, new(units.Fraction(1))), uint64(e.At))
+		n.purge(*cmp.Or(e.Share, new(units.Fraction(1))), hashing.Pair(n.sys.Seed, uint64(e.At)))
 	case e.Slow != "":
 		n.changeSpeed(scaled(n.slowdown, e.Factor, step))
 	default:
