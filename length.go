@@ -35,7 +35,10 @@ func (v *review) shortness() []results.Note {
 	if v.isLive { // it lasts as long as its user likes
 		return nil
 	}
-	return slices.Concat(v.longLifetimes(), v.slowChanges(), v.longPeriods(), v.partialDays())
+	return slices.Concat(
+		v.longLifetimes(), v.longIdleness(), v.slowChanges(), v.longStaleness(), v.longPeriods(), v.partialDays(),
+		v.missedWaves(),
+	)
 }
 
 // longerRun returns the changes that give at least so much warm-up and measurement, with the
@@ -227,6 +230,67 @@ func (v *review) expiriesMissed(lifetime time.Duration) float64 {
 	const lag = 0.01 // of a lifetime, by which an object's first request comes after the start
 	expiries := math.Ceil(v.end()/seconds-lag) - math.Ceil(v.run.WarmupS/seconds-lag)
 	return v.run.DurationS/seconds - expiries
+}
+
+// longIdleness notes a cache that was still filling, and had not yet dropped what nobody asks for.
+func (v *review) longIdleness() (found []results.Note) {
+	for i, tier := range v.run.Tiers {
+		var longest time.Duration
+		for _, cache := range v.cachesOf(i) {
+			longest = max(longest, cache.Inactive)
+		}
+		isFilling := notes.HasLike(v.run.Notes, results.Note{Code: notes.Filling, About: tier.Name})
+		if !isFilling || longest.Seconds() <= v.run.WarmupS || v.timeToFill(i) < longest.Seconds() {
+			continue
+		}
+		note := notes.New(notes.LongLifetime, "inactive at "+tier.Name, "the warm-up is shorter than inactive, which "+
+			"is %s at %s, so its caches hold and hit less than in a long run", human.Duration(longest), tier.Name)
+		found = append(found, v.needing(note, lifetimesUnmeasured*longest.Seconds(), v.run.DurationS))
+	}
+	return found
+}
+
+// longStaleness notes the classes whose misses would, in a long run, be old copies that are served stale.
+func (v *review) longStaleness() (found []results.Note) {
+	const rounds = 10 // of as many requests as there are objects, after which few are new
+	for _, content := range v.workload.Outline.Contents {
+		window := v.staleWindow(content)
+		if content.ChangesEvery == 0 || window == 0 || content.MaxAge == outline.Forever {
+			continue
+		}
+		class, age := &v.run.Classes[content.Class], (content.MaxAge + window).Seconds()
+		missed := class.Tiers[len(class.Tiers)-1].Share
+		unseen := missed * -math.Expm1(-age/content.ChangesEvery.Seconds())
+		warmup := lifetimesUnmeasured * age
+		if content.Objects > 0 {
+			round := content.Objects * v.run.DurationS / float64(class.Requests)
+			warmup = min(warmup, max(rounds*round, 4*v.run.WarmupS))
+		}
+		if age <= v.run.WarmupS || unseen <= tolerance*class.OutdatedShare || class.Requests == 0 {
+			continue
+		}
+		note := notes.New(notes.SlowChanges, class.Name+", stale", "the run is too short for the outdated share of "+
+			"class %s: its copies may be served stale for %s, and %s of its requests found none yet",
+			class.Name, human.Duration(window), human.Share(missed))
+		if !notes.HasLike(found, note) {
+			found = append(found, v.needing(note, warmup, v.run.DurationS))
+		}
+	}
+	return found
+}
+
+// staleWindow returns the longest for which some content is served stale by a cache that has room to keep it.
+func (v *review) staleWindow(content outline.Content) (window time.Duration) {
+	const full = 0.95
+	for i, tier := range v.run.Tiers {
+		for _, cache := range v.cachesOf(i) {
+			if tier.Stale > 0 && v.fillOf(cache) < full {
+				own := max(content.Stale, *cmp.Or(cache.Grace, new(time.Duration)))
+				window = max(window, min(own, cache.inactive(), quantity.MaxDuration))
+			}
+		}
+	}
+	return window
 }
 
 // oldestCopy returns how old a copy of some content can be, through all the caches on its way.

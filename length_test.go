@@ -175,3 +175,42 @@ tiers: [{name: edge, at: %s, cache: {%s%s}}, {name: origin, at: Ashburn}]}`,
 		}
 	})
 }
+
+func oneEdge(t *testing.T, workload string, changes ...string) outcome {
+	t.Helper()
+	own := []string{"tiers.shield=null", "tiers.edge.cache.capacity=100GB", "workload=" + workload}
+	own = append(own, "workload.size=1KB")
+	return runFault(t, "shield-changes-bytes", append(own, changes...)...)
+}
+
+// Each object is asked for every 1,000 s and changes every 3,600 s, so 1,000 of 4,600 stale copies are outdated.
+func TestAStaleWindowLongerThanTheRunSaysSo(t *testing.T) {
+	oneEdge(t, "{type: zipf, rate: 3/s, duration: 10min, classes: [{name: p, objects: 3000, alpha: 0, max_age: 1s, "+
+		"stale_while_revalidate: 1d, changes_every: 1h}]}", "warmup=2min").
+		cured(notes.SlowChanges).want("classes.p.outdated_share", 1000.0/4600, 0.03)
+}
+
+// A cache holds the objects that were asked for within the last 500 s: 200,000 (1 - exp(-500/2,000)) of them.
+func TestAnInactiveLongerThanTheWarmUpSaysSo(t *testing.T) {
+	oneEdge(t, "{type: zipf, rate: 100/s, duration: 5min, objects: 200000, alpha: 0}", "warmup=1min",
+		"tiers.edge.cache.inactive=500s").cured(notes.LongLifetime).within("tiers.edge.nodes.0.objects", 44_240, 0.02)
+}
+
+func TestAnOutageBetweenWavesOfExpiriesSaysSo(t *testing.T) {
+	const pages = "classes: [{name: p, objects: 200, alpha: 0, max_age: 170s}]"
+	oneEdge(t, "{type: zipf, rate: 200/s, duration: 10min, "+pages+"}", "warmup=1min",
+		"events=[{at: 200s, for: 100s, down: origin}]").
+		want("failed", 0, 0).cured(notes.ExpiryWaves).within("failed", 100*200, 0.1)
+}
+
+// One object has all the requests, so a purge of half of the objects takes it for about half of the seeds.
+func TestAPurgeOfAShareDependsOnTheSeed(t *testing.T) {
+	purged := 0.0
+	for seed := range 40 {
+		purged += oneEdge(t, "{type: zipf, rate: 10/s, duration: 10s, objects: 1}", fmt.Sprint("seed=", seed),
+			"events=[{at: 5s, purge: edge, share: 50%}]").at("tiers.origin.requests") - 1
+	}
+	testkit.Near(t, "the purges that took it", purged, 20, 10)
+	oneEdge(t, "{type: zipf, rate: 300/s, duration: 1min, objects: 10000, alpha: 1.3}", "scale=0.05",
+		"events=[{at: 30s, purge: edge, share: 20%}]").warns("a purge's effect")
+}

@@ -16,6 +16,7 @@ const (
 	FewRequests  = "few_requests"
 	LongLifetime = "long_lifetime"
 	SlowChanges  = "slow_changes"
+	ExpiryWaves  = "expiry_waves"
 	LongPeriod   = "long_period"
 	Rhythm       = "rhythm"
 	PartOfDay    = "part_of_day"

@@ -301,7 +301,7 @@ func (s *search) plan() *Plan {
 	}
 	if best := s.best(); best >= 0 {
 		p.Answer, p.AtLimit = new(s.trials[best].Value), best == 0
-		p.Monotonic = !slices.ContainsFunc(s.trials[best:], func(t Trial) bool { return !t.meets })
+		p.Monotonic = !slices.ContainsFunc(s.trials[best:], func(t Trial) bool { return !t.meets && !t.TooShort })
 		p.Warn(slices.Concat(s.trials[best].notes, s.caveats(best))...)
 	} else if nearest := s.nearest(); nearest != nil {
 		p.Nearest = &nearest.summary
