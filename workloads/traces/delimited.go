@@ -148,7 +148,8 @@ var pairForm = regexp.MustCompile(`^[\w.-]+=\S`)
 // isValue reports whether a cell could not be a column's name.
 func isValue(cell []byte) bool {
 	return len(cell) > 0 &&
-		(isAmount(cell) || isTarget(cell) || isAddress(cell) || isDigit(cell[0]) && isDated(cell) || pairForm.Match(cell))
+		(isAmount(cell) || isTarget(cell) || isAddress(cell) || isDigit(cell[0]) && isDated(cell) ||
+			pairForm.Match(cell))
 }
 
 // headerScore counts the known names in a line, or is 0 if it is not a header.

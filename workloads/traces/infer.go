@@ -197,7 +197,8 @@ func (b *binder) theSize(found []*column) *column {
 
 func (b *binder) integers() []*column {
 	return b.free(func(c *column) bool {
-		return c.atLeast(0.9, isInteger) && c.meaning.field != fieldMaxAge && !c.mostly(isDated) && !c.mostly(isStatusOf(b))
+		return c.atLeast(0.9, isInteger) && c.meaning.field != fieldMaxAge && !c.mostly(isDated) &&
+			!c.mostly(isStatusOf(b))
 	})
 }
 

@@ -64,8 +64,8 @@ var lookalikes = []lookalike{
 		field: fieldResponseTime, what: "a duration", loss: "no response time is observed",
 		names: regexp.MustCompile(`(resp|response|req|request|total|serve|transfer|download|process|processing|` +
 			`service|turnaround)time|duration|latency|elapsed|taken|took|^ttms$|ttlb|timeto(response|lastbyte)`),
-		others: regexp.MustCompile(farSide + `|target|first|ttfb|connect|header|dns|tls|ssl|rtt|queue|wait|stamp|video|` +
-			`session|timeout|bytes|size|length$|port$|id$|count|width|height|age$|ttl$|offset|ratio$`),
+		others: regexp.MustCompile(farSide + `|target|first|ttfb|connect|header|dns|tls|ssl|rtt|queue|wait|stamp|` +
+			`video|session|timeout|bytes|size|length$|port$|id$|count|width|height|age$|ttl$|offset|ratio$`),
 		fits: (*binder).fitsDurations, shows: mostly(timeWithUnit.Match), hints: (*binder).hintsDurations,
 	},
 	{
