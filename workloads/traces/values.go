@@ -76,13 +76,16 @@ var httpMethods = []string{
 
 func isHTTPMethod(text []byte) bool { return slices.Contains(httpMethods, string(text)) }
 
-// The operations of key-value stores and block devices, in lower case. The numbers are
-// SCSI's, in hexadecimal.
+// The operations of key-value stores, object stores and block devices, in lower case. The numbers are
+// SCSI's, in hexadecimal. An operation that both match is a read.
 var (
-	readOperation  = regexp.MustCompile(`^(get|gets|get_lease|getchunk\w*(\.\w+)?|rest\.get\.object|read|r|28|88|a8)$`)
+	readOperation = regexp.MustCompile(`^(get|gets|get_lease|getchunk\w*(\.\w+)?|read|r|28|88|a8|` +
+		`(s3[.:])?get_?(obj|object|blob)|(rest|website)\.get\.object|storage\.objects\.get)$`)
 	otherOperation = regexp.MustCompile(
 		`^(set|set_lease|add|replace|cas|append|prepend|delete|del|incr|decr|touch|update|insert|` +
-			`putchunk\w*(\.\w+)?|rest\.\w+\.\w+|write|w|trim|flush|2a|8a|aa)$`)
+			`putchunk\w*(\.\w+)?|write|w|trim|flush|2a|8a|aa|(rest|website|batch|storage)\.\w+\.\w+|` +
+			`(s3[.:])?(get|head|stat|put|post|copy|list|delete|select|restore|create|new|upload|complete|abort)` +
+			`\w*(obj|bucket|blob|block|container|part)\w*)$`)
 )
 
 func isOperation(text []byte) bool {
