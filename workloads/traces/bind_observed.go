@@ -18,10 +18,8 @@ var durationUnits = map[string]float64{
 	"s": 1e9, "sec": 1e9, "seconds": 1e9, "ms": 1e6, "millis": 1e6, "msec": 1e6, "us": 1e3, "usec": 1e3, "ns": 1,
 }
 
-// knownUnits are those of response times, by vendor or by the column's own name.
+// knownUnits are those of response times, by the column's own name.
 var knownUnits = map[string]string{
-	"cloudfront": "s", "cloudfront-realtime": "s", "azure": "s", "caddy": "s", "ingress-nginx": "s",
-	"iis": "ms", "envoy": "ms", "har": "ms", "squid": "ms", "tencent": "ms", "s3": "ms", "traefik": "ns", "ecs": "ns",
 	"request_time": "s", "rt": "s", "%T": "s", "%Ts": "s", "%Tms": "ms", "%Tus": "us", "%D": "us",
 }
 
@@ -128,8 +126,8 @@ func (b *binder) responseTimeUnit(c *column) (unit string, guessed bool) {
 			return unit, false
 		}
 	}
-	if b.vendor != nil && knownUnits[b.vendor.name] != "" {
-		return knownUnits[b.vendor.name], false
+	if b.vendor != nil && b.vendor.givesUnitOf(c) {
+		return b.vendor.tookUnit, false
 	}
 	isWhole := c.filled() > 0 && c.atLeast(1, isInteger)
 	if unit := knownUnits[c.name]; unit != "" && (!isWhole || c.name[0] == '%') {

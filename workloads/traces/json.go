@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -68,9 +67,35 @@ func eachMember(parent gjson.Result, visit func(name string, value gjson.Result)
 	})
 }
 
+// isHeaders reports whether a list of that name may be HTTP's headers.
+func isHeaders(name string) bool { return strings.HasSuffix(strings.ToLower(name), "headers") }
+
+// eachHeader calls visit for a list's objects that have a name and a value, as in a HAR. Names are
+// put in lower case, and a repeated one's different values are joined as HTTP has it.
+func eachHeader(list gjson.Result, visit func(name string, value gjson.Result)) {
+	var names []string
+	values := map[string]string{}
+	for _, header := range list.Array() {
+		name := strings.ToLower(header.Get("name").Str)
+		value, ok := scalar(header.Get("value"))
+		switch before, repeated := values[name]; {
+		case name == "" || !ok || len(before) > maxString:
+			continue
+		case !repeated:
+			names, values[name] = append(names, name), value
+		case value != before:
+			values[name] = before + ", " + value
+		}
+	}
+	for _, name := range names {
+		visit(name, gjson.Result{Type: gjson.String, Str: values[name]})
+	}
+}
+
 var indexInPath = regexp.MustCompile(`\.\d+(\.|$)`)
 
-// jsonSheet has a column for each dotted path. Lists are entered only if the user names an item.
+// jsonSheet has a column for each dotted path. Lists other than of headers are entered only if the
+// user names an item.
 func (d *detector) jsonSheet(sample [][]byte) *sheet {
 	s := newSheet(nil)
 	var indexed bool
@@ -82,6 +107,11 @@ func (d *detector) jsonSheet(sample [][]byte) *sheet {
 		eachMember(parent, func(name string, value gjson.Result) {
 			if text, ok := scalar(value); ok {
 				s.set(prefix+name, []byte(text))
+			}
+			if value.IsArray() && isHeaders(name) {
+				eachHeader(value, func(header string, value gjson.Result) {
+					s.set(prefix+name+"."+header, []byte(value.Str))
+				})
 			}
 			if (value.IsObject() || value.IsArray() && indexed) && depth < maxDepth {
 				add(prefix+name+".", value, depth+1)
@@ -144,6 +174,7 @@ type jsonPath struct {
 	prefix  string // of its own members' paths
 	column  int    // -1 if it has no meaning
 	enter   bool   // whether anything within it may have one
+	headers bool   // whether a list here is of those
 	members map[string]*jsonPath
 
 	opening []byte // its name as it is written, with the colon
@@ -152,13 +183,17 @@ type jsonPath struct {
 }
 
 func (p *jsonPath) read(parent gjson.Result, fields *namedFields) {
-	eachMember(parent, func(name string, value gjson.Result) {
+	visit := func(name string, value gjson.Result) {
 		member := p.members[name]
 		if member == nil {
 			member = p.learn(name, fields)
 		}
 		member.take(value, fields)
-	})
+	}
+	eachMember(parent, visit)
+	if p.headers && parent.IsArray() {
+		eachHeader(parent, visit)
+	}
 }
 
 func (p *jsonPath) take(value gjson.Result, fields *namedFields) {
@@ -174,10 +209,8 @@ func (p *jsonPath) take(value gjson.Result, fields *namedFields) {
 
 func (p *jsonPath) learn(name string, fields *namedFields) *jsonPath {
 	path := p.prefix + name
-	member := &jsonPath{prefix: path + ".", column: fields.columnFor(path)}
-	member.enter = slices.ContainsFunc(fields.labels[:], func(label string) bool {
-		return strings.HasPrefix(label, member.prefix)
-	})
+	member := &jsonPath{prefix: path + ".", column: fields.columnFor(path), headers: isHeaders(name)}
+	member.enter = fields.mayHaveWithin(member.prefix)
 	if p.members == nil {
 		p.members = map[string]*jsonPath{}
 	}

@@ -51,6 +51,7 @@ func forkable(format string, b *binding, newSplitter func() splitter) *layout {
 // A binding says which cell of a line holds each field.
 type binding struct {
 	columns     []boundColumn
+	formulas    []boundFormula
 	labels      [fieldCount]string  // where each field is, in words; blank if nowhere
 	units       [fieldCount]float64 // nanoseconds or bytes, where a name gives them
 	settled     [fieldCount]bool
@@ -79,6 +80,9 @@ func (b *binding) lastIndex() (last int) {
 	for _, c := range b.columns {
 		last = max(last, c.index)
 	}
+	for _, f := range b.formulas {
+		last = max(last, slices.Max(f.indexes))
+	}
 	return last
 }
 
@@ -87,6 +91,9 @@ func (b *binding) lastIndex() (last int) {
 type row struct {
 	fields [fieldCount][]byte
 	*binding
+	// Room for formulas, since goroutines may share a binding.
+	operands [][]byte
+	made     []byte
 }
 
 var empty = []byte{}
@@ -109,6 +116,10 @@ func (b *binding) fill(r *row, cells [][]byte) error {
 		default:
 			r.fields[c.field] = empty
 		}
+	}
+	r.made = r.made[:0]
+	for i := range b.formulas {
+		b.formulas[i].apply(r, cells)
 	}
 	if b.requestLine && !isPath(r.fields[fieldKey]) && !isAbsoluteURL(r.fields[fieldKey]) {
 		r.splitRequest()

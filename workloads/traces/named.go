@@ -1,9 +1,11 @@
 package traces
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // namedFields gathers the cells of a line that names each, and may leave any out.
@@ -11,21 +13,25 @@ type namedFields struct {
 	*binding
 	known  map[string]bool // the names in the sample
 	vendor *vendor
-	cells  [][]byte // by field
-	text   []byte
+	// operands are the names that formulas take and no field has. Their cells follow the fields'.
+	operands []string
+	cells    [][]byte // by field
+	text     []byte
 	// A helper's fields are frozen, and are baffled by a line that has one more.
 	frozen, baffled bool
 }
 
 func (n *namedFields) fork() *namedFields {
 	return &namedFields{
-		binding: n.clone(), known: n.known, vendor: n.vendor, cells: make([][]byte, fieldCount), frozen: true,
+		binding: n.clone(), known: n.known, vendor: n.vendor, operands: n.operands,
+		cells: make([][]byte, len(n.cells)), frozen: true,
 	}
 }
 
 // bindPaths judges the rows that are requests, since the same file may hold other events.
 func (d *detector) bindPaths(s *sheet) (*namedFields, error) {
-	b, err := d.bindNamed(s.requestRows())
+	requests := s.requestRows()
+	b, err := d.bindNamed(requests)
 	if errors.Is(err, errNoKey) {
 		err = fmt.Errorf("no field holds a key or URL; name it with --columns key=NAME, "+
 			"where a name may be a dotted path; %s", d.newBinder(s).inventory())
@@ -33,17 +39,57 @@ func (d *detector) bindPaths(s *sheet) (*namedFields, error) {
 	if err != nil {
 		return nil, err
 	}
-	fields := &namedFields{binding: b, known: map[string]bool{}, cells: make([][]byte, fieldCount)}
-	for i, c := range b.columns {
-		b.columns[i].index = int(c.field)
-	}
+	fields := &namedFields{binding: b, known: map[string]bool{}}
 	for name := range s.byName {
 		fields.known[name] = true
 	}
 	if i := slices.IndexFunc(vendors, func(v *vendor) bool { return v.name == b.vendor }); i >= 0 {
 		fields.vendor = vendors[i]
+		fields.addFormulas(d.newBinder(requests))
 	}
+	for i, c := range b.columns {
+		b.columns[i].index = fields.placeOf(b.labels[c.field])
+	}
+	fields.cells = make([][]byte, int(fieldCount)+len(fields.operands))
 	return fields, nil
+}
+
+// addFormulas keeps a place for a name that the sample lacks too, since a later line may have it.
+func (n *namedFields) addFormulas(b *binder) {
+	b.vendor = n.vendor
+	b.addFormulas(n.binding, b.find)
+	for _, f := range n.formulas {
+		for i, name := range strings.Fields(f.from) {
+			if f.indexes[i] >= 0 {
+				name = b.columns[f.indexes[i]].name
+			}
+			if n.placeOf(name) < 0 {
+				n.operands = append(n.operands, name)
+			}
+			f.indexes[i] = n.placeOf(name)
+		}
+	}
+}
+
+// placeOf returns the index of a name's cell, or -1. Fields that have the same name share one.
+func (n *namedFields) placeOf(name string) int {
+	if i := slices.Index(n.operands, name); i >= 0 {
+		return int(fieldCount) + i
+	}
+	return slices.Index(n.labels[:], name)
+}
+
+// mayHaveWithin reports whether a name that is wanted, now or later, starts with a prefix.
+func (n *namedFields) mayHaveWithin(prefix string) bool {
+	starts := func(name string) bool { return strings.HasPrefix(name, prefix) }
+	if n.vendor != nil {
+		for f, names := range n.vendor.namedColumns {
+			if slices.Contains(lateHeaders, f) && slices.ContainsFunc(names, starts) {
+				return true
+			}
+		}
+	}
+	return slices.ContainsFunc(n.labels[:], starts) || slices.ContainsFunc(n.operands, starts)
 }
 
 // requestRows returns the rows that have an HTTP method, if only some have.
@@ -70,21 +116,22 @@ func (s *sheet) requestRows() *sheet {
 // lateFields are often left out where they are empty, so they may first come after the sample.
 var lateFields = []field{fieldQuery, fieldSubrequest, fieldFromClient, fieldUploaded, fieldVariant, fieldSite}
 
+// lateHeaders may too, under a vendor's own names, which need no values to bear them out.
+var lateHeaders = []field{fieldRange, fieldObjectSize, fieldMaxAge}
+
 // columnFor returns where a name's value goes, or -1.
 func (n *namedFields) columnFor(name string) int {
-	if f := slices.Index(n.labels[:], name); f >= 0 && name != "" {
-		return f
+	if place := n.placeOf(name); place >= 0 && name != "" {
+		return place
 	}
 	m := meaningOf(name)
+	mayBeLate := m.rank > 0 && slices.Contains(lateFields, m.field)
 	if n.vendor != nil {
-		for f, names := range n.vendor.namedColumns {
-			endsIt := func(known string) bool { return slices.Contains(endings(name), simplify(known)) }
-			if slices.ContainsFunc(names, endsIt) {
-				m = meaning{field: f, rank: 1}
-			}
+		if f, documented := n.vendor.fieldOf(name); documented {
+			m.field, mayBeLate = f, slices.Contains(lateFields, f) || slices.Contains(lateHeaders, f)
 		}
 	}
-	if n.known[name] || m.rank == 0 || n.has(m.field) || n.settled[m.field] || !slices.Contains(lateFields, m.field) {
+	if n.known[name] || !mayBeLate || n.has(m.field) || n.settled[m.field] {
 		return -1
 	}
 	if n.frozen {
@@ -113,6 +160,9 @@ func (n *namedFields) finish(r *row) error {
 	}
 	if n.cells[fieldKey] != nil {
 		return n.fill(r, n.cells)
+	}
+	if method := n.cells[fieldMethod]; method != nil && !readOperation.Match(bytes.ToLower(method)) {
+		return n.fill(r, n.cells) // such as listing a bucket, which needs no key to be skipped
 	}
 	isHTTP := n.has(fieldStatus) || n.has(fieldMethod)
 	if isHTTP && n.cells[fieldStatus] == nil && n.cells[fieldMethod] == nil {
