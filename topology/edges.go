@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -93,7 +94,9 @@ func (f *graphFile) speedOf(edge graphElement) (units.Bandwidth, error) {
 var (
 	// speedForm has a multiplier, and then a number with a prefix and a unit, or a carrier and its level.
 	speedForm = regexp.MustCompile(`(?i)\b(?:(\d+) ?[x×*] ?)?(?:(\d+(?:\.\d+)?) ` +
-		`?([kmgt])(bps|b/s|bits?(?:/s(?:ec)?)?|b?e|b)?|(OC|STM|DS|T|E)[- ]?(\d+)c?)\b`)
+		`?([kmgt])(?:ilo|ega|iga?|era)?(bps|b/s|bits?(?:/s(?:ec)?)?|b?e|b)?|(OC|STM|DS|T|E)[- ]?(\d+)c?)\b`)
+	// carrierForm is a carrier and then a speed, as in OC-3/155M, which only looks like a range.
+	carrierForm = regexp.MustCompile(`(?i)\b(OC|STM|DS|T|E)[- ]?\d+c? ?[-–/] ?(\d[\d.]* ?[kmgt])`)
 	// vagueForm is a bound, a range, or a number whose comma may mean either thing.
 	vagueForm = regexp.MustCompile(`(?i)[<>≤≥]|\d ?(-|–|to|/) ?\d|\d,\d|\b(under|over|up to|than)\b`)
 
@@ -105,21 +108,32 @@ var (
 )
 
 // speedInWords reads a label such as 8 Mbps, 2x10GE or OC-192. It returns 0 unless that names one speed.
+// The same speed may be named again, roughly, as in 45 Mbps DS-3; the first counts.
 func speedInWords(label string) units.Bandwidth {
-	found := speedForm.FindAllStringSubmatch(label, 2)
-	if len(found) != 1 || vagueForm.MatchString(label) {
+	found := speedForm.FindAllStringSubmatch(label, -1)
+	if len(found) == 0 || vagueForm.MatchString(carrierForm.ReplaceAllString(label, "$2")) {
 		return 0
 	}
+	bits := bitsIn(found[0])
+	for _, other := range found[1:] {
+		if math.Abs(bitsIn(other)-bits) > 0.05*bits {
+			return 0
+		}
+	}
+	return units.Bandwidth(bits / 8)
+}
+
+// bitsIn returns the bits a second in a match of [speedForm].
+func bitsIn(m []string) float64 {
 	number := func(text string) float64 {
 		value, _ := strconv.ParseFloat(text, 64)
 		return value
 	}
-	m := found[0]
 	times, unit, carrier, level := max(number(m[1]), 1), m[4], strings.ToLower(m[5]), m[6]
 	bits := number(m[2])*bitsInPrefix[strings.ToLower(m[3])] +
 		number(level)*bitsPerLevel[carrier] + bitsOfCarrier[carrier+level]
 	if unit == "B/s" || unit == "Bps" {
 		bits *= 8
 	}
-	return units.Bandwidth(times * bits / 8)
+	return times * bits
 }

@@ -175,8 +175,9 @@ func (n *Network) Resolve(name string) (SiteID, error) {
 }
 
 // Closest returns the index of the candidate that is the named place, or else is
-// nearest to it, or -1.
+// nearest to it, or -1. The name may be a PoP's; see [Network.PlaceIn].
 func (n *Network) Closest(name string, candidates []SiteID) int {
+	name = n.PlaceIn(name)
 	site, _ := n.place(name)
 	if id, ok := n.Find(name); ok {
 		if i := slices.Index(candidates, id); i >= 0 {

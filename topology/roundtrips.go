@@ -38,6 +38,7 @@ func (n *Network) readRoundTrips(rows []tableRow) error {
 		columns[i] = tableName(name)
 	}
 	n.learnNames(header.cells[1:])
+	plain := plainNumbers(rows[1:])
 	for _, row := range rows[1:] {
 		from := tableName(row.cells[0])
 		if from == "" || !slices.Contains(columns[1:], from) {
@@ -51,8 +52,7 @@ func (n *Network) readRoundTrips(rows []tableRow) error {
 			if slices.Contains([]string{"", "na", "nan", "null"}, fold(cell)) || cell == "-1" {
 				continue
 			}
-			ms, err := quantity.ParseNumber(
-				strings.TrimSpace(strings.TrimSuffix(strings.Replace(cell, ",", ".", 1), "ms")))
+			ms, err := quantity.ParseNumber(plain.Replace(cell))
 			if header.cell(i+1) == "" {
 				err = errors.New("the value has no site above it")
 			}
@@ -65,6 +65,33 @@ func (n *Network) readRoundTrips(rows []tableRow) error {
 		}
 	}
 	return nil
+}
+
+// thousands is a round trip of a second or more, with a mark after its first digit.
+var thousands = regexp.MustCompile(`^[1-9][.,]\d{3}\s*(ms)?$`)
+
+// plainNumbers returns what leaves only digits and a decimal point in a table's cells. A mark groups
+// thousands if it stands nowhere else, and the other is the decimal mark. So does a comma among whole numbers.
+func plainNumbers(rows []tableRow) *strings.Replacer {
+	isDecimal, hasWhole := map[byte]bool{}, false
+	for _, row := range rows {
+		for _, cell := range row.cells[1:] {
+			mark := strings.LastIndexAny(cell, ".,")
+			if mark < 0 {
+				hasWhole = hasWhole || cell != "-1" && strings.ContainsAny(cell, "123456789")
+			} else if !thousands.MatchString(cell) {
+				isDecimal[cell[mark]] = true
+			}
+		}
+	}
+	dropped := []string{"ms", "", " ", "", "\u00a0", "", "\u202f", "", "'", "", "’", ""}
+	switch {
+	case isDecimal[','] && !isDecimal['.']:
+		return strings.NewReplacer(append(dropped, ".", "", ",", ".")...)
+	case !isDecimal[','] && (isDecimal['.'] || hasWhole):
+		return strings.NewReplacer(append(dropped, ",", "")...)
+	}
+	return strings.NewReplacer(append(dropped, ",", ".")...)
 }
 
 // oneWay returns half the mean of the round trips measured from either end.

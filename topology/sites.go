@@ -5,6 +5,8 @@ package topology
 import (
 	_ "embed"
 	"math"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -45,6 +47,11 @@ func geoLatency(p, q Position) time.Duration {
 //go:embed cities.csv
 var cityTable string
 
+// townTable has the other towns in which CDNs have PoPs, in the same form. They are known, but not listed.
+//
+//go:embed towns.csv
+var townTable string
+
 type gazetteer struct {
 	names       []string
 	byName      map[string]Site  // by folded name, airport code or other name
@@ -53,7 +60,7 @@ type gazetteer struct {
 
 var cities = sync.OnceValue(func() gazetteer {
 	g := gazetteer{byName: map[string]Site{}, populations: map[string]int64{}}
-	for line := range strings.Lines(cityTable) {
+	for line := range strings.Lines(cityTable + townTable) {
 		fields := strings.Split(strings.TrimSpace(line), ",")
 		g.names = append(g.names, fields[0])
 		for _, name := range append(strings.Fields(fields[1]), fields[0]) {
@@ -61,6 +68,7 @@ var cities = sync.OnceValue(func() gazetteer {
 		}
 		g.populations[fold(fields[0])], _ = strconv.ParseInt(fields[4], 10, 64) // 0 if blank
 	}
+	g.names = g.names[:strings.Count(cityTable, "\n")]
 	return g
 })
 
@@ -78,6 +86,38 @@ func Cities() []string { return append([]string(nil), cities().names...) }
 func city(name string) (Site, bool) {
 	site, ok := cities().byName[fold(name)]
 	return site, ok
+}
+
+// codeInName is a part of a machine's or a PoP's name that may be an airport code, with any number after it.
+var codeInName = regexp.MustCompile(`^([A-Za-z]{3})(\d\w*)?$`)
+
+// PlaceIn returns the place in a name such as FRA56-P1 or cache-fra19146-FRA, or the name itself if
+// that is a place or has none. Of a list of machines the last counts, as it is the nearest to the client.
+func (n *Network) PlaceIn(name string) string {
+	last := strings.TrimSpace(name[strings.LastIndexByte(name, ',')+1:])
+	parts := strings.FieldsFunc(last, func(r rune) bool { return strings.ContainsRune("-_.:", r) })
+	isNumbered := strings.ContainsAny(last, "0123456789")
+	if n.knows(name) || len(parts) == 1 && !isNumbered {
+		return name
+	}
+	for i, part := range slices.Backward(parts) {
+		match := codeInName.FindStringSubmatch(part)
+		if match == nil || !n.knows(match[1]) {
+			continue
+		}
+		// The first words of san-mateo and LOS-GATOS are not codes.
+		standsOut := isNumbered && match[1] == strings.ToUpper(match[1])
+		if match[2] != "" || standsOut || i == len(parts)-1 || unicode.IsDigit(rune(parts[i+1][0])) {
+			return match[1]
+		}
+	}
+	return name
+}
+
+func (n *Network) knows(name string) bool {
+	_, inUse := n.Find(name)
+	_, isPlace := n.place(name)
+	return inUse || isPlace
 }
 
 // fold keeps a name's letters and digits, without case or accents.

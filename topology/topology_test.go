@@ -158,6 +158,75 @@ func TestRoundTripsAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestRoundTripsOfOverASecond(t *testing.T) {
+	for _, c := range []struct {
+		near, far string
+		want      float64
+	}{
+		{"15.5", "1,290.5", 1290.5}, {"15,5", "1.290,5", 1290.5}, {"15,5", "1 290,5 ms", 1290.5},
+		{"15", "1'290.5", 1290.5}, {"15", "1,290", 1290}, {"15.5", "1,290", 1290}, {"15,5", "1.290", 1290},
+		{"15,500", "1,290", 1.29}, {"15.5", "1.290", 1.29}, {"15", "1.290", 1.29}, {"2,500", "1,290", 1.29},
+	} {
+		content := fmt.Sprintf("site,a,b,c\na,0,%q,%q\nb,,0,\nc,,,0\n", c.near, c.far)
+		n, faults := build(t, Settings{RoundTrips: testkit.File(t, "rtt.csv", content)})
+		if faults != "" {
+			t.Fatal(faults)
+		}
+		testkit.Near(t, c.far+" beside "+c.near, 2*oneWay(t, n, "a", "c"), c.want, 1e-6)
+	}
+}
+
+func TestPlacesInNamesOfPoPs(t *testing.T) {
+	n, _ := build(t, Settings{})
+	for name, want := range map[string]string{
+		"FRA56-P1": "Frankfurt", "IAD89-C3": "Washington", "cache-fra19146-FRA": "Frankfurt", "DUS": "Dusseldorf",
+		"cache-chi-klot8100-CHI": "Chicago", "cache-sea1": "Seattle", "LHR-a209ada3": "London", "HIO52-P1": "Portland",
+		"8a1add3c4d5e6f70-KIV": "Chisinau", "cache-iad1-IAD, cache-ams2-AMS": "Amsterdam", "edge-gva": "Geneva",
+		"ams-01.example.net": "Amsterdam", "San Jose": "San Jose", "SJO": "San Jose CR", "us-east-1": "us-east-1",
+		"San Mateo": "", "san-mateo-1": "", "LOS-GATOS": "", "Lille, FRA": "", "XXX12-P1": "", "": "", "-": "",
+	} {
+		got := ""
+		if id, err := n.Resolve(n.PlaceIn(name)); err == nil {
+			got = n.Sites[id].Name
+		}
+		if got != want {
+			t.Errorf("%q is at %q, want %q", name, got, want)
+		}
+	}
+}
+
+func TestBuiltInNamesHaveOnePlaceEach(t *testing.T) {
+	seen := map[string]string{}
+	for line := range strings.Lines(cityTable + townTable) {
+		fields := strings.Split(line, ",")
+		for _, name := range append(strings.Fields(fields[1]), fields[0]) {
+			if other, taken := seen[fold(name)]; taken {
+				t.Errorf("%s is both %s and %s", name, other, fields[0])
+			}
+			seen[fold(name)] = fields[0]
+		}
+	}
+}
+
+func TestEveryPoPOfThreeCDNsHasAPlace(t *testing.T) {
+	for _, cdn := range []string{"cloudflare", "cloudfront", "fastly"} {
+		err := importTable(testkit.ReferenceData(t, "world/"+cdn+".csv"), func(rows []tableRow) error {
+			lat := slices.IndexFunc(rows[0].cells, func(name string) bool { return strings.HasPrefix(name, "lat") })
+			for _, row := range rows[1:] {
+				code := row.cell(0)
+				listed, _ := parsePosition(row.cell(lat), row.cell(lat+1))
+				if site, known := city(code); !known {
+					t.Errorf("%s's %s has no place", cdn, code)
+				} else if listed != nil && code != "SSA" { // which the list has 800 km inland
+					testkit.Near(t, code+", km off", site.Position.kilometresTo(*listed), 0, 100)
+				}
+			}
+			return nil
+		})
+		testkit.Must(t, err)
+	}
+}
+
 // The built-in cities' positions are checked against measurements that they were not taken from.
 func TestGeoIsCloseToMeasuredRoundTrips(t *testing.T) {
 	measured, faults := build(t, Settings{RoundTrips: testkit.ReferenceData(t, "latency/rtt-matrix.csv")})
@@ -208,6 +277,8 @@ func TestSpeedsInLabels(t *testing.T) {
 		"1 MB/s": 8, "OC-192c": 9953.28, "STM-16": 2488.32, "T1": 1.544,
 		"<10 Gbps": 0, "1-10 Gbps": 0, "2,5 Gbps": 0, "1 Gbps or 10 Gbps": 0,
 		"400 km of fibre": 0, "GEANT": 0, "e12": 0,
+		"45 Mbps DS-3": 45, "OC-48 (2.5 Gbps)": 2488.32, "OC-3/STM-1": 155.52, "STM-1/155M": 155.52,
+		"10 GigE": 10_000, "100 Megabit": 100, "2x10GE, 20 Gbps": 20_000, "OC-3/12": 0, "OC-3 or OC-12": 0,
 	} {
 		testkit.Near(t, label, float64(speedInWords(label))*8/1e6, megabits, 1e-6)
 	}

@@ -223,9 +223,6 @@ func (w *Workload) locate(sites []string) (homes []int) {
 	var unknown []string
 	for _, name := range sites {
 		home := w.env.Locate(name)
-		if home < 0 && len(name) > 3 && name[3] >= '0' && name[3] <= '9' {
-			home = w.env.Locate(name[:3]) // a PoP such as FRA53-C1
-		}
 		homes = append(homes, home)
 		if home < 0 && len(unknown) < 5 && name != "" {
 			unknown = append(unknown, problem.Quote(name))

@@ -146,10 +146,7 @@ func (l *siteList) context() workloads.Context {
 }
 
 func (l *siteList) locate(name string) int {
-	id, err := l.network.Resolve(name)
-	if err != nil && len(name) > 3 && name[3] >= '0' && name[3] <= '9' {
-		id, err = l.network.Resolve(name[:3]) // a PoP such as FRA53-C1
-	}
+	id, err := l.network.Resolve(l.network.PlaceIn(name))
 	if err == nil {
 		name = l.network.Sites[id].Name
 	}
