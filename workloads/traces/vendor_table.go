@@ -216,8 +216,9 @@ var vendors = []*vendor{
 	{
 		name: "cloudfront-realtime", summary: "CloudFront's real-time logs", separator: '\t',
 		signature: regexp.MustCompile(cloudFront + `([^\t]*\t){29}`),
-		columns:   realTimeStart + " - host response_time - - - - - query - - - - cache_status - - - length range range_end",
-		tookUnit:  "s",
+		columns: realTimeStart + " - host response_time - - - - - query - - - - cache_status - - - length " +
+			"range range_end",
+		tookUnit: "s",
 	},
 	{
 		name: "cloudfront-realtime", separator: '\t',
