@@ -20,7 +20,10 @@ type binder struct {
 	*detector
 	vendor    *vendor
 	chosen    [fieldCount]*column
-	settled   [fieldCount]bool // by the user or the vendor, perhaps as no column
+	settled   [fieldCount]bool   // by the user or the vendor, perhaps as no column
+	byWord    map[string]*column // for a vendor without names, by the words of its columns
+	formulas  []boundFormula
+	parts     []*column // that have no field of their own, and go into one
 	notes     []string
 	onlyGiven bool // whether no column is to be used but the user's
 }
@@ -66,7 +69,9 @@ func (b *binder) settle(f field, c *column) {
 
 func (b *binder) isOpen(f field) bool { return !b.settled[f] && b.chosen[f] == nil }
 
-func (b *binder) isFree(c *column) bool { return !slices.Contains(b.chosen[:], c) }
+func (b *binder) isFree(c *column) bool {
+	return !slices.Contains(b.chosen[:], c) && !slices.Contains(b.parts, c)
+}
 
 // free returns the columns without a meaning yet that pass a test.
 func (b *binder) free(test func(*column) bool) []*column {
@@ -300,6 +305,9 @@ func (b *binder) chooseRest() {
 
 // chooseOptional looks for the fields that any kind of log may have besides its own.
 func (b *binder) chooseOptional() {
+	if b.vendor != nil {
+		b.chooseFormulas()
+	}
 	b.chooseByName(fieldQuery, func(c *column) bool {
 		return b.chosen[fieldKey].mostly(isTarget) &&
 			(!c.meaning.doubtful || c.filled() == 0 || c.atLeast(0.5, queryForm.Match)) || !c.meaning.doubtful
@@ -337,6 +345,7 @@ func (b *binder) binding() *binding {
 			out.guessedUnit = unit
 		}
 	}
+	b.recordFormulas(out)
 	if b.vendor != nil {
 		out.vendor = b.vendor.name
 		out.units[fieldTime] = cmp.Or(b.vendor.timeUnit, out.units[fieldTime])

@@ -21,12 +21,9 @@ var durationUnits = map[string]float64{
 	"secs": 1e9, "milliseconds": 1e6, "micros": 1e3, "microseconds": 1e3, "nanos": 1, "nanoseconds": 1,
 }
 
-// knownUnits are those of response times, by vendor or by the column's own name.
+// knownUnits are those of response times, by the column's own name.
 var knownUnits = map[string]string{
-	"cloudfront": "s", "cloudfront-realtime": "s", "azure": "s", "caddy": "s", "ingress-nginx": "s",
-	"iis": "ms", "envoy": "ms", "har": "ms", "squid": "ms", "tencent": "ms", "s3": "ms", "traefik": "ns", "ecs": "ns",
-	"request_time": "s", "rt": "s", "ttms": "ms",
-	"%T": "s", "%Ts": "s", "%Tms": "ms", "%Tus": "us", "%D": "us",
+	"request_time": "s", "rt": "s", "ttms": "ms", "%T": "s", "%Ts": "s", "%Tms": "ms", "%Tus": "us", "%D": "us",
 }
 
 // withoutUnit splits what --columns gives for a response time, such as took:ms.
@@ -133,8 +130,8 @@ func (b *binder) responseTimeUnit(c *column) (unit string, guessed bool) {
 	if last := lastWord.FindStringSubmatch(c.name); last != nil && durationUnits[strings.ToLower(last[1]+last[2])] > 0 {
 		return strings.ToLower(last[1] + last[2]), false
 	}
-	if b.vendor != nil && knownUnits[b.vendor.name] != "" {
-		return knownUnits[b.vendor.name], false
+	if b.vendor != nil && b.vendor.givesUnitOf(c) {
+		return b.vendor.tookUnit, false
 	}
 	grouping := []byte{otherMark(cmp.Or(c.decimalMark(), '.'))}
 	isWhole := c.atLeast(1, func(cell []byte) bool { return isInteger(bytes.ReplaceAll(cell, grouping, nil)) })

@@ -73,8 +73,9 @@ func (d *textDecoder) close() {
 
 func (d *textDecoder) knowledge() knowledge {
 	return knowledge{
-		times: d.times.clockSettings, uploads: d.uploads.clockSettings, tier: d.tier, columns: len(d.layout.columns),
-		sites: len(d.sites.index), variants: len(d.variants.index), cachings: len(d.cachings.byText),
+		times: d.times.clockSettings, uploads: d.uploads.clockSettings, tier: d.tier,
+		columns: len(d.layout.columns) + len(d.layout.unused),
+		sites:   len(d.sites.index), variants: len(d.variants.index), cachings: len(d.cachings.byText),
 	}
 }
 

@@ -106,7 +106,8 @@ func TestTheScannerAgreesWithTheLibraries(t *testing.T) {
 		b := new(binding)
 		b.labels[fieldKey], b.labels[fieldSize], b.labels[fieldTime], b.labels[fieldClient] = "b.url", "size", "time",
 			"a"
-		return &namedFields{binding: b, cells: make([][]byte, fieldCount), frozen: true}
+		known := map[string]bool{"b": true, "b.c": true, "e": true}
+		return &namedFields{binding: b, known: known, cells: make([][]byte, fieldCount), frozen: true}
 	}
 	random, root, scanned := rand.New(rand.NewPCG(1, 1)), &jsonPath{column: -1}, 0
 	for range 50_000 {

@@ -20,6 +20,10 @@ type lookalike struct {
 	fits, shows, hints func(*binder, *column) bool
 }
 
+func (l *lookalike) suggests(name string) bool {
+	return l.names.MatchString(simplify(name)) && !l.others.MatchString(simplify(name))
+}
+
 // mostly makes a test of cells one of columns. Words for no value do not count.
 func mostly(test func([]byte) bool) func(*binder, *column) bool {
 	return func(_ *binder, c *column) bool {
@@ -109,7 +113,7 @@ func (b *binder) chooseLookalike(l lookalike) {
 	var clear, doubtful []*column
 	isPossible := func(c *column) bool { return c.filled() > 0 && !l.others.MatchString(simplify(c.name)) }
 	for _, c := range b.free(isPossible) {
-		isNamed := l.names.MatchString(simplify(c.name))
+		isNamed := l.suggests(c.name)
 		switch {
 		case isNamed && l.fits(b, c):
 			clear = slices.Insert(clear, 0, c)
@@ -119,7 +123,7 @@ func (b *binder) chooseLookalike(l lookalike) {
 			doubtful = append(doubtful, c)
 		}
 	}
-	clear = prefer(clear, func(c *column) bool { return l.names.MatchString(simplify(c.name)) })
+	clear = prefer(clear, func(c *column) bool { return l.suggests(c.name) })
 	if len(clear) > 0 && !b.onlyGiven && !slices.ContainsFunc(clear, clear[0].differsFrom) {
 		b.chosen[l.field] = clear[0]
 		return

@@ -74,7 +74,7 @@ func (in *interpreter) cacheWord(text []byte) cacheWord {
 	word, seen := in.statuses[string(text)]
 	if !seen {
 		word.status = max(parseCacheStatus(text), parseHitFlag(text))
-		word.known = word.status != NoStatus || isUnstated(text)
+		word.known = word.status != NoStatus || isUnstated(text) || isNeutralStatus(text)
 		if len(in.statuses) < 1000 {
 			in.statuses[string(text)] = word
 		}
