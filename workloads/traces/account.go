@@ -224,7 +224,7 @@ func (l *layout) source(f field) string {
 	}
 	var labels []string
 	for _, part := range parts {
-		if l.has(part) {
+		if l.has(part) && !strings.Contains(l.labels[parts[len(parts)-1]], " "+l.labels[part]+" ") {
 			labels = append(labels, l.labels[part])
 		}
 	}

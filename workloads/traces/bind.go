@@ -281,7 +281,7 @@ func (b *binder) chooseClient() {
 
 // standsBehind reports whether a column has the real clients, where another has their proxy.
 func (b *binder) standsBehind(c, proxy *column) bool {
-	if !c.mostly(isAddress) {
+	if !c.atLeast(0.9, isAddress) { // where lines have different widths, a column may be several things
 		return false
 	}
 	return proxy == nil || !proxy.any(isPublicAddress) && c.any(isPublicAddress) ||

@@ -135,7 +135,7 @@ func (b *binder) responseTimeUnit(c *column) (unit string, guessed bool) {
 	}
 	grouping := []byte{otherMark(cmp.Or(c.decimalMark(), '.'))}
 	isWhole := c.atLeast(1, func(cell []byte) bool { return isInteger(bytes.ReplaceAll(cell, grouping, nil)) })
-	if unit := knownUnits[c.name]; unit != "" && (!isWhole || c.name[0] == '%') {
+	if unit := knownUnits[c.name]; unit != "" && (!isWhole || unit != "s" || c.name[0] == '%') {
 		return unit, false
 	}
 	hasOwnUnit := func(cell []byte) bool { return !isDigit(cell[len(cell)-1]) || elapsedForm.Match(cell) }

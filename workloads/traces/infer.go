@@ -363,9 +363,20 @@ func (b *binder) inferClient() error {
 	for _, c := range b.addresses() {
 		if b.isOpen(fieldForwarded) && b.standsBehind(c, b.chosen[fieldClient]) {
 			b.chosen[fieldForwarded] = c
+			b.doubtIfRagged(fieldForwarded)
 		}
 	}
 	return nil
+}
+
+// doubtIfRagged notes a column that is known only by its place after the key, in lines of different widths.
+func (b *binder) doubtIfRagged(f field) {
+	c, last := b.chosen[f], b.columns[len(b.columns)-1]
+	isShort := func(cell []byte) bool { return cell == nil }
+	if c.name == "" && c.index > b.chosen[fieldKey].index && slices.ContainsFunc(last.cells, isShort) {
+		b.notes = append(b.notes, fmt.Sprintf("the lines differ in their number of columns, so %s may not always be "+
+			"what it is taken for; if it is not, say --columns %s=none", describe([]*column{c}), fieldNames[f]))
+	}
 }
 
 func (b *binder) inferHost() error {

@@ -108,6 +108,9 @@ func (d *detector) jsonSheet(sample [][]byte) *sheet {
 			if text, ok := scalar(value); ok {
 				s.set(prefix+name, []byte(text))
 			}
+			if value.Type == gjson.JSON && len(s.parents) < maxColumns {
+				s.parents[prefix+name] = true
+			}
 			if value.IsArray() && isHeaders(name) {
 				eachHeader(value, func(header string, value gjson.Result) {
 					s.set(prefix+name+"."+header, []byte(value.Str))

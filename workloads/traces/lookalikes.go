@@ -21,7 +21,8 @@ type lookalike struct {
 }
 
 func (l *lookalike) suggests(name string) bool {
-	return l.names.MatchString(simplify(name)) && !l.others.MatchString(simplify(name))
+	name = simplify(name)
+	return l.names.MatchString(name) && !l.others.MatchString(name) && !farSide.MatchString(name)
 }
 
 // mostly makes a test of cells one of columns. Words for no value do not count.
@@ -31,12 +32,13 @@ func mostly(test func([]byte) bool) func(*binder, *column) bool {
 	}
 }
 
-const farSide = `upstream|origin|backend`
+// farSide marks a column that is about the way to the origin, and so is never clearly the client's.
+var farSide = regexp.MustCompile(`upstream|origin|backend|target|shield`)
 
 var lookalikes = []lookalike{
 	{
 		field: fieldRange, what: "a range", loss: "parts have no place in their objects",
-		names: regexp.MustCompile(`ranges?(header|bytes)?$`), others: regexp.MustCompile(farSide + `|accept|ifrange`),
+		names: regexp.MustCompile(`ranges?(header|bytes)?$`), others: regexp.MustCompile(`accept|ifrange`),
 		fits: mostly(rangeForm.Match), shows: (*binder).showsRanges,
 	},
 	{
@@ -61,14 +63,14 @@ var lookalikes = []lookalike{
 		field: fieldQuery, what: "a query", loss: "URLs that differ only in it count as one object",
 		names: regexp.MustCompile(
 			`quer(y|ystr|ystring|yparams|yargs)$|(^|url|uri|req|request)(qs|args|params|search)$`),
-		others: regexp.MustCompile(farSide + `|refer|sql|db|dns|cookie|control|range`),
+		others: regexp.MustCompile(`refer|sql|db|dns|cookie|control|range`),
 		fits:   mostly(isQuery), shows: mostly(startsQuery), hints: mostly(isPairedQuery),
 	},
 	{
 		field: fieldResponseTime, what: "a duration", loss: "no response time is observed",
 		names: regexp.MustCompile(`(resp|response|req|request|total|serve|transfer|download|process|processing|` +
-			`service|turnaround)time|duration|latency|elapsed|taken|took|^ttms$|ttlb|timeto(response|lastbyte)`),
-		others: regexp.MustCompile(farSide + `|target|first|ttfb|connect|header|dns|tls|ssl|rtt|queue|wait|stamp|` +
+			`service|turnaround)time|duration|latency|elapsed|taken|took|^ttms$|ttlb|timeto(response|lastbyte|serv)`),
+		others: regexp.MustCompile(`first|ttfb|connect|header|dns|tls|ssl|rtt|queue|wait|stamp|` +
 			`video|session|timeout|bytes|size|length$|port$|id$|count|width|height|age$|ttl$|offset|ratio$`),
 		fits: (*binder).fitsDurations, shows: mostly(timeWithUnit.Match), hints: (*binder).hintsDurations,
 	},
@@ -76,8 +78,9 @@ var lookalikes = []lookalike{
 		field: fieldSite, what: "a PoP", loss: "clients are placed by hash",
 		names: regexp.MustCompile(`(^|edge|cdn|server|fastly)(pop|colo|dc)(code|name|id)?$|` +
 			`datacent|edgelocation|servedby|fastlyserver|airport`),
-		others: regexp.MustCompile(farSide + `|shield|country|currency|lang|proto|cipher`),
-		fits:   mostly(isPlace), shows: mostly(popForm.Match), hints: mostly(isAirport),
+		others: regexp.MustCompile(`country|currency|lang|proto|cipher`),
+		fits:   mostly(isPlace), shows: mostly(popForm.Match),
+		hints: func(b *binder, c *column) bool { return mostly(isAirport)(b, c) && c.variety() > 1 },
 	},
 }
 
@@ -85,7 +88,7 @@ var lookalikes = []lookalike{
 func (b *binder) chooseLookalikes() {
 	for _, l := range lookalikes {
 		if b.isOpen(l.field) && b.lacks(l.field) {
-			b.chooseLookalike(l)
+			b.chooseLookalike(&l)
 		}
 	}
 }
@@ -109,34 +112,74 @@ func (b *binder) lacks(f field) bool {
 	return true
 }
 
-func (b *binder) chooseLookalike(l lookalike) {
-	var clear, doubtful []*column
-	isPossible := func(c *column) bool { return c.filled() > 0 && !l.others.MatchString(simplify(c.name)) }
-	for _, c := range b.free(isPossible) {
-		isNamed := l.suggests(c.name)
-		switch {
-		case isNamed && l.fits(b, c):
-			clear = slices.Insert(clear, 0, c)
-		case l.shows(b, c):
-			clear = append(clear, c)
-		case isNamed && !c.mostly(isUnstated), b.vendor == nil && l.hints != nil && l.hints(b, c):
-			doubtful = append(doubtful, c)
+// How well a column is borne out, from the best down.
+const (
+	byNameAndValuesAlone = iota // either would do
+	byNameAndValues
+	byValuesAlone
+	byName // from here on, it is only named in a warning
+	byHint
+	byNothing
+)
+
+func (b *binder) evidence(l *lookalike, c *column) int {
+	name := simplify(c.name)
+	isNamed := l.names.MatchString(name)
+	switch {
+	case c.mostly(isUnstated) && !l.fits(b, c) || c.filled() == 0 || l.others.MatchString(name):
+		return byNothing
+	case farSide.MatchString(name) && isNamed && l.fits(b, c):
+		return byHint
+	case farSide.MatchString(name):
+		return byNothing
+	case isNamed && l.shows(b, c):
+		return byNameAndValuesAlone
+	case isNamed && l.fits(b, c):
+		return byNameAndValues
+	case l.shows(b, c):
+		return byValuesAlone
+	case isNamed:
+		return byName
+	case b.vendor == nil && l.hints != nil && l.hints(b, c):
+		return byHint
+	}
+	return byNothing
+}
+
+// chooseLookalike takes the column with the best evidence, unless another with as good says something else.
+func (b *binder) chooseLookalike(l *lookalike) {
+	var best []*column
+	grade := byHint
+	for _, c := range b.free(func(*column) bool { return true }) {
+		if own := b.evidence(l, c); own < grade {
+			best, grade = []*column{c}, own
+		} else if own == grade {
+			best = append(best, c)
 		}
 	}
-	clear = prefer(clear, func(c *column) bool { return l.suggests(c.name) })
-	if len(clear) > 0 && !b.onlyGiven && !slices.ContainsFunc(clear, clear[0].differsFrom) {
-		b.chosen[l.field] = clear[0]
+	differs := func(c *column) bool { return !agree(l.field, best[0], c) }
+	switch {
+	case len(best) == 0:
 		return
-	}
-	if rivals := slices.Concat(clear, doubtful); len(rivals) > 0 {
+	case grade < byName && !b.onlyGiven && !slices.ContainsFunc(best, differs):
+		b.chosen[l.field] = best[0]
+	default:
 		b.notes = append(b.notes, fmt.Sprintf("%s looks like %s and is not used, so %s; if it is one, say %s, "+
 			"and if not, --columns %s=none",
-			describe(rivals), l.what, l.loss, b.flags(l.field, rivals), fieldNames[l.field]))
+			describe(best), l.what, l.loss, b.flags(l.field, best), fieldNames[l.field]))
 	}
 }
 
-func (c *column) differsFrom(other *column) bool {
-	return !slices.EqualFunc(c.cells, other.cells, bytes.Equal)
+// agree reports whether two columns say the same of a field, in all but a few rows.
+func agree(f field, a, b *column) bool {
+	differing := 0
+	for row, cell := range a.cells {
+		other := b.cells[row]
+		if !bytes.Equal(cell, other) && (f != fieldCacheStatus || parseCacheStatus(cell) != parseCacheStatus(other)) {
+			differing++
+		}
+	}
+	return 50*differing <= len(a.cells)
 }
 
 // showsRanges takes plain pairs of numbers only if they come with the 206s.

@@ -40,12 +40,9 @@ func (d *detector) bindPaths(s *sheet) (*namedFields, error) {
 	if err != nil {
 		return nil, err
 	}
-	fields := &namedFields{binding: b, known: map[string]bool{}, parents: map[string]bool{}}
+	fields := &namedFields{binding: b, known: map[string]bool{}, parents: s.parents}
 	for name := range s.byName {
 		fields.known[name] = true
-		for end := strings.LastIndexByte(name, '.'); end > 0; end = strings.LastIndexByte(name[:end], '.') {
-			fields.parents[name[:end]] = true
-		}
 	}
 	if i := slices.IndexFunc(vendors, func(v *vendor) bool { return v.name == b.vendor }); i >= 0 {
 		fields.vendor = vendors[i]

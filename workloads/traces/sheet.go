@@ -15,6 +15,7 @@ type sheet struct {
 	columns []*column
 	rows    int
 	byName  map[string]*column
+	parents map[string]bool // the names of JSON's objects and lists
 }
 
 // A column's cells are empty where a row has none.
@@ -26,7 +27,7 @@ type column struct {
 }
 
 func newSheet(names []string) *sheet {
-	s := &sheet{byName: map[string]*column{}}
+	s := &sheet{byName: map[string]*column{}, parents: map[string]bool{}}
 	for _, name := range names {
 		s.addColumn(name)
 	}

@@ -38,6 +38,9 @@ func (in *interpreter) readSize(r *row, record *Record) error {
 		if f == fieldSize || size > 0 && (sent == unknownSize || size < sent) {
 			sent = size
 		}
+		if f == fieldLength && string(r.fields[f]) == "0" && sent <= headerBytes { // or else it stands for unknown
+			sent = 0
+		}
 	}
 	if record.Size == 0 && record.sizing == whole {
 		record.sizing = blank

@@ -2,12 +2,15 @@ package fit
 
 import (
 	"bufio"
+	"cmp"
 	"compress/gzip"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -19,36 +22,43 @@ import (
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
-var wholeAnswer = regexp.MustCompile(`^(\S+) \S+ \S+ \[([^\]]+)\] "GET ([^\s",]+)[^"]*" 200 ([1-9]\d*)`)
+var loggedGET = regexp.MustCompile(`^(\S+) \S+ \S+ \[([^\]]+)\] "GET ([^\s",]+)[^"]*" (?:200|206|304) (\S+)`)
 
-// cleanRows returns a public trace as rows of CSV, in which every object keeps one size: a log's
-// GETs with status 200 at their first sizes, or each of AdaptSize's ids and sizes as an object.
-func cleanRows(t *testing.T, name string) (rows []string) {
+// plainRows returns a public trace's requests as rows of CSV, with each object at the largest size that any shows.
+// That is what caches hold of the trace, worked out apart from its reader.
+func plainRows(t *testing.T, name string) (rows []string) {
 	t.Helper()
 	file, err := os.Open(testkit.ReferenceData(t, "traces/"+name))
 	testkit.Must(t, err)
 	defer file.Close()
 	text, err := gzip.NewReader(file)
 	testkit.Must(t, err)
-	sizes := map[string]string{}
+	var requests [][]string // the time, the key, the size and the client
+	sizes := map[string]int{}
 	for lines := bufio.NewScanner(text); lines.Scan(); {
-		if m := wholeAnswer.FindStringSubmatch(lines.Text()); m != nil {
+		request := append(strings.Fields(lines.Text()), "")
+		if m := loggedGET.FindStringSubmatch(lines.Text()); m != nil {
 			at, _ := time.Parse("02/Jan/2006:15:04:05 -0700", m[2])
-			if sizes[m[3]] == "" {
-				sizes[m[3]] = m[4]
-			}
-			rows = append(rows, fmt.Sprintf("%d,%s,%s,%s", at.Unix(), m[3], sizes[m[3]], m[1]))
-		} else if strings.HasPrefix(name, "adaptsize") {
-			f := strings.Fields(lines.Text())
-			rows = append(rows, fmt.Sprintf("%s,%s-%s,%[3]s,", f[0], f[1], f[2]))
+			request = []string{fmt.Sprint(at.Unix()), m[3], m[4], m[1]}
+		} else if !strings.HasPrefix(name, "adaptsize") {
+			continue
 		}
+		size, _ := strconv.Atoi(request[2])
+		sizes[request[1]] = max(sizes[request[1]], size, 1)
+		requests = append(requests, request)
+	}
+	slices.SortStableFunc(requests, func(a, b []string) int {
+		return cmp.Or(len(a[0])-len(b[0]), cmp.Compare(a[0], b[0]))
+	})
+	for _, r := range requests {
+		rows = append(rows, fmt.Sprintf("%s,%s,%d,%s", r[0], r[1], sizes[r[1]], r[3]))
 	}
 	return rows
 }
 
 func writeRows(t *testing.T, rows []string) string {
 	t.Helper()
-	return testkit.File(t, "clean.csv", "time,key,size,client\n"+strings.Join(rows, "\n"))
+	return testkit.File(t, "plain.csv", "time,key,size,client\n"+strings.Join(rows, "\n"))
 }
 
 func replayed(t *testing.T, path string, capacities []string) []replay.Row {
@@ -88,17 +98,19 @@ func errorsOf(t *testing.T, trace string, fitted *Result, growth int64, changes 
 
 func TestTwinsOfPublicTraces(t *testing.T) {
 	t.Parallel()
-	for name, isClean := range map[string]bool{
+	for name, hasOneSize := range map[string]bool{
 		"nasa-1995-07.log.gz": false, "apache-combined.log.gz": false, "adaptsize-request.tr.gz": false,
 		"cache2k-web07.keys.gz": true, "cloudphysics.oracleGeneral.zst": true,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			trace := testkit.ReferenceData(t, "traces/"+name)
-			if !isClean {
-				trace = writeRows(t, cleanRows(t, name))
-			}
 			fitted := fitTo(t, trace, "")
+			t.Logf("fit gives %.2f points, and %.2f by bytes", 100*fitted.HitRatioError, 100*fitted.ByteHitRatioError)
+			testkit.Near(t, "the error by bytes that fit gives", 100*fitted.ByteHitRatioError, 0, 2.5)
+			if !hasOneSize {
+				trace = writeRows(t, plainRows(t, name))
+			}
 			requests, bytes := errorsOf(t, trace, fitted, 1)
 			testkit.Near(t, "the error", requests, 0, 1.5)
 			testkit.Near(t, "the error by bytes", bytes, 0, 2.5)
@@ -110,7 +122,7 @@ func TestTwinsOfPublicTraces(t *testing.T) {
 
 func TestHalfOfNASAPredictsAllOfItAndTenTimesIt(t *testing.T) {
 	t.Parallel()
-	rows := cleanRows(t, "nasa-1995-07.log.gz")
+	rows := plainRows(t, "nasa-1995-07.log.gz")
 	trace, half := writeRows(t, rows), fitTo(t, writeRows(t, rows[:len(rows)/2]), "")
 	requests, _ := errorsOf(t, trace, half, 1, fmt.Sprint("workload.requests=", len(rows)))
 	testkit.Near(t, "the error from half", requests, 0, 1.5)
