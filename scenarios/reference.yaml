@@ -68,6 +68,7 @@ workload:
   # columns: {time: ts, key: 2}
   # log_format: '%h %l %u %t "%r" %>s %b' # nginx's or Apache's own
   # time_format: dmy
+  # time_zones: {CST: "+08:00"}
   # decimal: comma
   # allow_malformed: 5%
   # window: 2min                 # for lines out of order

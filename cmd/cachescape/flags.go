@@ -51,6 +51,7 @@ func (f *traceFlags) add(cmd *cobra.Command) {
 	flags.StringToStringVar(&o.Columns, "columns", nil,
 		"the trace's columns by name, dotted path or number, as `time=1,key=url`")
 	flags.StringVar(&o.TimeFormat, "time-format", "", "settle ambiguous times: `s|ms|us|ns|ticks|serial|dmy|mdy`")
+	flags.StringToStringVar(&o.TimeZones, "time-zone", nil, "settle a time zone's ambiguous name, as `CST=+08:00`")
 	flags.StringVar(&o.Decimal, "decimal", "", "settle sizes such as 1.234: `point|comma`")
 	flags.StringVar(&o.Tier, nameFor(cmd, "tier"), "",
 		"in a log from --requests-out, the tier or node to read, by `NAME`")
@@ -79,6 +80,10 @@ func (f *traceFlags) changes() (changes []string) {
 	if len(o.Columns) > 0 {
 		columns, _ := json.Marshal(o.Columns) // JSON is YAML
 		changes = append(changes, "workload.columns="+string(columns))
+	}
+	if len(o.TimeZones) > 0 {
+		zones, _ := json.Marshal(o.TimeZones)
+		changes = append(changes, "workload.time_zones="+string(zones))
 	}
 	return changes
 }

@@ -170,7 +170,9 @@ func (a *account) summarize(name string) (Summary, error) {
 }
 
 // secondary fields are listed under another.
-var secondary = []field{fieldDate, fieldLength, fieldObjectSize, fieldForwarded, fieldSizeClass, fieldRangeEnd}
+var secondary = []field{
+	fieldDate, fieldZone, fieldLength, fieldObjectSize, fieldForwarded, fieldSizeClass, fieldRangeEnd,
+}
 
 // fields says where each meaning came from. One that has stand-ins lists them best first.
 func (a *account) fields() map[string]string {
@@ -196,7 +198,7 @@ func (l *layout) source(f field) string {
 	parts, between := []field{f}, " or else "
 	switch f {
 	case fieldTime:
-		parts, between = []field{fieldDate, fieldTime}, " and "
+		parts, between = []field{fieldDate, fieldTime, fieldZone}, " and "
 	case fieldVariant:
 		parts, between = []field{fieldVariant, fieldSizeClass}, " and "
 	case fieldRange:

@@ -22,6 +22,8 @@ type binder struct {
 	chosen  [fieldCount]*column
 	settled [fieldCount]bool // by the user or the vendor, perhaps as no column
 	notes   []string
+
+	laterWords []*column // of times that run over several
 }
 
 // An ambiguity is a file that is a trace, but can be read in more ways than one.
@@ -65,7 +67,9 @@ func (b *binder) settle(f field, c *column) {
 
 func (b *binder) isOpen(f field) bool { return !b.settled[f] && b.chosen[f] == nil }
 
-func (b *binder) isFree(c *column) bool { return !slices.Contains(b.chosen[:], c) }
+func (b *binder) isFree(c *column) bool {
+	return !slices.Contains(b.chosen[:], c) && !slices.Contains(b.laterWords, c)
+}
 
 // free returns the columns without a meaning yet that pass a test.
 func (b *binder) free(test func(*column) bool) []*column {
@@ -367,11 +371,12 @@ func (b *binder) chooseRest() {
 
 // binding records the choices, and notes a column of statuses that was passed over.
 func (b *binder) binding() *binding {
+	spans := b.bindTimes()
 	unused := b.statuses()
 	if b.Observe && !b.hasNumbers() {
 		b.chooseObserved()
 	}
-	out := &binding{notes: b.notes, settled: b.settled}
+	out := &binding{notes: b.notes, settled: b.settled, spans: spans}
 	for f, c := range b.chosen {
 		if c == nil {
 			continue
@@ -382,6 +387,7 @@ func (b *binder) binding() *binding {
 			out.units[f] = c.meaning.unit
 		}
 	}
+	out.labelSpans()
 	if c := b.chosen[fieldResponseTime]; c != nil {
 		unit, guessed := b.responseTimeUnit(c)
 		out.units[fieldResponseTime] = durationUnits[unit]

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"regexp"
 	"strconv"
@@ -45,6 +46,10 @@ type clock struct {
 	given   string // the layout that a log format spells out
 	last    []byte
 	value   Instant
+
+	beside     []byte // the zone in the row's own column for it
+	givenZones map[string]string
+	zones      map[string]*time.Location // the names met so far; nil where any name will do
 }
 
 // clockSettings are what a clock learns that changes the meaning of later times.
@@ -54,6 +59,7 @@ type clockSettings struct {
 	relative bool    // whether a time has lacked its day or its year, and gone by the last
 }
 
+// newClock returns a clock that only tells what is a time, and so takes no notice of a zone's name.
 func newClock(format string) clock {
 	format = strings.ToLower(format)
 	if unit, ok := timeUnits[format]; ok {
@@ -62,8 +68,24 @@ func newClock(format string) clock {
 	return clock{clockSettings: clockSettings{order: format}}
 }
 
+// readingClock returns a clock whose times are exact, or refused.
+func (o *Options) readingClock() clock {
+	c := newClock(o.TimeFormat)
+	c.givenZones, c.zones = o.TimeZones, map[string]*time.Location{}
+	return c
+}
+
 func (c *clock) fork() clock {
-	return clock{clockSettings: c.clockSettings, layout: c.layout, given: c.given}
+	own := *c
+	own.changed, own.last, own.value, own.beside, own.zones = false, nil, 0, nil, maps.Clone(c.zones)
+	return own
+}
+
+// setZone gives the zone of the next times, if they have none of their own.
+func (c *clock) setZone(text []byte) {
+	if !bytes.Equal(text, c.beside) {
+		c.beside, c.last = append(c.beside[:0], text...), c.last[:0]
+	}
 }
 
 // forget takes a helper's clock back to what the decoder's knew.
@@ -106,17 +128,12 @@ func (c *clock) parse(text []byte, headerUnit float64) (Instant, error) {
 func (c *clock) parseAnew(text []byte, headerUnit float64) (Instant, error) {
 	c.unit = cmp.Or(c.unit, headerUnit)
 	value, ok := c.number(text)
-	ok = ok && c.given == ""
-	if !ok {
-		value, ok = c.timeOfDay(text)
-		c.relative = c.relative || ok
-	}
-	if !ok {
-		t, err := c.date(string(text))
+	if !ok || c.given != "" {
+		var err error
+		value, err = c.written(string(text))
 		if err != nil {
 			return 0, err
 		}
-		value = Instant(t.UnixNano())
 	}
 	c.last = append(c.last[:0], text...)
 	c.value = value
@@ -173,53 +190,98 @@ func (c *clock) number(text []byte) (Instant, bool) {
 	return value, true
 }
 
-// timeOfDay reads a time with no date. One that is over 12 hours earlier than the last is on the next day.
-func (c *clock) timeOfDay(text []byte) (Instant, bool) {
-	const day = 24 * Instant(time.Hour)
-	if len(text) < len("0:00:00") || text[1] != ':' && text[2] != ':' {
-		return 0, false
+// written reads any time that is not a number.
+func (c *clock) written(text string) (Instant, error) {
+	local, z, ok := c.byGiven(text)
+	if !ok {
+		var rest string
+		var err error
+		rest, z = cutZone(text)
+		if local, ok = timeOfDay(rest); ok {
+			local, err = c.place(local, z)
+			return c.onNearestDay(local), err
+		}
+		local, err = c.date(rest)
+		if err != nil {
+			return 0, err
+		}
 	}
-	t, err := time.Parse(time.TimeOnly, string(text))
-	at := c.value/day*day + Instant(t.Sub(time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)))
+	if local.Year() < 1900 || local.Year() > 2110 {
+		return 0, misshapen{fmt.Errorf("%s is not a time", problem.Quote(text))}
+	}
+	t, err := c.place(local, z)
+	return Instant(t.UnixNano()), err
+}
+
+// byGiven reads a time by a log format's layout. Package time would take a zone's name for UTC.
+func (c *clock) byGiven(text string) (local time.Time, z zone, ok bool) {
+	if c.given == "" {
+		return local, z, false
+	}
+	t, err := time.ParseInLocation(c.given, text, time.UTC)
+	if strings.Contains(c.given, "-0700") {
+		z.hasOffset = true // and has been taken off
+	} else if name, _ := t.Zone(); strings.Contains(c.given, "MST") {
+		z = zoneOf(name)
+	}
+	return t.UTC(), z, err == nil
+}
+
+var clockLayouts = []string{"15:04:05", "15:04", "3:04:05 PM", "3:04 PM"}
+
+// timeOfDay reads a time with no date, as on the first day of 1970.
+func timeOfDay(text string) (time.Time, bool) {
+	if len(text) >= len("0:00:00") && (text[1] == ':' || text[2] == ':') {
+		for _, layout := range clockLayouts {
+			if t, err := time.Parse(layout, text); err == nil {
+				return t.AddDate(1970, 0, 0), true
+			}
+		}
+	}
+	return time.Time{}, false
+}
+
+// onNearestDay puts a time of day that is over 12 hours earlier than the last time on the next day.
+func (c *clock) onNearestDay(t time.Time) Instant {
+	const day = 24 * Instant(time.Hour)
+	c.relative = true
+	at := c.value/day*day + (Instant(t.UnixNano())+day)%day
 	if at < c.value-day/2 {
 		at += day
 	} else if at > c.value+day/2 && at >= day {
 		at -= day
 	}
-	return at, err == nil
+	return at
 }
 
 // datedForm is what every layout has: a month by name, or numbers with marks between.
-var datedForm = regexp.MustCompile(`^\d{14}$|^\d{4}[-/.]\d\d?[-/.]\d|^(\w{3},? )?(\d\d?[ /-])?[A-Za-z]{3,9}[ /-]+\d`)
+var datedForm = regexp.MustCompile(`^\d{8}T?\d{6}|^\d{4}[-/.]\d\d?[-/.]\d|^(\d\d?[ /-])?[A-Za-z]{3,9}[ /-]+\d`)
 
+// layouts have no zones and no days of the week.
 var layouts = func() []string {
 	all := []string{
-		"02/Jan/2006:15:04:05 -0700", time.RFC3339, "20060102150405",
-		"02/Jan/2006:15:04:05", time.RFC1123Z, time.RFC1123, time.ANSIC,
+		"02/Jan/2006:15:04:05", "2006-01-02T15:04:05", "20060102150405", "20060102T150405", time.Stamp,
+		"Jan 2 15:04:05 2006", "Jan 2 3:04:05 PM 2006", "2 Jan 15:04:05 2006",
+		"Jan 2, 2006 @ 15:04:05", "2006/01/02 - 15:04:05",
 	}
-	all = append(all, time.UnixDate, time.Stamp, "2006-01-02 15:04:05 -0700 MST",
-		"Jan 2, 2006 @ 15:04:05", "2006/01/02 - 15:04:05")
 	for _, date := range []string{
-		"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2006.1.2 ", "2 Jan 2006 ", "2/Jan/2006 ", "2-Jan-2006 ",
-		"2-Jan-06 ", "Jan 2, 2006 ", "January 2, 2006 ", "2 January 2006 ",
+		"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2006.1.2 ", "2 Jan 2006 ", "2/Jan/2006 ", "2-Jan-2006 ", "2 Jan 06 ",
+		"2-Jan-06 ", "Jan 2 2006 ", "Jan 2, 2006 ", "Jan 2, 2006, ", "January 2, 2006 ", "2 January 2006 ",
 	} {
 		all = append(all, date[:len(date)-1])
-		for _, clock := range []string{"15:04:05", "15:04", "3:04:05 PM", "3:04 PM"} {
-			for _, zone := range []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC", " GMT"} {
-				all = append(all, date+clock+zone)
-			}
+		for _, clock := range clockLayouts {
+			all = append(all, date+clock)
 		}
 	}
 	return all
 }()
 
+var weekdayForm = regexp.MustCompile(`^(Mon|Tues?|Wed(nes)?|Thu(rs)?|Fri|Sat(ur)?|Sun)(day)?,? +`)
+
+// date reads a date and its time of day as if in UTC. It returns the zero time for anything else.
 func (c *clock) date(text string) (time.Time, error) {
-	original := text
-	text = strings.Trim(text, "[]")
-	if c.given != "" {
-		if t, err := time.Parse(c.given, original); err == nil && t.Year() >= 1900 && t.Year() <= 2110 {
-			return t, nil
-		}
+	if text != "" && !isDigit(text[0]) {
+		text = text[len(weekdayForm.FindString(text)):]
 	}
 	if len(text) > 5 && strings.ContainsAny(text[1:3], "/.-") && text[3] <= '9' {
 		if m := numericDate.FindStringSubmatch(text); m != nil {
@@ -255,9 +317,6 @@ func (c *clock) date(text string) (time.Time, error) {
 		c.relative = true
 		last := time.Unix(0, int64(cmp.Or(c.value, 962409600e9))).UTC() // at first, the middle of 2000
 		t = t.AddDate(last.Year()+(int(last.Month())-int(t.Month()))/7, 0, 0)
-	}
-	if err != nil || t.Year() < 1900 || t.Year() > 2110 {
-		return t, misshapen{fmt.Errorf("%s is not a time", problem.Quote(original))}
 	}
 	return t, nil
 }

@@ -3,6 +3,7 @@ package traces
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -82,7 +83,7 @@ func (e envelope) splitter(split splitter, useStamp bool) splitter {
 }
 
 const (
-	isoTime = `\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[\d.]*(?:Z|[+-]\d\d:?\d\d)?`
+	isoTime = `\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[\d.]*(?:Z|[+-]\d\d(?::?\d\d)?)?`
 	bsdTime = `[A-Z][a-z]{2} [ \d]?\d \d\d:\d\d:\d\d[\d.]*`
 )
 
@@ -101,13 +102,26 @@ var prefixForms = []*regexp.Regexp{
 
 var dockerTimestamp = regexp.MustCompile(`^(` + isoTime + `) `)
 
-func prefixEnvelope(form *regexp.Regexp) envelope {
+// prefixEnvelope takes the whole of a prefix's time, which may go on past the form's with a zone or a year.
+func (d *detector) prefixEnvelope(form *regexp.Regexp, sample [][]byte) envelope {
+	find := func(line []byte) []int { return form.FindSubmatchIndex(line[:min(len(line), 512)]) }
+	var stamped [][]byte
+	for _, line := range sample {
+		if at := find(line); at != nil && at[2] < at[3] {
+			stamped = append(stamped, line[at[2]:])
+		}
+	}
+	words := d.leadingTime(stamped)
 	return envelope{stampLabel: "the prefix", open: func(line []byte) (inner, stamp []byte, ok bool) {
-		at := form.FindSubmatchIndex(line[:min(len(line), 512)])
+		at := find(line)
 		if at == nil {
 			return nil, nil, false
 		}
-		return skipBlanks(line[at[1]:]), line[at[2]:at[3]], true
+		stamp = line[at[2]:at[3]]
+		if words > 1 {
+			stamp, _ = firstWords(line[at[2]:], words)
+		}
+		return skipBlanks(line[max(at[1], at[2]+len(stamp)):]), stamp, true
 	}}
 }
 
@@ -120,7 +134,7 @@ func (d *detector) prefixed(sample [][]byte) (*layout, error) {
 		if separator, width := commonSeparator(sample); separator == '|' && width > 2 {
 			continue // a table, whose first cell looks like a service's name
 		}
-		return d.within(prefixEnvelope(form), sample)
+		return d.within(d.prefixEnvelope(form, sample), sample)
 	}
 	beforeJSON := func(line []byte) bool {
 		at := bytes.Index(line, []byte(`{"`))
@@ -133,26 +147,16 @@ func (d *detector) prefixed(sample [][]byte) (*layout, error) {
 	if 2*count(sample, beforeJSON) <= len(sample) || d.findHeader(sample) == 0 {
 		return nil, nil
 	}
-	return d.within(jsonAfterPrefix(sample), sample)
+	return d.within(d.jsonAfterPrefix(sample), sample)
 }
 
-// jsonAfterPrefix takes the longest run of first words that is a date for the prefix's time.
-func jsonAfterPrefix(sample [][]byte) envelope {
-	firstWords := func(line []byte, n int) []byte {
-		rest := line
-		for ; n > 0 && len(rest) > 0; n-- {
-			_, rest = nextWord(rest)
-		}
-		return bytes.TrimSpace(line[:len(line)-len(rest)])
-	}
-	words := 3
-	for words > 0 &&
-		2*count(sample, func(line []byte) bool { return isDated(firstWords(line, words)) }) <= len(sample) {
-		words--
-	}
+// jsonAfterPrefix takes the longest run of first words that is a time for the prefix's.
+func (d *detector) jsonAfterPrefix(sample [][]byte) envelope {
+	words := d.leadingTime(sample)
 	return envelope{stampLabel: "the prefix", open: func(line []byte) (inner, stamp []byte, ok bool) {
 		at := bytes.Index(line, []byte(`{"`))
-		return line[max(at, 0):], firstWords(line, words), at >= 0
+		stamp, _ = firstWords(line, words)
+		return line[max(at, 0):], stamp, at >= 0
 	}}
 }
 
@@ -162,7 +166,7 @@ func (d *detector) timestamped(sample [][]byte) (*layout, error) {
 	if 2*count(sample, dockerTimestamp.Match) <= len(sample) || d.hasNumbers() {
 		return nil, nil
 	}
-	l, _ := d.within(prefixEnvelope(dockerTimestamp), sample)
+	l, _ := d.within(d.prefixEnvelope(dockerTimestamp, sample), sample)
 	if l == nil || l.stamp != "" && l.format != "jsonl" && l.format != "logfmt" {
 		return nil, nil
 	}
@@ -232,7 +236,7 @@ func (d *detector) exported(s *sheet, t *table, preamble, sample [][]byte) (*lay
 			c.mostly(func(cell []byte) bool { return hasRequest(cell) && !isRequestLine(cell) })
 	})
 	if at < 0 || len(d.newBinder(s).targets()) > 0 || d.Columns["key"] != "" {
-		return nil, nil
+		return d.spacedOut(s, t, preamble, sample)
 	}
 	return d.within(envelope{name: s.columns[at].name, open: func(line []byte) (inner, stamp []byte, ok bool) {
 		if slices.ContainsFunc(preamble, func(own []byte) bool { return bytes.Equal(own, line) }) {
@@ -243,4 +247,51 @@ func (d *detector) exported(s *sheet, t *table, preamble, sample [][]byte) (*lay
 		}
 		return t.cells[at], nil, true
 	}}, sample)
+}
+
+// spacedOut recognises a table separated by spaces whose header has one name for a time of several
+// words. It puts those in quotes, so that the cells after them are under their own names.
+func (d *detector) spacedOut(s *sheet, t *table, preamble, sample [][]byte) (*layout, error) {
+	rows := sample[len(preamble):]
+	if t.separator != ' ' || len(rows) == 0 {
+		return nil, nil
+	}
+	var surplus []int
+	for _, line := range rows {
+		_ = t.cut(line) // an unfinished row is as wide as it has got
+		surplus = append(surplus, len(t.cells)-len(s.columns))
+	}
+	spare := mostCommon(surplus)
+	for _, c := range slices.Backward(s.columns) {
+		if spare < 1 || !slices.Contains([]field{fieldTime, fieldDate, fieldUploaded}, c.meaning.field) {
+			continue
+		}
+		cut := func(line []byte, words int) (before, time, after []byte) {
+			before, after = firstWords(line, c.index)
+			start := after
+			for range words {
+				_, after, _ = cutAt(skipBlanks(after), ' ')
+			}
+			return before, bytes.TrimSpace(start[:len(start)-len(after)]), after
+		}
+		words := d.timeWords(len(rows), func(row, words int) []byte {
+			_, time, _ := cut(rows[row], words)
+			if words > spare+1 || bytes.HasPrefix(time, []byte(`"`)) {
+				return nil
+			}
+			return time
+		})
+		if words < 2 {
+			continue
+		}
+		return d.within(envelope{open: func(line []byte) (inner, stamp []byte, ok bool) {
+			isLine := func(own []byte) bool { return bytes.Equal(own, line) }
+			if line[0] == '#' || slices.ContainsFunc(preamble, isLine) {
+				return line, nil, true
+			}
+			before, time, after := cut(line, words)
+			return bytes.TrimSpace(fmt.Appendf(nil, `%s "%s" %s`, before, time, after)), nil, true
+		}}, sample)
+	}
+	return nil, nil
 }

@@ -43,6 +43,7 @@ const (
 	fieldRangeEnd // its last byte, where that has a column of its own
 	fieldCacheStatus
 	fieldResponseTime
+	fieldZone // of the time, where that has a column of its own
 	fieldCount
 )
 
@@ -50,7 +51,7 @@ var fieldNames = [fieldCount]string{
 	"key", "time", "date", "size", "client", "site", "variant", "uploaded",
 	"method", "status", "host", "query", "tier", "node",
 	"length", "object_size", "forwarded", "count", "blocks", "volume", "subrequest", "from_client", "size_class",
-	"class", "max_age", "cacheable", "range", "range_end", "cache_status", "response_time",
+	"class", "max_age", "cacheable", "range", "range_end", "cache_status", "response_time", "zone",
 }
 
 func fieldNamed(name string) (field, bool) {
@@ -99,6 +100,7 @@ var synonyms = [fieldCount]string{
 	fieldCacheable: "cacheable iscacheable cachable",
 	fieldRange:     "range httprange byterange requestrange requestheadersrange csrange scrangestart rangestart",
 	fieldRangeEnd:  "scrangeend rangeend",
+	fieldZone:      "timezone tz utcoffset tzoffset | zone",
 }
 
 // A meaning is what a column's name says it holds.

@@ -51,6 +51,7 @@ func forkable(format string, b *binding, newSplitter func() splitter) *layout {
 // A binding says which cell of a line holds each field.
 type binding struct {
 	columns     []boundColumn
+	spans       []span
 	labels      [fieldCount]string  // where each field is, in words; blank if nowhere
 	units       [fieldCount]float64 // nanoseconds or bytes, where a name gives them
 	settled     [fieldCount]bool
@@ -79,6 +80,9 @@ func (b *binding) lastIndex() (last int) {
 	for _, c := range b.columns {
 		last = max(last, c.index)
 	}
+	for _, s := range b.spans {
+		last = max(last, s.last)
+	}
 	return last
 }
 
@@ -86,6 +90,7 @@ func (b *binding) lastIndex() (last int) {
 // format is reduced to rows, so the rules for requests are written once.
 type row struct {
 	fields [fieldCount][]byte
+	joined []byte // the text of its spans
 	*binding
 }
 
@@ -112,6 +117,9 @@ func (b *binding) fill(r *row, cells [][]byte) error {
 	}
 	if b.requestLine && !isPath(r.fields[fieldKey]) && !isAbsoluteURL(r.fields[fieldKey]) {
 		r.splitRequest()
+	}
+	if b.spans != nil {
+		return r.joinSpans(cells)
 	}
 	return nil
 }

@@ -19,7 +19,9 @@ type template struct {
 	start      []byte
 	variables  []variable
 	timeLayout string // for time.Parse, where the format spells its time out
-	cells      [][]byte
+	// A time that is spelled out may be in several variables, with only marks between them.
+	timeFirst, timeLast int
+	cells               [][]byte
 }
 
 // A variable goes by nginx's name for it.
@@ -124,7 +126,26 @@ func (t *template) addVariable(v variable) {
 var strftime = strings.NewReplacer("%Y", "2006", "%y", "06", "%m", "01", "%d",
 	"02", "%e", "_2", "%b", "Jan", "%h", "Jan", "%B", "January",
 	"%a", "Mon", "%A", "Monday", "%H", "15", "%I", "03", "%M", "04", "%S", "05", "%p", "PM", "%z", "-0700", "%Z", "MST",
-	"%F", "2006-01-02", "%T", "15:04:05", "%R", "15:04", "%D", "01/02/06")
+	"%F", "2006-01-02", "%T", "15:04:05", "%R", "15:04", "%D", "01/02/06", "msec_frac", "000", "usec_frac", "000000")
+
+// addToTime reports whether a directive's piece of a time follows the others closely enough to be read with them.
+func (t *template) addToTime(argument string) bool {
+	last := len(t.variables) - 1
+	if t.timeLayout == "" || t.timeLast != last || strings.ContainsAny(argument, "YyFD") {
+		return false
+	}
+	between := string(t.variables[last].after)
+	if strings.Trim(between, " .,:T") != "" {
+		return false
+	}
+	t.timeLayout += between + strftime.Replace(argument)
+	if between == "" {
+		t.variables[last].spaces += strings.Count(argument, " ")
+	} else {
+		t.timeLast++
+	}
+	return true
+}
 
 func (t *template) addDirective(modifier, argument, letter string) {
 	v := variable{name: cmp.Or(apacheNames[modifier+letter], apacheNames[letter], "%"+letter)}
@@ -143,8 +164,12 @@ func (t *template) addDirective(modifier, argument, letter string) {
 		v.name = "msec"
 	case letter == "t" && t.timeLayout == "" && strings.ContainsAny(argument, "YyFD"):
 		v.name, v.spaces, t.timeLayout = "time", strings.Count(argument, " "), strftime.Replace(argument)
+		t.timeFirst, t.timeLast = len(t.variables), len(t.variables)
 	case letter == "t":
 		v.name, v.spaces = "%t", strings.Count(argument, " ")
+		if !t.addToTime(argument) && strings.EqualFold(argument, "%z") {
+			v.name = "timezone"
+		}
 	case letter == "T":
 		v.name += argument // its unit
 	case letter == "i":
@@ -158,14 +183,21 @@ func (t *template) addDirective(modifier, argument, letter string) {
 func (t *template) cut(line []byte) bool {
 	line, ok := bytes.CutPrefix(line, t.start)
 	t.cells = t.cells[:0]
+	var fromTime []byte
 	for i := 0; ok && i < len(t.variables); i++ {
 		v := &t.variables[i]
 		end := v.end(line)
 		ok = end >= 0
-		if ok {
-			t.cells = append(t.cells, line[:end])
-			line = line[end+len(v.after):]
+		if !ok {
+			break
 		}
+		t.cells = append(t.cells, line[:end])
+		if i == t.timeFirst {
+			fromTime = line
+		} else if i > t.timeFirst && i <= t.timeLast {
+			t.cells[t.timeFirst], t.cells[i] = fromTime[:len(fromTime)-len(line)+end], nil
+		}
+		line = line[end+len(v.after):]
 	}
 	return ok
 }
@@ -214,7 +246,7 @@ func (d *detector) logFormat(sample [][]byte) (*layout, error) {
 	}
 	if 2*count(sample, dockerTimestamp.Match) > len(sample) &&
 		(s.rows == 0 || !s.columns[0].mostly(isDated) || !strings.HasPrefix(names[0], "time")) {
-		return d.within(prefixEnvelope(dockerTimestamp), sample)
+		return d.within(d.prefixEnvelope(dockerTimestamp, sample), sample)
 	}
 	mixed := d.envelopes > 0
 	others := count(sample, func(line []byte) bool { return isMessage(line, mixed) })
@@ -232,7 +264,7 @@ func (d *detector) logFormat(sample [][]byte) (*layout, error) {
 		b.timeLayout = t.timeLayout
 	}
 	return forkable("log-format", b, func() splitter {
-		own, last := *t, b.lastIndex()
+		own, last := *t, max(b.lastIndex(), t.timeLast)
 		own.cells = nil
 		return func(line []byte, r *row) error {
 			if own.cut(line) || len(own.cells) > last { // what follows the fields that count may be cut short

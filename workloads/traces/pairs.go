@@ -2,6 +2,7 @@ package traces
 
 import (
 	"bytes"
+	"maps"
 	"regexp"
 )
 
@@ -10,21 +11,67 @@ var (
 	ltsvForm   = regexp.MustCompile(`^[A-Za-z][\w.-]*:[^\t]*(\t[A-Za-z][\w.-]*:[^\t]*){2,}$`)
 )
 
-// eachPair calls visit for a line's name=value words or, in LTSV, its name:value cells.
-func eachPair(line []byte, ltsv bool, visit func(name, value []byte)) {
-	for rest := skipBlanks(line); len(rest) > 0; {
-		var word []byte
-		mark := byte('=')
-		if ltsv {
-			word, rest, _ = cutAt(rest, '\t')
-			mark = ':'
-		} else {
-			word, rest = nextWord(rest)
+// A pairCutter finds a line's name=value words or, in LTSV, its name:value cells.
+type pairCutter struct {
+	ltsv  bool
+	words map[string]int // of each value that is a time of several
+}
+
+// bareNames are for the words that come before a line's first pair.
+var bareNames = bytes.Fields([]byte("word1 word2 word3 word4 word5 word6 word7 word8 word9 word10 word11 word12"))
+
+// each calls visit for every value, with the line from its start on.
+func (p *pairCutter) each(line []byte, visit func(name, value, onwards []byte)) {
+	if p.ltsv {
+		for cell := range bytes.SplitSeq(skipBlanks(line), []byte("\t")) {
+			if name, value, found := cutAt(cell, ':'); found && len(name) > 0 && name[0] != '"' {
+				visit(name, unwrap(value), nil)
+			}
 		}
-		if name, value, found := cutAt(word, mark); found && len(name) > 0 && name[0] != '"' {
-			visit(name, unwrap(value))
+		return
+	}
+	if bytes.IndexByte(line, '=') < 0 {
+		return
+	}
+	bare := bareNames
+	for rest := skipBlanks(line); len(rest) > 0; {
+		onwards := rest
+		var word []byte
+		word, rest = nextWord(rest)
+		name, value, found := cutAt(word, '=')
+		switch {
+		case found && len(name) > 0 && name[0] != '"':
+			onwards, bare = skipBlanks(onwards[len(name)+1:]), nil
+		case len(bare) > 0:
+			name, value, bare = bare[0], word, bare[1:]
+		default:
+			continue
+		}
+		if len(value) == 0 {
+			onwards = nil
+		} else if words := p.words[string(name)]; words > 1 {
+			value, rest = firstWords(onwards, words)
+		}
+		visit(name, unwrap(value), onwards)
+	}
+}
+
+// newPairCutter measures the times in a sample.
+func (d *detector) newPairCutter(sample [][]byte, ltsv bool) *pairCutter {
+	p, texts := &pairCutter{ltsv: ltsv, words: map[string]int{}}, map[string][][]byte{}
+	for _, line := range sample {
+		p.each(line, func(name, _, onwards []byte) {
+			if len(texts) < maxColumns || texts[string(name)] != nil {
+				texts[string(name)] = append(texts[string(name)], onwards)
+			}
+		})
+	}
+	for name, own := range texts {
+		if words := d.leadingTime(own); words > 1 {
+			p.words[name] = words
 		}
 	}
+	return p
 }
 
 // pairs recognises lines that name each of their values.
@@ -36,11 +83,12 @@ func (d *detector) pairs(sample [][]byte) (*layout, error) {
 	if !d.allows("logfmt") || !ltsv && 2*count(sample, isLogfmt) <= len(sample) {
 		return nil, nil
 	}
+	p := d.newPairCutter(sample, ltsv)
 	sheetOf := func(lines [][]byte) *sheet {
 		s := newSheet(nil)
 		for _, line := range lines {
 			s.startRow()
-			eachPair(line, ltsv, func(name, value []byte) { s.set(string(name), value) })
+			p.each(line, func(name, value, _ []byte) { s.set(string(name), value) })
 		}
 		return s
 	}
@@ -51,7 +99,7 @@ func (d *detector) pairs(sample [][]byte) (*layout, error) {
 	columns := map[string]int{}
 	l := stateless("logfmt", fields.binding, func(line []byte, r *row) error {
 		fields.start()
-		eachPair(line, ltsv, func(name, value []byte) {
+		p.each(line, func(name, value, _ []byte) {
 			column, seen := columns[string(name)]
 			if !seen {
 				column = fields.columnFor(string(name))
@@ -65,6 +113,8 @@ func (d *detector) pairs(sample [][]byte) (*layout, error) {
 		})
 		return fields.finish(r)
 	})
-	l.suits = func(other [][]byte) bool { return fields.knowsAllOf(sheetOf(other)) }
+	l.suits = func(other [][]byte) bool {
+		return maps.Equal(d.newPairCutter(other, ltsv).words, p.words) && fields.knowsAllOf(sheetOf(other))
+	}
 	return l, nil
 }

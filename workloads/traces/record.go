@@ -62,6 +62,8 @@ type Options struct {
 	// Settles ambiguous times: s, ms, us, ns, ticks (of 100 ns) or serial (a spreadsheet's days) for
 	// numbers; dmy or mdy for dates.
 	TimeFormat string `yaml:"time_format" for:"trace"`
+	// Settles ambiguous names of time zones: for each, its offset from UTC, such as CST: "+08:00".
+	TimeZones map[string]string `yaml:"time_zones" for:"trace"`
 	// Settles sizes such as 1.234: point or comma.
 	Decimal string `yaml:"decimal" for:"trace"`
 	// The share of lines that may be malformed. Default 1%.
@@ -96,6 +98,7 @@ func (o *Options) Check(at problem.Scope) {
 		at.At("log_format").Report(err)
 	}
 	choose("time_format", "time format", o.TimeFormat, []string{"s", "ms", "us", "ns", "ticks", "serial", "dmy", "mdy"})
+	checkZones(o.TimeZones, at.At("time_zones"))
 	choose("decimal", "decimal mark", o.Decimal, []string{"point", "comma"})
 	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
 		if _, known := fieldNamed(name); !known {

@@ -27,8 +27,8 @@ type interpreter struct {
 func newInterpreter(p *pass) interpreter {
 	return interpreter{
 		pass:       p,
-		times:      newClock(p.TimeFormat),
-		uploads:    newClock(p.TimeFormat),
+		times:      p.readingClock(),
+		uploads:    p.readingClock(),
 		tier:       p.Tier,
 		operations: map[string]string{},
 		statuses:   map[string]CacheStatus{},

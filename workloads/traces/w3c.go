@@ -10,13 +10,14 @@ import (
 	"github.com/cachescape/cachescape/internal/textfile"
 )
 
-// fieldsIn returns the names in a #Fields line.
+// fieldsIn returns the names in a #Fields line. Zeek's has a tab for the colon.
 func fieldsIn(line []byte) (names []byte, ok bool) {
-	const directive = "#fields:"
-	if len(line) < len(directive) || line[0] != '#' || !bytes.EqualFold(line[:len(directive)], []byte(directive)) {
+	const directive = "#fields"
+	if len(line) <= len(directive) || line[0] != '#' || !bytes.EqualFold(line[:len(directive)], []byte(directive)) {
 		return nil, false
 	}
-	return line[len(directive):], true
+	mark, names := line[len(directive)], line[len(directive)+1:]
+	return names, mark == ':' || isBlankByte(mark) && !slices.Contains(names, ',')
 }
 
 func cutW3C(t *table, line []byte) {

@@ -38,6 +38,15 @@ func nextWord(text []byte) (word, rest []byte) {
 	return text[:end], skipBlanks(text[end:])
 }
 
+// firstWords cuts text after so many words, or all that it has.
+func firstWords(text []byte, words int) (first, rest []byte) {
+	rest = text
+	for ; words > 0 && len(rest) > 0; words-- {
+		_, rest = nextWord(rest)
+	}
+	return bytes.TrimRight(text[:len(text)-len(rest)], " \t"), rest
+}
+
 // nextUsualWord is nextWord and unwrap for a word that ends at a space or with the text, and has
 // nothing that needs thought.
 func nextUsualWord(text []byte) (word, rest []byte, ok bool) {
