@@ -223,7 +223,7 @@ func (b *binder) completeTime() {
 
 var (
 	fullOffsetForm = regexp.MustCompile(`^(GMT|UTC)?[+-](0\d|1[0-4]):?(00|30|45)$`)
-	zoneLikeForm   = regexp.MustCompile(`^([A-Z]{2,4}T|-[2-9])$`)
+	zoneLikeForm   = regexp.MustCompile(`^([A-Z]{2,4}T|-[2-9]|Eastern|Central|Mountain|Pacific)$`)
 	dateLikeForm   = regexp.MustCompile(`\d{4}.*\d\d:\d\d:\d\d|\d\d:\d\d:\d\d.*\d{4}$`)
 )
 
@@ -281,7 +281,7 @@ func (b *binder) bindTimes() (spans []span) {
 		return spans
 	}
 	isDoubtful := func(text []byte) bool {
-		return zoneLikeForm.Match(text) && string(text) != "HIT" && !isOperation(text)
+		return zoneLikeForm.Match(text) && string(text) != "HIT" && !isOperation(text) || b.isZone(bytes.ToUpper(text))
 	}
 	if c := b.next(b.lastWord(t)); c != nil && b.isFree(c) && c.variety() <= 2 && c.atLeast(1, isDoubtful) {
 		b.notes = append(b.notes, fmt.Sprintf("%s (%s) may be the time's zone and is not used; "+

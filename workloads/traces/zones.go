@@ -80,6 +80,7 @@ func parseOffset(word string) (offset time.Duration, ok bool) {
 func cutZone(text string) (local string, z zone) {
 	const marks = ` ()[]"`
 	text = strings.TrimLeft(text, `["`)
+	text = strings.TrimRight(text, ",;:")
 	at := endOfClock(text)
 	local = text[:at]
 	for rest := text[at:]; rest != ""; {
