@@ -46,6 +46,7 @@ type clock struct {
 	given   string // the layout that a log format spells out
 	last    []byte
 	value   Instant
+	seconds int // where the last time has them, or 0
 
 	beside     []byte // the zone in the row's own column for it
 	givenZones map[string]string
@@ -119,21 +120,65 @@ func (c *clock) parse(text []byte, headerUnit float64) (Instant, error) {
 	if len(text) > 0 && bytes.Equal(text, c.last) {
 		return c.value, nil
 	}
+	if step, ok := c.withinMinute(text); ok {
+		c.last, c.value = append(c.last[:0], text...), c.value+step
+		return c.value, nil
+	}
 	before := c.clockSettings
 	value, err := c.parseAnew(text, headerUnit)
 	c.changed = c.changed || c.clockSettings != before
 	return value, err
 }
 
+// withinMinute returns how much later a time is than the last, if they differ only in their seconds.
+// Most of a log's do, and this is much quicker than to read them anew.
+func (c *clock) withinMinute(text []byte) (step Instant, ok bool) {
+	at := c.seconds
+	if at == 0 || len(c.last) < at || !bytes.HasPrefix(text, c.last[:at]) {
+		return 0, false
+	}
+	now, after, isNow := cutSeconds(text[at:])
+	then, afterThen, isThen := cutSeconds(c.last[at:])
+	return now - then, isNow && isThen && bytes.Equal(after, afterThen)
+}
+
+// cutSeconds reads two digits and any fraction.
+func cutSeconds(text []byte) (seconds Instant, rest []byte, ok bool) {
+	if len(text) < 2 || !isDigit(text[0]) || text[0] > '5' || !isDigit(text[1]) {
+		return 0, nil, false
+	}
+	place := Instant(time.Second)
+	seconds, rest = Instant(10*(text[0]-'0')+text[1]-'0')*place, text[2:]
+	if len(rest) > 1 && (rest[0] == '.' || rest[0] == ',') && isDigit(rest[1]) {
+		for rest = rest[1:]; len(rest) > 0 && isDigit(rest[0]); rest = rest[1:] {
+			place /= 10
+			seconds += Instant(rest[0]-'0') * place
+		}
+	}
+	return seconds, rest, true
+}
+
+// findSeconds returns where the seconds of the first hh:mm:ss are, or 0.
+func findSeconds(text []byte) int {
+	for i := len("hh"); i+len(":mm:ss") <= len(text); i++ {
+		if text[i] == ':' && text[i+3] == ':' && (i == len("hh") || !isDigit(text[i-3])) {
+			return i + len(":mm:")
+		}
+	}
+	return 0
+}
+
 func (c *clock) parseAnew(text []byte, headerUnit float64) (Instant, error) {
 	c.unit = cmp.Or(c.unit, headerUnit)
 	value, ok := c.number(text)
+	c.seconds = 0
 	if !ok || c.given != "" {
 		var err error
 		value, err = c.written(string(text))
 		if err != nil {
 			return 0, err
 		}
+		c.seconds = findSeconds(text)
 	}
 	c.last = append(c.last[:0], text...)
 	c.value = value

@@ -171,6 +171,7 @@ func TestTimesAreReadWithTheirZones(t *testing.T) {
 		{"date,time,key\n2024-03-04,11:00:01.000000000+01:00,a", Options{}},
 		{"date,clock,key\n2024-03-04,11:00:01 AM CET,a", Options{}},
 		{"date time url\n2024-03-04 11:00:01 CET /a", Options{}},
+		{"192.0.2.1 2024-03-04T11:00:01 +0100: " + request, Options{}},
 		{"192.0.2.1 11:00:01 CET 2024-03-04 " + request, Options{}},
 		{"192.0.2.1 2024-03-04 10:00:01 -1 " + request, columns("size", "7")},
 		{"192.0.2.1 2024-03-04 10:00:01 HIT " + request, Options{}},
@@ -268,6 +269,27 @@ func TestLongFilesKeepTheirZones(t *testing.T) {
 			records, _, err := read(t, Options{}, content)
 			if wrong := misreading(records, hits); err != nil || wrong != "" {
 				t.Errorf("%s in %q: misreads %s, %v", zone, form, wrong, err)
+			}
+		}
+	}
+}
+
+func TestTimesWithinOneMinuteAreExact(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 27))
+	zones := []*time.Location{time.UTC, time.FixedZone("CET", 3600)}
+	for _, layout := range []string{
+		time.RFC3339Nano, "02/Jan/2006:15:04:05.000 -0700", "Jan _2 15:04:05,999999 MST 2006", "02.01.2006:15:04 MST",
+	} {
+		c, local := new(Options).readingClock(), time.Date(2024, 3, 4, 10, 0, 0, 0, time.UTC)
+		for range 500 {
+			local = local.Add(time.Duration(r.IntN(9000)-2000) * time.Millisecond)
+			at := time.Date(2024, 3, 4, local.Hour(), local.Minute(), local.Second(), local.Nanosecond(),
+				zones[r.IntN(8)/7])
+			if !strings.Contains(layout, ":05") {
+				at = at.Truncate(time.Minute)
+			}
+			if got, err := c.parse([]byte(at.Format(layout)), 0); err != nil || int64(got) != at.UnixNano() {
+				t.Fatalf("%s is %d, %v", at.Format(layout), got, err)
 			}
 		}
 	}
