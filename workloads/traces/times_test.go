@@ -10,6 +10,7 @@ import (
 	"time"
 	_ "time/tzdata" // for machines without a database of their own
 
+	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/testkit"
 )
@@ -113,6 +114,25 @@ func writeTimedLog(form string, hits []hit, write func(time.Time) (text, zone st
 	return strings.Join(lines, "\n")
 }
 
+// mistimed says how records differ from the successful GETs in what a time's words bear on, or is blank.
+func mistimed(records []Record, hits []hit) string {
+	hits = slices.DeleteFunc(slices.Clone(hits), func(h hit) bool { return h.method != "GET" || h.status != 200 })
+	if len(records) != len(hits) {
+		return fmt.Sprintf("%d requests for %d", len(records), len(hits))
+	}
+	for i, h := range hits {
+		switch r := records[i]; {
+		case int64(r.Time) != h.at.UnixNano():
+			return "the time"
+		case int(r.Size) != h.size:
+			return "the size"
+		case r.Client != hashing.Bytes([]byte(h.client))|1:
+			return "the client"
+		}
+	}
+	return ""
+}
+
 var zoneAdvice = regexp.MustCompile(`--time-zone (\S+)=`)
 
 func TestRandomTimesAreReadExactlyOnceTheAdviceIsFollowed(t *testing.T) {
@@ -140,7 +160,7 @@ func TestRandomTimesAreReadExactlyOnceTheAdviceIsFollowed(t *testing.T) {
 			o.TimeZones[name] = hits[i].at.Format("-07:00")
 			records, summary, err = read(t, o, content)
 		}
-		if wrong := misreading(records, hits); err != nil || wrong != "" {
+		if wrong := mistimed(records, hits); err != nil || wrong != "" {
 			t.Errorf("seed %d misreads %s, with %v, %v:\n%s", seed, wrong, summary.Fields, err,
 				strings.Join(strings.Split(content, "\n")[:2], "\n"))
 		}
@@ -249,7 +269,7 @@ func TestVisitorsZonesAreNotTheLogs(t *testing.T) {
 		return at.Format(time.DateTime), pick(r, "Europe/Paris", "Asia/Tokyo", "America/Denver")
 	})
 	records, _, err := read(t, Options{}, content)
-	if wrong := misreading(records, hits); err != nil || wrong != "" {
+	if wrong := mistimed(records, hits); err != nil || wrong != "" {
 		t.Errorf("misreads %s, %v", wrong, err)
 	}
 }
@@ -267,7 +287,7 @@ func TestLongFilesKeepTheirZones(t *testing.T) {
 				return at.Format(time.ANSIC), at.Format(zone)
 			})
 			records, _, err := read(t, Options{}, content)
-			if wrong := misreading(records, hits); err != nil || wrong != "" {
+			if wrong := mistimed(records, hits); err != nil || wrong != "" {
 				t.Errorf("%s in %q: misreads %s, %v", zone, form, wrong, err)
 			}
 		}
