@@ -24,9 +24,14 @@ func region(t *testing.T, name string) *time.Location {
 
 // hitsFrom returns requests that are a step apart, on average.
 func hitsFrom(r *rand.Rand, start time.Time, step time.Duration, count int) []hit {
-	hits := traffic(r, count)
+	hits := make([]hit, count)
 	for i := range hits {
-		hits[i].at = start.Add(time.Duration(i) * step).Add(time.Duration(r.IntN(2)) * time.Second)
+		object := r.IntN(6)
+		hits[i] = hit{
+			at:     start.Add(time.Duration(i) * step).Add(time.Duration(r.IntN(2)) * time.Second),
+			method: "GET", path: fmt.Sprintf("/img/%d.jpg", object), client: fmt.Sprintf("198.51.100.%d", 1+r.IntN(5)),
+			status: pick(r, 200, 200, 200, 200, 200, 200, 200, 404), size: 3000 + 17_000*object,
+		}
 	}
 	return hits
 }
@@ -116,7 +121,7 @@ func writeTimedLog(form string, hits []hit, write func(time.Time) (text, zone st
 
 // mistimed says how records differ from the successful GETs in what a time's words bear on, or is blank.
 func mistimed(records []Record, hits []hit) string {
-	hits = slices.DeleteFunc(slices.Clone(hits), func(h hit) bool { return h.method != "GET" || h.status != 200 })
+	hits = slices.DeleteFunc(slices.Clone(hits), func(h hit) bool { return h.status != 200 })
 	if len(records) != len(hits) {
 		return fmt.Sprintf("%d requests for %d", len(records), len(hits))
 	}
@@ -263,7 +268,7 @@ func TestAYearIsNotASize(t *testing.T) {
 
 func TestVisitorsZonesAreNotTheLogs(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 27))
-	hits := traffic(r, 30)
+	hits := hitsFrom(r, time.Date(2024, 3, 4, 10, 0, 0, 0, time.UTC), 2*time.Second, 30)
 	content := writeTimedLog(`{"time":"TIME","timezone":"ZONE","ip":"CLIENT","request":"METHOD PATH HTTP/1.1",`+
 		`"status":STATUS,"bytes":SIZE}`, hits, func(at time.Time) (string, string) {
 		return at.Format(time.DateTime), pick(r, "Europe/Paris", "Asia/Tokyo", "America/Denver")
@@ -278,9 +283,6 @@ func TestVisitorsZonesAreNotTheLogs(t *testing.T) {
 func TestLongFilesKeepTheirZones(t *testing.T) {
 	start := time.Date(2024, 10, 26, 12, 0, 0, 0, region(t, "Europe/Paris"))
 	hits := hitsFrom(rand.New(rand.NewPCG(2, 27)), start, 10*time.Second, 3*linesBeforeHelp)
-	for i := range hits {
-		hits[i].path, hits[i].client, hits[i].size = "/a", "192.0.2.1", 500
-	}
 	for _, zone := range []string{"MST", "Europe/Paris"} {
 		for _, form := range []string{timedLogs[0], timedLogs[6]} {
 			content := writeTimedLog(form, hits, func(at time.Time) (string, string) {
