@@ -323,9 +323,10 @@ func (b *binder) chooseOptional() {
 
 // binding completes and records the choices, and notes a column of statuses that was passed over.
 func (b *binder) binding() *binding {
+	spans := b.bindTimes()
 	unused := b.statuses()
 	b.chooseOptional()
-	out := &binding{notes: b.notes, settled: b.settled, unused: b.unused(), notation: b.notation()}
+	out := &binding{notes: b.notes, settled: b.settled, spans: spans, unused: b.unused(), notation: b.notation()}
 	for f, c := range b.chosen {
 		if c == nil {
 			continue
@@ -338,6 +339,7 @@ func (b *binder) binding() *binding {
 			out.units[f] = c.meaning.unit
 		}
 	}
+	out.labelSpans()
 	if c := b.chosen[fieldResponseTime]; c != nil {
 		unit, guessed := b.responseTimeUnit(c)
 		out.units[fieldResponseTime] = durationUnits[unit]

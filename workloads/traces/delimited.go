@@ -221,6 +221,9 @@ func (d *detector) headed(sample [][]byte) (*layout, error) {
 	if l, err := d.exported(s, t, preamble, sample); l != nil || err != nil {
 		return l, err
 	}
+	if l, err := d.spacedOut(s, t, preamble, sample); l != nil || err != nil {
+		return l, err
+	}
 	d.numbered = true
 	b, err := d.bindNamed(s)
 	if errors.Is(err, errNoKey) {
@@ -265,4 +268,51 @@ func (t *table) splitter(b *binding, preamble [][]byte, width, seen int) splitte
 		}
 		return err
 	}
+}
+
+// spacedOut recognises a table separated by spaces whose header has one name for a time of several
+// words. It puts those in quotes, so that the cells after them are under their own names.
+func (d *detector) spacedOut(s *sheet, t *table, preamble, sample [][]byte) (*layout, error) {
+	rows := sample[len(preamble):]
+	if t.separator != ' ' || len(rows) == 0 {
+		return nil, nil
+	}
+	var surplus []int
+	for _, line := range rows {
+		_ = t.cut(line) // an unfinished row is as wide as it has got
+		surplus = append(surplus, len(t.cells)-len(s.columns))
+	}
+	spare := mostCommon(surplus)
+	for _, c := range slices.Backward(s.columns) {
+		if spare < 1 || !slices.Contains([]field{fieldTime, fieldDate, fieldUploaded}, c.meaning.field) {
+			continue
+		}
+		cut := func(line []byte, words int) (before, time, after []byte) {
+			before, after = firstWords(line, c.index)
+			start := after
+			for range words {
+				_, after, _ = cutAt(skipBlanks(after), ' ')
+			}
+			return before, bytes.TrimSpace(start[:len(start)-len(after)]), after
+		}
+		words := d.timeWords(len(rows), func(row, words int) []byte {
+			_, time, _ := cut(rows[row], words)
+			if words > spare+1 || bytes.HasPrefix(time, []byte(`"`)) {
+				return nil
+			}
+			return time
+		})
+		if words < 2 {
+			continue
+		}
+		return d.within(envelope{open: func(line []byte) (inner, stamp []byte, ok bool) {
+			isLine := func(own []byte) bool { return bytes.Equal(own, line) }
+			if line[0] == '#' || slices.ContainsFunc(preamble, isLine) {
+				return line, nil, true
+			}
+			before, time, after := cut(line, words)
+			return bytes.TrimSpace(fmt.Appendf(nil, `%s "%s" %s`, before, time, after)), nil, true
+		}}, sample)
+	}
+	return nil, nil
 }

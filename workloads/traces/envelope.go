@@ -82,7 +82,7 @@ func (e envelope) splitter(split splitter, useStamp bool) splitter {
 }
 
 const (
-	isoTime = `\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[\d.]*(?:Z|[+-]\d\d:?\d\d)?`
+	isoTime = `\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[\d.]*(?:Z|[+-]\d\d(?::?\d\d)?)?`
 	bsdTime = `[A-Z][a-z]{2} [ \d]?\d \d\d:\d\d:\d\d[\d.]*`
 )
 
@@ -101,13 +101,26 @@ var prefixForms = []*regexp.Regexp{
 
 var dockerTimestamp = regexp.MustCompile(`^(` + isoTime + `) `)
 
-func prefixEnvelope(form *regexp.Regexp) envelope {
+// prefixEnvelope takes the whole of a prefix's time, which may go on past the form's with a zone or a year.
+func (d *detector) prefixEnvelope(form *regexp.Regexp, sample [][]byte) envelope {
+	find := func(line []byte) []int { return form.FindSubmatchIndex(line[:min(len(line), 512)]) }
+	var stamped [][]byte
+	for _, line := range sample {
+		if at := find(line); at != nil && at[2] < at[3] {
+			stamped = append(stamped, line[at[2]:])
+		}
+	}
+	words := d.leadingTime(stamped)
 	return envelope{stampLabel: "the prefix", open: func(line []byte) (inner, stamp []byte, ok bool) {
-		at := form.FindSubmatchIndex(line[:min(len(line), 512)])
+		at := find(line)
 		if at == nil {
 			return nil, nil, false
 		}
-		return skipBlanks(line[at[1]:]), line[at[2]:at[3]], true
+		stamp = line[at[2]:at[3]]
+		if words > 1 {
+			stamp, _ = firstWords(line[at[2]:], words)
+		}
+		return skipBlanks(line[max(at[1], at[2]+len(stamp)):]), stamp, true
 	}}
 }
 
@@ -120,7 +133,7 @@ func (d *detector) prefixed(sample [][]byte) (*layout, error) {
 		if separator, width := commonSeparator(sample); separator == '|' && width > 2 {
 			continue // a table, whose first cell looks like a service's name
 		}
-		return d.within(prefixEnvelope(form), sample)
+		return d.within(d.prefixEnvelope(form, sample), sample)
 	}
 	beforeJSON := func(line []byte) bool {
 		at := bytes.Index(line, []byte(`{"`))
@@ -133,26 +146,16 @@ func (d *detector) prefixed(sample [][]byte) (*layout, error) {
 	if 2*count(sample, beforeJSON) <= len(sample) || d.findHeader(sample) == 0 {
 		return nil, nil
 	}
-	return d.within(jsonAfterPrefix(sample), sample)
+	return d.within(d.jsonAfterPrefix(sample), sample)
 }
 
-// jsonAfterPrefix takes the longest run of first words that is a date for the prefix's time.
-func jsonAfterPrefix(sample [][]byte) envelope {
-	firstWords := func(line []byte, n int) []byte {
-		rest := line
-		for ; n > 0 && len(rest) > 0; n-- {
-			_, rest = nextWord(rest)
-		}
-		return bytes.TrimSpace(line[:len(line)-len(rest)])
-	}
-	words := 3
-	for words > 0 &&
-		2*count(sample, func(line []byte) bool { return isDated(firstWords(line, words)) }) <= len(sample) {
-		words--
-	}
+// jsonAfterPrefix takes the longest run of first words that is a time for the prefix's.
+func (d *detector) jsonAfterPrefix(sample [][]byte) envelope {
+	words := d.leadingTime(sample)
 	return envelope{stampLabel: "the prefix", open: func(line []byte) (inner, stamp []byte, ok bool) {
 		at := bytes.Index(line, []byte(`{"`))
-		return line[max(at, 0):], firstWords(line, words), at >= 0
+		stamp, _ = firstWords(line, words)
+		return line[max(at, 0):], stamp, at >= 0
 	}}
 }
 
@@ -162,7 +165,7 @@ func (d *detector) timestamped(sample [][]byte) (*layout, error) {
 	if 2*count(sample, dockerTimestamp.Match) <= len(sample) || d.hasNumbers() {
 		return nil, nil
 	}
-	l, _ := d.within(prefixEnvelope(dockerTimestamp), sample)
+	l, _ := d.within(d.prefixEnvelope(dockerTimestamp, sample), sample)
 	if l == nil || l.stamp != "" && l.format != "jsonl" && l.format != "logfmt" {
 		return nil, nil
 	}

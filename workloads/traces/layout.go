@@ -52,6 +52,7 @@ func forkable(format string, b *binding, newSplitter func() splitter) *layout {
 type binding struct {
 	columns     []boundColumn
 	formulas    []boundFormula
+	spans       []span
 	labels      [fieldCount]string  // where each field is, in words; blank if nowhere
 	units       [fieldCount]float64 // nanoseconds or bytes, where a name gives them
 	settled     [fieldCount]bool
@@ -85,6 +86,9 @@ func (b *binding) lastIndex() (last int) {
 	for _, f := range b.formulas {
 		last = max(last, slices.Max(f.indexes))
 	}
+	for _, s := range b.spans {
+		last = max(last, s.last)
+	}
 	return last
 }
 
@@ -92,6 +96,7 @@ func (b *binding) lastIndex() (last int) {
 // format is reduced to rows, so the rules for requests are written once.
 type row struct {
 	fields [fieldCount][]byte
+	joined []byte // the text of its spans
 	*binding
 	// Room for formulas, since goroutines may share a binding.
 	operands [][]byte
@@ -125,6 +130,9 @@ func (b *binding) fill(r *row, cells [][]byte) error {
 	}
 	if b.requestLine && !isPath(r.fields[fieldKey]) && !isAbsoluteURL(r.fields[fieldKey]) {
 		r.splitRequest()
+	}
+	if b.spans != nil {
+		return r.joinSpans(cells)
 	}
 	return nil
 }

@@ -13,8 +13,11 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/units"
 )
 
 // An optionalField is a column that a log can do without.
@@ -211,5 +214,112 @@ func TestRandomLayoutsAreReadExactlyOrTheAdviceDoes(t *testing.T) {
 	t.Logf("%d of %d layouts were read exactly with no flag", unaided, layouts)
 	if unaided < layouts/2 {
 		t.Error("too many needed one")
+	}
+}
+
+func TestUnusedColumnsAndUnreadCellsAreListed(t *testing.T) {
+	log := "time,url,size,note,x_cache,took_ms,max_age,range,status\n" +
+		strings.Repeat("1,/a,10,n,HIT,5,60,0-9,206\n", 200) +
+		"2,/a,10,n,WIBBLE,soon,whenever,-,200\n3,/a,5,n,NONE,-,-,the start,206\n4,/a,many,n,MISS,5,60,-,200\n" +
+		"5,/a,10,n,WOBBLE,5,60,-,200\n"
+	records, summary, err := read(t, Options{Observe: true}, log)
+	testkit.Must(t, err)
+	want := map[string]results.Unread{
+		"cache_status": {Count: 2, Example: "WIBBLE"}, "response_time": {Count: 1, Example: "soon"},
+		"max_age": {Count: 1, Example: "whenever"}, "range": {Count: 1, Example: "the start"},
+		"size": {Count: 1, Example: "many"},
+	}
+	got := summary.Result()
+	if len(records) != 203 || !maps.Equal(got.Unread, want) || !slices.Equal(got.Unused, []string{"note"}) {
+		t.Errorf("%d requests, with %+v", len(records), got)
+	}
+	_, _, err = read(t, columns("max_age=note"), log)
+	if err == nil || !strings.Contains(err.Error(), "--columns max_age=none") {
+		t.Errorf("with a column of words for lifetimes: %v", err)
+	}
+}
+
+func TestAFieldThatComesAfterTheSampleIsUsedOrListed(t *testing.T) {
+	log := strings.Repeat(`{"time":1,"path":"/a","size":1,"cache":{}}`+"\n", 5000) +
+		`{"time":2,"path":"/a","size":1,"url_params":"w=1","shard":4}` + "\n"
+	records, summary, err := read(t, Options{}, log)
+	testkit.Must(t, err)
+	if records[0].Photo == records[5000].Photo || !slices.Equal(summary.Result().Unused, []string{"shard"}) {
+		t.Errorf("the reading is %+v", summary.Result())
+	}
+}
+
+func TestNumbersAreReadAlikeInEveryColumn(t *testing.T) {
+	for _, log := range []string{
+		`time,key,size,max_age,took_ms,op_count` + "\n" + `"1,200.5",a,"2,500","3,600","1,250","1,000"`,
+		"time;key;size;max_age;took_ms;op_count\n1.200,5;a;2.500;3.600;1.250;1.000",
+		"time\tkey\tsize\tmax_age\ttook_ms\top_count\n1 200.5\ta\t2'500\t1h\t1000 : 250\t1 000",
+		"time|key|size|max_age|took|op_count\n1200.5|a|2.5 KB|60min|00:00:01.25|1000",
+		"time,key,size_kb,max_age,took,op_count\n1200.5,a,2.5,3600,\"1s, 250ms\",1000",
+	} {
+		records, summary, err := read(t, Options{Observe: true}, log)
+		if err != nil {
+			t.Errorf("%s: %v", log, err)
+			continue
+		}
+		r := records[0]
+		if len(records) != 1000 || r.Time != 1200.5e9 || r.Size != 2500 ||
+			summary.Caching[r.Caching].MaxAge != time.Hour ||
+			r.Took.Duration().Round(time.Millisecond) != 1250*time.Millisecond {
+			t.Errorf("%s gives %d of %+v, with %v", log, len(records), r, summary.Caching)
+		}
+	}
+	_, _, err := read(t, Options{}, "key\tmax_age\na\t3,600")
+	if err == nil || !strings.Contains(err.Error(), "--decimal") {
+		t.Errorf("with nothing to tell the mark: %v", err)
+	}
+}
+
+func TestALinesBytesAreItsOwn(t *testing.T) {
+	records, summary, err := read(t, Options{}, `url,status,bytes,response_content_length,content_range
+/a,200,1300,1000,
+/a,304,300,,
+/a,200,400,1000,
+/a,206,500,200,bytes 100-299/1000
+/b,206,700,,
+/c,200,300,0,
+/d,200,5000,0,
+/a,200,-,,`)
+	testkit.Must(t, err)
+	for i, want := range [][2]units.Bytes{
+		{1000, 1000}, {0, 1000}, {400, 1000}, {200, 1000}, {700, 700}, {0, 300}, {5000, 5000}, {0, 1000},
+	} {
+		if got := [2]units.Bytes{records[i].Sent, records[i].Size}; got != want {
+			t.Errorf("line %d sent %d bytes of %d, want %d", i+1, got[0], got[1], want)
+		}
+	}
+	if summary.Result().BytesSent != 7300 || !notes.HasCode(summary.NotesWithoutClock(), notes.WholeObjects) {
+		t.Errorf("the reading is %+v", summary)
+	}
+}
+
+func TestChangingSizesAreNotedWhereTheyMatter(t *testing.T) {
+	for last, matters := range map[string]bool{"1001": false, "5000": true} {
+		_, summary, err := read(t, Options{}, "key,size\n"+strings.Repeat("a,1000\n", 50)+"a,"+last)
+		testkit.Must(t, err)
+		if notes.HasCode(summary.NotesWithoutClock(), notes.WholeObjects) != matters {
+			t.Errorf("with %s bytes at last: %q", last, summary.WarningsWithoutClock())
+		}
+	}
+}
+
+func TestABinaryFileIsCalledBinary(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range 50 {
+		noise := make([]byte, 50+r.IntN(5000))
+		for i := range noise {
+			noise[i] = byte(r.Uint32())
+		}
+		for _, start := range []string{"", "\x89PNG\r\n\x1a\n", "SQLite format 3\x00", "%PDF-1.7\n"} {
+			_, _, err := read(t, Options{}, start+string(noise))
+			if err == nil || !strings.Contains(err.Error(), "binary") {
+				t.Fatalf("%q and %d random bytes: %v", start, len(noise), err)
+			}
+		}
 	}
 }

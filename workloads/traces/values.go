@@ -192,7 +192,7 @@ var timeOfDayForm = regexp.MustCompile(`^\d\d?:\d\d:\d\d([.,]\d+)?$`)
 
 // isDated reports whether text is a date, with or without a time, or counts from 1970.
 func isDated(text []byte) bool {
-	if len(text) > 64 || timeOfDayForm.Match(text) {
+	if len(text) > 100 || timeOfDayForm.Match(text) {
 		return false
 	}
 	for _, order := range []string{"dmy", "mdy"} {

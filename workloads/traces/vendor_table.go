@@ -233,7 +233,7 @@ var vendors = []*vendor{
 	{name: "bunny", separator: '|', signature: regexp.MustCompile(bunny), columns: bunnyStart},
 	{
 		name: "squid", summary: "Squid's native log", separator: ' ',
-		signature: regexp.MustCompile(`^[\d.]+\s+\S+\s+\S+\s+\S*/\d+\s+\S+\s+\S+\s+\S`),
+		signature: regexp.MustCompile(`^\d+(\.\d+)?\s+\S+\s+\S+\s+\S*/\d+\s+\S+\s+\S+\s+\S`),
 		columns:   "time response_time client status,cache_status size method key", tookUnit: "ms",
 	},
 	{

@@ -30,6 +30,8 @@ type vendor struct {
 	width     int               // if set, any further separators are part of the key
 }
 
+var monthForm = regexp.MustCompile(`^(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]{0,6}$`)
+
 // sizeFollowsKey checks a table that starts with a time: the time rises, the key is not
 // constant, and the size is the object's. Many tables of numbers have that shape by chance.
 func sizeFollowsKey(key, size int) func(*sheet) bool {
@@ -46,7 +48,8 @@ func sizeFollowsKey(key, size int) func(*sheet) bool {
 		}
 		return progresses(s.columns[0].numbers()) &&
 			(keys.variety() > 1 || s.rows < 3 || sizes.variety() == 1 && len(s.columns) == size+1) &&
-			sizes.atLeast(0.5, positive) && !b.stability(keys, sizes).fails() && !statuses && !keys.mostly(isAddress)
+			sizes.atLeast(0.5, positive) && !b.stability(keys, sizes).fails() && !statuses &&
+			!keys.mostly(isAddress) && !keys.mostly(monthForm.Match)
 	}
 }
 
