@@ -128,10 +128,19 @@ var messageForm = regexp.MustCompile(
 	`^.{0,80}\[(\w+:)?(debug|info|notice|warn|warning|error|crit|alert|emerg)\]` +
 		`|^\S*\.(env)?sh: |^AH\d{5}: |^time="[^"]+" level=`)
 
+// isMarkedMessage first looks for what every such mark has, since the pattern is slow.
+func isMarkedMessage(line []byte) bool {
+	mayBe := len(line) == 0 || line[0] == 'A' || line[0] == 't' || bytes.Contains(line, []byte("sh: "))
+	for i := 1; i < len(line) && !mayBe; i++ {
+		mayBe = line[i] == ']' && line[i-1] >= 'a'
+	}
+	return mayBe && messageForm.Match(line)
+}
+
 // isMessage reports whether a line that could not be read is one that a server writes among
 // its requests. Where files are known to be mixed, any line with no sign of a request is.
 func isMessage(line []byte, mixed bool) bool {
-	return messageForm.Match(line) || mixed && !bytes.Contains(line, []byte("GET "))
+	return isMarkedMessage(line) || mixed && !bytes.Contains(line, []byte("GET "))
 }
 
 // mostCommon returns the lowest of the values that come most often.
@@ -153,7 +162,7 @@ func mostCommon(values []int) (best int) {
 func (a *accessCutter) survey(sample [][]byte) (requests [][]byte) {
 	var before, quoted []int
 	for _, line := range sample {
-		if _, _, found := a.seek(line, -1); found && line[0] != '#' && !messageForm.Match(line) {
+		if _, _, found := a.seek(line, -1); found && line[0] != '#' && !isMarkedMessage(line) {
 			requests = append(requests, line)
 			before = append(before, len(a.left))
 			quoted = append(quoted, count(a.left, func(word []byte) bool { return word[0] == '"' }))

@@ -120,7 +120,7 @@ func (c *clock) parse(text []byte, headerUnit float64) (Instant, error) {
 	if len(text) > 0 && bytes.Equal(text, c.last) {
 		return c.value, nil
 	}
-	if step, ok := c.withinMinute(text); ok {
+	if step, ok := c.withinHour(text); ok {
 		c.last, c.value = append(c.last[:0], text...), c.value+step
 		return c.value, nil
 	}
@@ -130,16 +130,26 @@ func (c *clock) parse(text []byte, headerUnit float64) (Instant, error) {
 	return value, err
 }
 
-// withinMinute returns how much later a time is than the last, if they differ only in their seconds.
-// Most of a log's do, and this is much quicker than to read them anew.
-func (c *clock) withinMinute(text []byte) (step Instant, ok bool) {
+// withinHour returns how much later a time is than the last, if they differ only in their minutes and
+// seconds. Most of a log's do, and this is much quicker than to read them anew. One in an earlier
+// minute may be in the hour that a region has twice.
+func (c *clock) withinHour(text []byte) (step Instant, ok bool) {
 	at := c.seconds
-	if at == 0 || len(c.last) < at || !bytes.HasPrefix(text, c.last[:at]) {
+	minutes := at - len("mm:")
+	if at == 0 || min(len(c.last), len(text)) < at || !bytes.HasPrefix(text, c.last[:minutes]) || text[at-1] != ':' {
 		return 0, false
+	}
+	if text[minutes] != c.last[minutes] || text[minutes+1] != c.last[minutes+1] {
+		now, isNow := parseUint(text[minutes : at-1])
+		then, _ := parseUint(c.last[minutes : at-1])
+		if !isNow || now < then || now > 59 {
+			return 0, false
+		}
+		step = Instant(now-then) * Instant(time.Minute)
 	}
 	now, after, isNow := cutSeconds(text[at:])
 	then, afterThen, isThen := cutSeconds(c.last[at:])
-	return now - then, isNow && isThen && bytes.Equal(after, afterThen)
+	return step + now - then, isNow && isThen && bytes.Equal(after, afterThen)
 }
 
 // cutSeconds reads two digits and any fraction.
@@ -242,7 +252,8 @@ func (c *clock) written(text string) (Instant, error) {
 		var rest string
 		var err error
 		rest, z = cutZone(text)
-		if local, ok = timeOfDay(rest); ok {
+		local, ok = timeOfDay(rest)
+		if ok {
 			local, err = c.place(local, z)
 			return c.onNearestDay(local), err
 		}
@@ -266,7 +277,8 @@ func (c *clock) byGiven(text string) (local time.Time, z zone, ok bool) {
 	t, err := time.ParseInLocation(c.given, text, time.UTC)
 	if strings.Contains(c.given, "-0700") {
 		z.hasOffset = true // and has been taken off
-	} else if name, _ := t.Zone(); strings.Contains(c.given, "MST") {
+	} else if strings.Contains(c.given, "MST") {
+		name, _ := t.Zone()
 		z = zoneOf(name)
 	}
 	return t.UTC(), z, err == nil

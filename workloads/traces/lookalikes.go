@@ -28,7 +28,7 @@ func (l *lookalike) suggests(name string) bool {
 // mostly makes a test of cells one of columns. Words for no value do not count.
 func mostly(test func([]byte) bool) func(*binder, *column) bool {
 	return func(_ *binder, c *column) bool {
-		return c.any(test) && c.mostly(func(cell []byte) bool { return isUnstated(cell) || test(cell) })
+		return c.mostly(func(cell []byte) bool { return isUnstated(cell) || test(cell) }) && c.any(test)
 	}
 }
 
@@ -101,7 +101,8 @@ func (b *binder) looksOptional(c *column) bool {
 
 // lacks reports whether the trace has no other source of what a field would tell.
 func (b *binder) lacks(f field) bool {
-	switch key, sizes := b.chosen[fieldKey], b.chosen[fieldObjectSize]; f {
+	key, sizes := b.chosen[fieldKey], b.chosen[fieldObjectSize]
+	switch f {
 	case fieldQuery:
 		return key.mostly(isTarget) && !key.any(hasQuery)
 	case fieldRange:

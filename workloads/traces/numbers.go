@@ -19,7 +19,8 @@ import (
 var (
 	spacing = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", "", "’", "")
 	// markedForm is a number with marks in it, and then any exponent or unit.
-	markedForm = regexp.MustCompile(`^([-+]?)(\d*[.,][\d.,]*)([^.,]*)$`)
+	markedForm   = regexp.MustCompile(`^([-+]?)(\d*[.,][\d.,]*)([^.,]*)$`)
+	exponentForm = regexp.MustCompile(`^[eE][-+]?\d`)
 	// oneGroup is the only form that can be read in two ways.
 	oneGroup = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
 	// groups are the digits before a decimal mark, in threes or, as in India, in twos and a three.
@@ -52,7 +53,7 @@ func (c *column) decimalMark() byte {
 		}
 		first, _, _ := strings.Cut(string(textfile.UTF8(cell)), ", ") // of a list
 		parts := markedForm.FindStringSubmatch(spacing.Replace(first))
-		if parts == nil || isDated(cell) && !isAmount(cell) {
+		if parts == nil || isDated(cell) && !isAmount(cell) || exponentForm.MatchString(parts[3]) {
 			continue
 		}
 		digits := parts[2]
@@ -129,8 +130,12 @@ func (in *interpreter) plainNumber(r *row, f field, cell []byte) (string, error)
 	}
 	sign, digits, unit := parts[1], parts[2], parts[3]
 	mark := decimalMarkIn(digits)
-	if mark == 0 {
-		mark = in.settleMark(r, f, digits[len(digits)-len(",000")])
+	written := digits[strings.LastIndexAny(digits, ".,")]
+	switch {
+	case mark == 0 && exponentForm.MatchString(unit):
+		mark = written
+	case mark == 0:
+		mark = in.settleMark(r, f, written)
 	}
 	if mark == 0 {
 		return "", fatal{fmt.Errorf("the mark in the %s %q may be decimal or group thousands; "+
@@ -180,7 +185,8 @@ func (in *interpreter) duration(r *row, f field, cell []byte, unit float64) (tot
 		return nanoseconds, ok, err
 	}
 	if !bytes.Contains(cell, []byte(", ")) {
-		if total, ok, err = one(cell); ok || err != nil {
+		total, ok, err = one(cell)
+		if ok || err != nil {
 			return total, ok, err
 		}
 	}

@@ -128,7 +128,8 @@ var advice = regexp.MustCompile(`(--format access )?--columns (\w+)=([\w.@%-]*\w
 func (l *trial) advised(o Options, message string, summary *Summary) (all []Options) {
 	for _, flag := range advice.FindAllStringSubmatch(message, -1) {
 		columns := []string{flag[3]}
-		switch name, _, _ := strings.Cut(summary.Fields[flag[2]], " ("); {
+		name, _, _ := strings.Cut(summary.Fields[flag[2]], " (")
+		switch {
 		case flag[2] == "response_time" && flag[3] == "NAME":
 			name = strings.TrimPrefix(strings.Split(name, " of ")[0], "column ")
 			columns = []string{name + ":s", name + ":ms"}
@@ -254,6 +255,7 @@ func TestNumbersAreReadAlikeInEveryColumn(t *testing.T) {
 		`time,key,size,max_age,took_ms,op_count` + "\n" + `"1,200.5",a,"2,500","3,600","1,250","1,000"`,
 		"time;key;size;max_age;took_ms;op_count\n1.200,5;a;2.500;3.600;1.250;1.000",
 		"time\tkey\tsize\tmax_age\ttook_ms\top_count\n1 200.5\ta\t2'500\t1h\t1000 : 250\t1 000",
+		"time,key,size,max_age,took_ms,op_count\n1200.5,a,2.500E+03,3.600E+03,1.250E+03,1000",
 		"time|key|size|max_age|took|op_count\n1200.5|a|2.5 KB|60min|00:00:01.25|1000",
 		"time,key,size_kb,max_age,took,op_count\n1200.5,a,2.5,3600,\"1s, 250ms\",1000",
 	} {

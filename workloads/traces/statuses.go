@@ -78,7 +78,8 @@ func readStatus(list string) (status CacheStatus, known bool) {
 	}
 	caches := strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == '\n' })
 	for _, text := range slices.Backward(caches) {
-		if status = statusInParameters(text); status != NoStatus {
+		status = statusInParameters(text)
+		if status != NoStatus {
 			return status, true
 		}
 		said, _, _ := strings.Cut(text, " from ") // a machine's name follows

@@ -200,7 +200,8 @@ func (b *binder) completeTime() {
 	}
 	if !whole.any(hasColon) && (b.chosen[fieldDate] == nil || b.isOpen(fieldTime)) {
 		found := b.free(func(c *column) bool { return (c.name == "" || b.isBesideTime(c)) && c.mostly(isTimeOfDay) })
-		if found = prefer(found, b.isBesideTime); len(found) > 0 {
+		found = prefer(found, b.isBesideTime)
+		if len(found) > 0 {
 			b.chosen[fieldDate], b.chosen[fieldTime] = whole, found[0]
 			whole = found[0]
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/csv"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -250,4 +251,22 @@ func BenchmarkSplit(b *testing.B) {
 			testkit.Must(b, err)
 		}
 	})
+}
+
+func BenchmarkCombined(b *testing.B) {
+	for _, lines := range []int{sampleLines, 100_000} {
+		var log strings.Builder
+		for _, h := range traffic(rand.New(rand.NewPCG(1, 1)), lines) {
+			fmt.Fprintf(&log, `%s - - [%s] "%s %s HTTP/1.1" %d %d "https://example.org/" "Mozilla/5.0 (X11)"`+"\n",
+				h.client, h.at.Format("02/Jan/2006:15:04:05 -0700"), h.method, h.path, h.status, h.size)
+		}
+		source, err := NewSource([]string{testkit.File(b, "access.log", log.String())}, Options{})
+		testkit.Must(b, err)
+		b.Run(fmt.Sprint(lines, " lines"), func(b *testing.B) {
+			for b.Loop() {
+				_, err := source.Read(b.Context(), func([]Record) error { return nil })
+				testkit.Must(b, err)
+			}
+		})
+	}
 }

@@ -36,8 +36,10 @@ type misses map[string]miss
 // missesOf finds none for a condition that needs a whole run.
 func missesOf(c query.Condition, rule query.Rule, part *results.Run, resources []results.Resource) misses {
 	found := misses{}
+	if !suitsWindows(c) {
+		return found
+	}
 	switch pattern := c.Field().Pattern; {
-	case !suitsWindows(c):
 	case pattern == "busiest.utilization" && c.IsCeiling():
 		for _, r := range resources {
 			found.add(r.Name, c, rule, &results.Run{Busiest: r})

@@ -89,7 +89,8 @@ func DrillFindings(r *drill.Result) (found []string) {
 		return nil
 	}
 	broken := slices.DeleteFunc(slices.Clone(r.Drills), func(d drill.Drill) bool { return d.Holds })
-	switch isAlone := len(r.Drills) == 1; {
+	isAlone := len(r.Drills) == 1
+	switch {
 	case len(broken) > 0:
 		found = append(found, yesNo(isAlone, "The outage breaks a condition.",
 			fmt.Sprintf("%d of the %d outages break a condition.", len(broken), len(r.Drills))))

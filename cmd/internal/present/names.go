@@ -123,7 +123,8 @@ func Value(path string, value float64) string {
 
 // Unit returns what the figure at a path is measured in, if anything, and the factor that gives it so.
 func Unit(path string) (unit string, factor float64) {
-	switch unit = unitOf(path); unit {
+	unit = unitOf(path)
+	switch unit {
 	case "share":
 		return "%", 100
 	case "ms", "s":
