@@ -95,6 +95,7 @@ var codeInName = regexp.MustCompile(`^([A-Za-z]{3})(\d\w*)?$`)
 // that is a place or has none. Of a list of machines the last counts, as it is the nearest to the client.
 func (n *Network) PlaceIn(name string) string {
 	last := strings.TrimSpace(name[strings.LastIndexByte(name, ',')+1:])
+	last, _, _ = strings.Cut(last, "::") // Vercel's way from the client inwards
 	parts := strings.FieldsFunc(last, func(r rune) bool { return strings.ContainsRune("-_.:", r) })
 	isNumbered := strings.ContainsAny(last, "0123456789")
 	if n.knows(name) || len(parts) == 1 && !isNumbered {

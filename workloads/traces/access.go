@@ -3,9 +3,12 @@ package traces
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/cachescape/cachescape/internal/problem"
 )
 
 // An accessCutter reads an access log outwards from each line's request, or from its method
@@ -253,6 +256,7 @@ func (d *detector) accessLog(sample [][]byte) (*layout, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	b.noteCaptures(requests)
 	widths := func(lines [][]byte) [2]int {
 		own := &accessCutter{quoted: a.quoted}
 		if len(own.survey(lines)) == 0 {
@@ -270,6 +274,30 @@ func (d *detector) accessLog(sample [][]byte) (*layout, error) {
 		return forked.splitter(b, mixed)
 	}
 	return l, nil
+}
+
+var capturedHeaders = regexp.MustCompile(` \{([^}]*)\}`)
+
+// noteCaptures names HAProxy's captured headers, which have no columns since only some lines have them.
+func (b *binding) noteCaptures(requests [][]byte) {
+	var captured [][]byte
+	for _, line := range requests {
+		before, _, _ := cutAt(line, '"')
+		for _, match := range capturedHeaders.FindAllSubmatch(before, -1) {
+			captured = append(captured, bytes.Split(match[1], []byte("|"))...)
+		}
+	}
+	if len(captured) > 0 {
+		b.unused = append(b.unused, "the headers in braces")
+	}
+	matters := func(header []byte) bool {
+		return isCacheWord(header) || isCacheControl(header) || rangeForm.Match(header)
+	}
+	if i := slices.IndexFunc(captured, matters); i >= 0 {
+		b.notes = append(b.notes, fmt.Sprintf("a header in braces (%s) looks like a cache status, a lifetime or a "+
+			"range, and is not used; describe the line with --log-format, with $upstream_cache_status, "+
+			"$sent_http_cache_control or $http_range for it", problem.Quote(shorten(captured[i], 40))))
+	}
 }
 
 func (a *accessCutter) formatName(b *binding, v *vendor, requests [][]byte) string {

@@ -18,14 +18,15 @@ import (
 type binder struct {
 	*sheet
 	*detector
-	vendor    *vendor
-	chosen    [fieldCount]*column
-	settled   [fieldCount]bool   // by the user or the vendor, perhaps as no column
-	byWord    map[string]*column // for a vendor without names, by the words of its columns
-	formulas  []boundFormula
-	parts     []*column // that have no field of their own, and go into one
-	notes     []string
-	onlyGiven bool // whether no column is to be used but the user's
+	vendor     *vendor
+	chosen     [fieldCount]*column
+	settled    [fieldCount]bool   // by the user or the vendor, perhaps as no column
+	byWord     map[string]*column // for a vendor without names, by the words of its columns
+	formulas   []boundFormula
+	operands   []*column // of those
+	laterWords []*column // of fields that run over several
+	notes      []string
+	onlyGiven  bool // whether no column is to be used but the user's
 }
 
 // An ambiguity is a file that is a trace, but can be read in more ways than one.
@@ -70,7 +71,7 @@ func (b *binder) settle(f field, c *column) {
 func (b *binder) isOpen(f field) bool { return !b.settled[f] && b.chosen[f] == nil }
 
 func (b *binder) isFree(c *column) bool {
-	return !slices.Contains(b.chosen[:], c) && !slices.Contains(b.parts, c)
+	return !slices.Contains(b.chosen[:], c) && !slices.Contains(b.operands, c) && !slices.Contains(b.laterWords, c)
 }
 
 // free returns the columns without a meaning yet that pass a test.
@@ -83,7 +84,7 @@ func (b *binder) takeUsers() error {
 	for _, name := range slices.Sorted(maps.Keys(b.Columns)) {
 		f, _ := fieldNamed(name)
 		given := strings.TrimSpace(b.Columns[name])
-		if f == fieldResponseTime {
+		if holdsDurations(f) {
 			given, _ = withoutUnit(given)
 		}
 		c := b.find(given)
@@ -312,6 +313,7 @@ func (b *binder) chooseOptional() {
 		return b.chosen[fieldKey].mostly(isTarget) &&
 			(!c.meaning.doubtful || c.filled() == 0 || c.atLeast(0.5, queryForm.Match)) || !c.meaning.doubtful
 	})
+	b.chooseSent()
 	b.chooseByName(fieldSite, func(c *column) bool { return !c.mostly(isTarget) })
 	b.chooseCaching()
 	if !b.onlyGiven {
@@ -323,10 +325,10 @@ func (b *binder) chooseOptional() {
 
 // binding completes and records the choices, and notes a column of statuses that was passed over.
 func (b *binder) binding() *binding {
-	spans := b.bindTimes()
+	b.bindTimes()
 	unused := b.statuses()
 	b.chooseOptional()
-	out := &binding{notes: b.notes, settled: b.settled, spans: spans, unused: b.unused(), notation: b.notation()}
+	out := &binding{notes: b.notes, settled: b.settled, spans: b.spans(), unused: b.unused(), notation: b.notation()}
 	for f, c := range b.chosen {
 		if c == nil {
 			continue
@@ -335,9 +337,7 @@ func (b *binder) binding() *binding {
 			out.columns = append(out.columns, boundColumn{field(f), c.index})
 		}
 		out.labels[f] = c.label()
-		if c.meaning.field == field(f) || c.meaning.field == fieldObjectSize && field(f) == fieldSize {
-			out.units[f] = c.meaning.unit
-		}
+		out.units[f] = b.unitOf(field(f))
 	}
 	out.labelSpans()
 	if c := b.chosen[fieldResponseTime]; c != nil {
@@ -346,6 +346,10 @@ func (b *binder) binding() *binding {
 		if guessed && b.Observe {
 			out.guessedUnit = unit
 		}
+	}
+	if c := b.chosen[fieldCacheStatus]; c != nil {
+		out.countsHits = strings.HasSuffix(simplify(c.name), "hits")
+		out.marksOnlyHits = c.atLeast(1, isTrue) || out.countsHits
 	}
 	b.recordFormulas(out)
 	if b.vendor != nil {

@@ -11,29 +11,14 @@ import (
 // The names of the columns, best first, as [simplify] leaves them.
 var (
 	cacheStatusNames = strings.Fields("cachestatus upstreamcachestatus cachecachestatus xedgeresulttype " +
-		"senthttpxcache xcache xcachestatus cfcachestatus cacheresult cachehit ishit hit cached")
+		"cfcachestatus senthttpxcache xcache xcachestatus cacheresult cachehit ishit hit cached")
 	responseTimeNames = strings.Fields("responsetime requesttime rt timetaken duration latency elapsed took " +
 		"timeelapsed totaltime stay")
 )
 
-var durationUnits = map[string]float64{
-	"s": 1e9, "sec": 1e9, "seconds": 1e9, "ms": 1e6, "millis": 1e6, "msec": 1e6, "us": 1e3, "usec": 1e3, "ns": 1,
-	"secs": 1e9, "milliseconds": 1e6, "micros": 1e3, "microseconds": 1e3, "nanos": 1, "nanoseconds": 1,
-}
-
 // knownUnits are those of response times, by the column's own name.
 var knownUnits = map[string]string{
 	"request_time": "s", "rt": "s", "ttms": "ms", "%T": "s", "%Ts": "s", "%Tms": "ms", "%Tus": "us", "%D": "us",
-}
-
-// withoutUnit splits what --columns gives for a response time, such as took:ms.
-func withoutUnit(given string) (column, unit string) {
-	i := strings.LastIndexByte(given, ':')
-	unit = strings.ToLower(given[i+1:])
-	if i < 0 || durationUnits[unit] == 0 {
-		return given, ""
-	}
-	return given[:i], unit
 }
 
 func isObserved(f field) bool { return f == fieldCacheStatus || f == fieldResponseTime }
@@ -79,7 +64,7 @@ var nginxSeconds = regexp.MustCompile(`^\d{1,4}\.\d{3}$`)
 func (b *binder) columnNamed(name string) *column {
 	for _, c := range b.columns {
 		parts := strings.Split(c.name, ".")
-		unit, found := strings.CutPrefix(simplify(parts[len(parts)-1]), name)
+		unit, found := strings.CutPrefix(simplify(micro.Replace(parts[len(parts)-1])), name)
 		isUpstream := slices.ContainsFunc(parts[:len(parts)-1], func(part string) bool {
 			return slices.Contains([]string{"upstream", "origin", "backend"}, simplify(part))
 		})
@@ -101,34 +86,26 @@ func (b *binder) findResponseTime() *column {
 			return c
 		}
 	}
-	// An upstream's time is missing from hits, so the first that is always there is the request's.
+	// An upstream's time is missing from hits, and is part of the request's.
 	unnamed := b.free(func(c *column) bool {
 		return c.name == "" && c.filled() == b.rows && c.atLeast(1, nginxSeconds.Match)
 	})
 	if len(unnamed) > 0 && b.isHTTP() && b.vendor == nil {
-		return unnamed[0]
+		total := func(c *column) (sum float64) {
+			for _, seconds := range c.numbers() {
+				sum += seconds
+			}
+			return sum
+		}
+		return slices.MaxFunc(unnamed, func(x, y *column) int { return cmp.Compare(total(x), total(y)) })
 	}
 	return nil
 }
 
-// lastWord ends a name such as took_ms, took (ms) or tookMs.
-var lastWord = regexp.MustCompile(`[^A-Za-z]([A-Za-z]+)[)\]]?$|[a-z]([A-Z][a-z]*)$`)
-
 // responseTimeUnit returns the name of the unit of a column's numbers, and whether it is a guess.
 func (b *binder) responseTimeUnit(c *column) (unit string, guessed bool) {
-	for name, given := range b.Columns {
-		if _, unit := withoutUnit(given); unit != "" && strings.EqualFold(name, fieldNames[fieldResponseTime]) {
-			return unit, false
-		}
-	}
-	ending := endings(c.name)[strings.Count(c.name, ".")]
-	for _, name := range responseTimeNames {
-		if unit, found := strings.CutPrefix(ending, name); found && durationUnits[unit] > 0 {
-			return unit, false
-		}
-	}
-	if last := lastWord.FindStringSubmatch(c.name); last != nil && durationUnits[strings.ToLower(last[1]+last[2])] > 0 {
-		return strings.ToLower(last[1] + last[2]), false
+	if stated := b.statedUnit(fieldResponseTime); stated != "" {
+		return stated, false
 	}
 	if b.vendor != nil && b.vendor.givesUnitOf(c) {
 		return b.vendor.tookUnit, false
@@ -142,6 +119,9 @@ func (b *binder) responseTimeUnit(c *column) (unit string, guessed bool) {
 	isSmall := func(cell []byte) bool { return !isInteger(cell[:min(len(cell), 2)]) && cell[0] < '3' }
 	if !isWhole && c.atLeast(0.5, isSmall) {
 		return "s", !c.mostly(hasOwnUnit)
+	}
+	if isWhole && c.atLeast(0.5, func(cell []byte) bool { return len(cell) >= len("10000") }) {
+		return "us", true // as Apache's %D is
 	}
 	return "ms", !c.mostly(hasOwnUnit)
 }

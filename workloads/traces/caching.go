@@ -123,7 +123,7 @@ func (in *interpreter) lifetime(r *row) (caching Caching, ok bool, err error) {
 		caching, ok = parseCacheControlCell(cell)
 		return caching, ok, nil
 	}
-	nanoseconds, ok, err := in.duration(r, fieldMaxAge, cell, 1e9)
+	nanoseconds, ok, err := in.duration(r, fieldMaxAge, cell, cmp.Or(r.units[fieldMaxAge], 1e9))
 	if ok {
 		caching.MaxAge = time.Duration(min(nanoseconds, float64(quantity.MaxDuration)))
 	}

@@ -218,6 +218,9 @@ func (d *detector) headed(sample [][]byte) (*layout, error) {
 	t.fill(s,
 		slices.DeleteFunc(slices.Clone(sample[at+1:]), func(line []byte) bool { return bytes.Equal(line, header) }))
 	s.columns = s.columns[:len(names)]
+	if at+1 < len(sample) {
+		s.takeUnits(sample[at+1])
+	}
 	if l, err := d.exported(s, t, preamble, sample); l != nil || err != nil {
 		return l, err
 	}

@@ -72,7 +72,8 @@ var synonyms = [fieldCount]string{
 		"relativeunix unixtime epoch msec clocktime t",
 	fieldDate: "date datelocal day",
 	fieldSize: "size bodybytessent bodybytes responsebodysize responsebodybytes responsesize responsebytes respsize " +
-		"respbytes responsebodylen bytessent " +
+		"respbytes respbodybytes " +
+		"responsebodylen bytessent " +
 		"sentbytes bytesout scbytes bytes valuesize iosize filesize contentsize contentlength length len",
 	fieldClient: "client clientid clientip remoteaddr remoteaddress remoteip remotehost cip ip ipaddress clientaddr " +
 		"clientaddress clienthost " +
@@ -98,9 +99,10 @@ var synonyms = [fieldCount]string{
 	fieldMaxAge: "maxage maxagesec maxages senthttpcachecontrol upstreamhttpcachecontrol responsecachecontrol " +
 		"responseheaderscachecontrol respheaderscachecontrol downstreamcachecontrol sccachecontrol cachecontrol",
 	fieldCacheable: "cacheable iscacheable cachable",
-	fieldRange:     "range httprange byterange requestrange requestheadersrange csrange scrangestart rangestart",
-	fieldRangeEnd:  "scrangeend rangeend",
-	fieldZone:      "timezone tz utcoffset tzoffset | zone",
+	fieldRange: "range httprange byterange requestrange requestheadersrange csrange scrangestart rangestart " +
+		"rangefrom",
+	fieldRangeEnd: "scrangeend rangeend rangeto",
+	fieldZone:     "timezone tz utcoffset tzoffset | zone",
 }
 
 // A meaning is what a column's name says it holds.

@@ -36,8 +36,8 @@ func (b *binder) chooseFormulas() {
 		lacksTimer := f.field == fieldResponseTime && slices.Contains(bound.indexes, -1)
 		isOverruled := b.isUsers(f.field) && (own == nil || own.label() != bound.label) ||
 			lacksTimer && b.settled[f.field]
-		if !isOverruled && bound.findsAny(b.sheet) {
-			b.formulas, b.parts = append(b.formulas, bound), append(b.parts, operands...)
+		if !isOverruled && bound.findsAny(b.sheet, own) {
+			b.formulas, b.operands = append(b.formulas, bound), append(b.operands, operands...)
 			b.chosen[f.field], b.settled[f.field] = nil, true
 		}
 	}
@@ -86,14 +86,17 @@ func (b *binder) isUsers(f field) bool {
 	return false
 }
 
-func (f *boundFormula) findsAny(s *sheet) bool {
+// findsAny reports whether the formula adds anything to a sample, or to a cache status's own column.
+func (f *boundFormula) findsAny(s *sheet, own *column) bool {
+	amends := f.field == fieldCacheStatus && own != nil && own.index == f.indexes[0]
 	r, cells := new(row), make([][]byte, len(s.columns))
 	for i := range s.rows {
 		for _, c := range s.columns {
 			cells[c.index] = c.cells[i]
 		}
 		f.apply(r, cells)
-		if text := r.fields[f.field]; len(text) > 0 && string(text) != unmarked {
+		text := r.fields[f.field]
+		if amends && !bytes.Equal(text, own.cells[i]) || !amends && len(text) > 0 && string(text) != unmarked {
 			return true
 		}
 	}
@@ -125,6 +128,22 @@ func firstGiven(out []byte, cells [][]byte) []byte {
 		}
 	}
 	return out
+}
+
+// sizeInHAR falls back on the lesser of the last two: the unpacked size, and the bytes sent with their headers.
+func sizeInHAR(out []byte, cells [][]byte) []byte {
+	if unpacked, sent := cells[2], cells[3]; numberIn(sent) > 0 && numberIn(sent) < numberIn(unpacked) {
+		cells[2] = sent
+	}
+	return firstGiven(out, cells[:3])
+}
+
+// missIfShielded has a status, and a second cell that may say that the hit was in a cache further on.
+func missIfShielded(out []byte, cells [][]byte) []byte {
+	if isTrue(cells[1]) || string(cells[1]) == "OriginShieldHit" {
+		return append(out, unmarked...)
+	}
+	return append(out, cells[0]...)
 }
 
 // sumOfTimers needs the first. It gives nothing if any is negative, which means that its step never ended.

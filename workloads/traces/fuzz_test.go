@@ -25,7 +25,7 @@ func checkReading(t *testing.T, o Options, content []byte) {
 	err := p.pump(func(batch []Record) error {
 		for _, r := range batch {
 			if r.Size < 1 || r.Size > quantity.MaxObject || int(r.Variant) >= len(p.variants.list) ||
-				int(r.Site) >= len(p.sites.list) {
+				int(r.Site) >= len(p.sites.list) || r.Sent < 0 || r.Sent > quantity.MaxObject {
 				t.Fatalf("%+v", r)
 			}
 		}
@@ -48,7 +48,9 @@ func fuzzFrom(f *testing.F, patterns string, texts ...string) {
 	for pattern := range strings.FieldsSeq(patterns) {
 		paths, err := filepath.Glob(filepath.Join("testdata/logs", pattern))
 		testkit.Must(f, err)
-		for _, path := range paths {
+		more, err := filepath.Glob(filepath.Join("../../testdata/faults/logs", pattern))
+		testkit.Must(f, err)
+		for _, path := range append(paths, more...) {
 			content, err := os.ReadFile(path)
 			testkit.Must(f, err)
 			f.Add(bytes.Join(bytes.SplitN(content, []byte("\n"), 5)[:min(bytes.Count(content, []byte("\n"))+1, 4)],
@@ -58,7 +60,9 @@ func fuzzFrom(f *testing.F, patterns string, texts ...string) {
 	for _, text := range texts {
 		f.Add([]byte(text))
 	}
-	f.Fuzz(func(t *testing.T, content []byte) { checkReading(t, Options{}, content) })
+	f.Fuzz(func(t *testing.T, content []byte) {
+		checkReading(t, Options{Observe: len(content)%2 == 0}, content)
+	})
 }
 
 func FuzzFormats(f *testing.F) {

@@ -17,6 +17,7 @@ func (d *detector) bindUnnamed(s *sheet) (*binding, error) {
 	if err := b.takeUsers(); err != nil {
 		return nil, err
 	}
+	b.joinUnits()
 	for _, step := range []func() error{
 		b.inferKey, b.inferStatus, b.inferTime, b.inferSize, b.inferClient, b.inferHost,
 	} {
@@ -42,7 +43,7 @@ func (b *binder) next(c *column) *column {
 	return b.columns[c.index+1]
 }
 
-var otherURL = regexp.MustCompile(`refer|redirect|location|upstream|origin|backend|route|pattern`)
+var otherURL = regexp.MustCompile(`refer|redirect|location|upstream|origin([^a]|$)|backend|route|pattern`)
 
 // targets returns the columns that could be what was asked for.
 func (b *binder) targets() []*column {
@@ -215,6 +216,10 @@ func isStatusOf(b *binder) func([]byte) bool {
 
 func (b *binder) inferSize() error {
 	b.chooseByName(fieldSize, func(c *column) bool { return c.mostly(isInteger) })
+	withUnits := b.free(func(c *column) bool { return c.mostly(sizeWithUnit.Match) })
+	if b.isOpen(fieldSize) && len(withUnits) == 1 {
+		b.chosen[fieldSize] = withUnits[0]
+	}
 	if !b.isOpen(fieldSize) {
 		return nil
 	}
@@ -263,7 +268,7 @@ func (b *binder) doubts(usual *column, better []*column) bool {
 	})
 }
 
-var otherNumber = regexp.MustCompile(`id$|port|time|dur|latency|ms$|ttl|age|count|width|height` +
+var otherNumber = regexp.MustCompile(`id$|port|time|dur|took|latency|ms$|ttl|age|count|width|height` +
 	`|req|recv|received|in$|csbytes|code|status|asn|offset|line`)
 
 // checkSize looks, in an HTTP log, for a column with an unknown name that has proved itself a

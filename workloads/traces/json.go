@@ -3,6 +3,7 @@ package traces
 import (
 	"bytes"
 	"errors"
+	"net/url"
 	"regexp"
 	"strconv"
 	"strings"
@@ -41,10 +42,17 @@ func nesting(text []byte) (deepest int) {
 	return deepest
 }
 
-// scalar returns the text of a value, or of the first in a list, as a header's is.
+// scalar returns the text of a value. A list is written as a header that has been sent several times is.
 func scalar(value gjson.Result) (text string, ok bool) {
 	if value.IsArray() {
-		value = value.Get("0")
+		var items []string
+		for _, item := range value.Array() {
+			if item.Type != gjson.JSON && item.Type != gjson.Null {
+				text, _ = scalar(item)
+				items = append(items, text)
+			}
+		}
+		return strings.Join(items, ", "), len(items) > 0
 	}
 	switch value.Type {
 	case gjson.String:
@@ -53,6 +61,15 @@ func scalar(value gjson.Result) (text string, ok bool) {
 		return value.Raw, true
 	}
 	return "", false
+}
+
+// asQuery writes an object of parameters as they stand in a URL.
+func asQuery(parameters gjson.Result) string {
+	var pairs []string
+	eachMember(parameters, func(name string, value gjson.Result) {
+		pairs = append(pairs, url.QueryEscape(name)+"="+url.QueryEscape(value.String()))
+	})
+	return strings.Join(pairs, "&")
 }
 
 // eachMember calls visit for an object's members, or a list's items by their indexes.
@@ -105,6 +122,10 @@ func (d *detector) jsonSheet(sample [][]byte) *sheet {
 	var add func(prefix string, parent gjson.Result, depth int)
 	add = func(prefix string, parent gjson.Result, depth int) {
 		eachMember(parent, func(name string, value gjson.Result) {
+			if value.IsObject() && queryNames.MatchString(simplify(name)) && !d.namesWithin(name) {
+				s.set(prefix+name, []byte(asQuery(value)))
+				return
+			}
 			if text, ok := scalar(value); ok {
 				s.set(prefix+name, []byte(text))
 			}
@@ -128,6 +149,16 @@ func (d *detector) jsonSheet(sample [][]byte) *sheet {
 		}
 	}
 	return s
+}
+
+// namesWithin reports whether the user has named a member of an object.
+func (d *detector) namesWithin(object string) bool {
+	for _, given := range d.Columns {
+		if strings.Contains(given, object+".") {
+			return true
+		}
+	}
+	return false
 }
 
 func startsObject(line []byte) bool { return line[0] == '{' }
@@ -200,7 +231,9 @@ func (p *jsonPath) read(parent gjson.Result, fields *namedFields) {
 }
 
 func (p *jsonPath) take(value gjson.Result, fields *namedFields) {
-	if p.column >= 0 {
+	if p.column == int(fieldQuery) && value.IsObject() {
+		fields.set(p.column, asQuery(value))
+	} else if p.column >= 0 {
 		if text, ok := scalar(value); ok {
 			fields.set(p.column, text)
 		}

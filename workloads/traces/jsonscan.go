@@ -82,9 +82,9 @@ func (p *jsonPath) scanValue(line []byte, i int, fields *namedFields) int {
 	switch {
 	case end == giveUp || p.column < 0 && !p.enter:
 		return end
-	case line[i] == '[':
+	case line[i] == '[' || line[i] == '{':
 		p.take(gjson.ParseBytes(line[i:end]), fields)
-	case p.column >= 0 && line[i] != '{' && line[i] != 'n':
+	case p.column >= 0 && line[i] != 'n':
 		fields.cells[p.column] = line[i:end]
 	}
 	return end

@@ -60,9 +60,11 @@ type binding struct {
 	timeLayout  string
 	guessedUnit string // of response times, if nothing gave it
 	requestLine bool   // whether the key may be a whole one, as nginx's $request is
-	vendor      string
-	notes       []string
-	unused      []string // the columns that have no meaning
+	// The cache status may be how often the copy has been hit, or be left out of every miss.
+	countsHits, marksOnlyHits bool
+	vendor                    string
+	notes                     []string
+	unused                    []string // the columns that have no meaning
 	notation
 }
 

@@ -18,6 +18,8 @@ type lookalike struct {
 	// fits reports whether values could be the field's, shows whether they can be nothing else, and
 	// hints, if set, whether they are like the field's although nothing else says so.
 	fits, shows, hints func(*binder, *column) bool
+	// reads, if set, is false for a cell that the field cannot take even if the user names its column.
+	reads func([]byte) bool
 }
 
 func (l *lookalike) suggests(name string) bool {
@@ -33,20 +35,24 @@ func mostly(test func([]byte) bool) func(*binder, *column) bool {
 }
 
 // farSide marks a column that is about the way to the origin, and so is never clearly the client's.
-var farSide = regexp.MustCompile(`upstream|origin|backend|target|shield`)
+var farSide = regexp.MustCompile(`upstream|origin([^a]|$)|backend|target|shield`)
+
+var queryNames = regexp.MustCompile(
+	`quer(y|ystr|ystring|yargs)$|(^|url|uri|req|request|query|querystring)(qs|args|params|parameters|search)$`)
 
 var lookalikes = []lookalike{
 	{
 		field: fieldRange, what: "a range", loss: "parts have no place in their objects",
-		names: regexp.MustCompile(`ranges?(header|bytes)?$`), others: regexp.MustCompile(`accept|ifrange`),
-		fits: mostly(rangeForm.Match), shows: (*binder).showsRanges,
+		names: regexp.MustCompile(`ranges?(header|bytes)?$`), others: regexp.MustCompile(`accept|ifrange|slice`),
+		fits: mostly(rangeForm.Match), shows: (*binder).showsRanges, reads: rangeForm.Match,
 	},
 	{
 		field: fieldMaxAge, what: "a lifetime", loss: "objects never expire",
 		names: regexp.MustCompile(`cachecontrol|surrogatecontrol|maxage|ttl|lifetime|expir`),
 		others: regexp.MustCompile(
 			`^(http|cs|req|request)(headers?)?cachecontrol|requestheaders|tls|ssl|cert|dns|ip|thrott`),
-		fits: mostly(isCacheControl), shows: (*binder).showsLifetimes, hints: mostly(isCacheControl),
+		fits: (*binder).fitsLifetimes, shows: (*binder).showsLifetimes, hints: mostly(isCacheControl),
+		reads: isLifetime,
 	},
 	{
 		field: fieldCacheable, what: "a mark of what is cacheable", loss: "all answers are cached",
@@ -57,12 +63,12 @@ var lookalikes = []lookalike{
 		field: fieldCacheStatus, what: "a cache status", loss: "no hit ratio is observed",
 		names:  regexp.MustCompile(`cache.*(status|state|result|hit|handling|outcome)|xcache|hitinfo|hitmiss|cache$`),
 		others: regexp.MustCompile(`nocache|fill|lookup|key`),
-		fits:   mostly(isHitOrMiss), shows: (*binder).showsCacheStatuses, hints: mostly(isCacheWord),
+		fits:   (*binder).fitsCacheStatuses, shows: (*binder).showsCacheStatuses, hints: mostly(isCacheWord),
+		reads: isHitOrMiss,
 	},
 	{
 		field: fieldQuery, what: "a query", loss: "URLs that differ only in it count as one object",
-		names: regexp.MustCompile(
-			`quer(y|ystr|ystring|yparams|yargs)$|(^|url|uri|req|request)(qs|args|params|search)$`),
+		names:  queryNames,
 		others: regexp.MustCompile(`refer|sql|db|dns|cookie|control|range`),
 		fits:   mostly(isQuery), shows: mostly(startsQuery), hints: mostly(isPairedQuery),
 	},
@@ -71,8 +77,10 @@ var lookalikes = []lookalike{
 		names: regexp.MustCompile(`(resp|response|req|request|total|serve|transfer|download|process|processing|` +
 			`service|turnaround)time|duration|latency|elapsed|taken|took|^ttms$|ttlb|timeto(response|lastbyte|serv)`),
 		others: regexp.MustCompile(`first|ttfb|connect|header|dns|tls|ssl|rtt|queue|wait|stamp|` +
-			`video|session|timeout|bytes|size|length$|port$|id$|count|width|height|age$|ttl$|offset|ratio$`),
+			`video|session|timeout|bytes|size|length$|port$|id$|count|width|height|age$|ttl$|offset|ratio$|` +
+			`range|hits|transferred|sent`),
 		fits: (*binder).fitsDurations, shows: mostly(timeWithUnit.Match), hints: (*binder).hintsDurations,
+		reads: isElapsed,
 	},
 	{
 		field: fieldSite, what: "a PoP", loss: "clients are placed by hash",
@@ -89,6 +97,9 @@ func (b *binder) chooseLookalikes() {
 	for _, l := range lookalikes {
 		if b.isOpen(l.field) && b.lacks(l.field) {
 			b.chooseLookalike(&l)
+		}
+		if b.chosen[l.field] != nil && !b.settled[l.field] && (l.field == fieldCacheStatus || l.field == fieldMaxAge) {
+			b.noteRivals(&l)
 		}
 	}
 }
@@ -127,7 +138,8 @@ func (b *binder) evidence(l *lookalike, c *column) int {
 	name := simplify(c.name)
 	isNamed := l.names.MatchString(name)
 	switch {
-	case c.mostly(isUnstated) && !l.fits(b, c) || c.filled() == 0 || l.others.MatchString(name):
+	case c.mostly(isUnstated) && !l.fits(b, c) || c.filled() == 0 || l.others.MatchString(name),
+		l.field == fieldMaxAge && b.isRequestHeader(c):
 		return byNothing
 	case farSide.MatchString(name) && isNamed && l.fits(b, c):
 		return byHint
@@ -164,11 +176,35 @@ func (b *binder) chooseLookalike(l *lookalike) {
 		return
 	case grade < byName && !b.onlyGiven && !slices.ContainsFunc(best, differs):
 		b.chosen[l.field] = best[0]
+	case l.reads != nil && !best[0].any(l.reads):
+		b.notes = append(b.notes, fmt.Sprintf("%s is named like %s, but cannot be read as one, so %s; "+
+			"if it is none, say --columns %s=none", describe(best), l.what, l.loss, fieldNames[l.field]))
 	default:
 		b.notes = append(b.notes, fmt.Sprintf("%s looks like %s and is not used, so %s; if it is one, say %s, "+
 			"and if not, --columns %s=none",
 			describe(best), l.what, l.loss, b.flags(l.field, best), fieldNames[l.field]))
 	}
+}
+
+// noteRivals names the columns that are clearly a field too, and say something else than the chosen one.
+func (b *binder) noteRivals(l *lookalike) {
+	chosen := b.chosen[l.field]
+	rivals := b.free(func(c *column) bool {
+		return b.evidence(l, c) == byNameAndValuesAlone && !agree(l.field, chosen, c)
+	})
+	if len(rivals) > 0 {
+		b.notes = append(b.notes, fmt.Sprintf("%s is used, and %s is %s too and differs; settle it with %s",
+			chosen.label(), describe(rivals), l.what, b.flags(l.field, append(rivals, chosen))))
+	}
+}
+
+// isRequestHeader reports whether a column is in an object beside a header that only requests have.
+func (b *binder) isRequestHeader(c *column) bool {
+	parent := c.name[:strings.LastIndexByte(c.name, '.')+1]
+	return strings.Contains(simplify(parent), "headers") && slices.ContainsFunc(b.columns, func(other *column) bool {
+		name, isBeside := strings.CutPrefix(other.name, parent)
+		return isBeside && slices.Contains([]string{"useragent", "accept", "acceptencoding"}, simplify(name))
+	})
 }
 
 // agree reports whether two columns say the same of a field, in all but a few rows.
@@ -196,6 +232,11 @@ func (b *binder) showsRanges(c *column) bool {
 	return true
 }
 
+// fitsLifetimes takes no numbers under a name such as ttl, which may be the time that a copy had left.
+func (b *binder) fitsLifetimes(c *column) bool {
+	return mostly(isCacheControl)(b, c) || strings.Contains(simplify(c.name), "maxage") && c.mostly(isLifetime)
+}
+
 // answersControl has the directives that only an answer's Cache-Control has, or is likely to.
 var answersControl = regexp.MustCompile(`(?i)public|private|s-maxage|immutable|revalidate|max-age=[1-9]`)
 
@@ -205,6 +246,10 @@ func (b *binder) showsLifetimes(c *column) bool {
 
 func isCacheWord(cell []byte) bool {
 	return len(cell) < 200 && !isTarget(cell) && parseCacheStatus(cell) != NoStatus
+}
+
+func (b *binder) fitsCacheStatuses(c *column) bool {
+	return mostly(isHitOrMiss)(b, c) || strings.HasSuffix(simplify(c.name), "hits") && c.mostly(isInteger)
 }
 
 func isHitOrMiss(cell []byte) bool { return isCacheWord(cell) || parseHitFlag(cell) != NoStatus }
@@ -236,6 +281,11 @@ func (b *binder) hintsDurations(c *column) bool {
 	if !b.isHTTP() || len(values) < enough || c.variety() < enough || !b.fitsDurations(c) || c.mostly(isStatus) {
 		return false
 	}
+	if size := b.chosen[fieldSize]; size != nil {
+		if same, fewer, more := compareSizes(c, size); same > fewer+more {
+			return false // the size again, with its headers
+		}
+	}
 	rises := slices.IsSorted(values)
 	slices.Sort(values)
 	arePorts := values[0] >= lowestPort && values[len(values)-1] < min(1<<16, 3*values[len(values)/2])
@@ -257,10 +307,16 @@ func isAirport(cell []byte) bool {
 		!slices.Contains([]string{"TLS", "SSL", "TCP", "UDP", "UTC", "GMT"}, string(cell[:3]))
 }
 
-// unused lists the columns with no meaning, but for those with neither a name nor a value.
+// unused lists the columns with no meaning, but for the blank ones that come before an access log's request.
 func (b *binder) unused() (labels []string) {
-	for _, c := range b.free(func(c *column) bool { return strings.TrimSpace(c.name) != "" || c.filled() > 0 }) {
+	isListed := func(c *column) bool {
+		isAfterKey := c.index > b.chosen[fieldKey].index && slices.ContainsFunc(c.cells, isDash)
+		return strings.TrimSpace(c.name) != "" || c.filled() > 0 || isAfterKey
+	}
+	for _, c := range b.free(isListed) {
 		labels = append(labels, c.label())
 	}
 	return labels
 }
+
+func isDash(cell []byte) bool { return string(cell) == "-" }

@@ -100,16 +100,16 @@ func (r *row) isWhole(f field) bool {
 
 // settleMark returns the decimal mark for a number such as 1.234, or 0 if nothing tells it. The
 // user's word comes first, then the column's other cells, the other columns, and the separator.
-func (in *interpreter) settleMark(r *row, f field, written byte) byte {
+func (in *interpreter) settleMark(r *row, f field, written byte, isWhole bool) byte {
 	given := map[string]byte{"point": '.', "comma": ','}[strings.ToLower(in.Decimal)]
 	if certain := cmp.Or(given, r.marks[f]); certain != 0 {
 		return certain
 	}
 	likely := cmp.Or(r.fileMark, map[byte]byte{',': '.', ';': ','}[r.separator])
 	switch {
-	case r.isWhole(f) && likely == written:
+	case isWhole && likely == written:
 		return 0 // a fraction of a byte is no likelier than a foreign mark
-	case r.isWhole(f) || r.fileMark != 0 || written == ',':
+	case isWhole || r.fileMark != 0 || written == ',':
 		return likely
 	case r.separator == ';':
 		return 0
@@ -135,7 +135,7 @@ func (in *interpreter) plainNumber(r *row, f field, cell []byte) (string, error)
 	case mark == 0 && exponentForm.MatchString(unit):
 		mark = written
 	case mark == 0:
-		mark = in.settleMark(r, f, written)
+		mark = in.settleMark(r, f, written, r.isWhole(f) && (unit == "" || unit == "B"))
 	}
 	if mark == 0 {
 		return "", fatal{fmt.Errorf("the mark in the %s %q may be decimal or group thousands; "+
@@ -215,6 +215,7 @@ func parseDuration(text string, unit float64) (nanoseconds float64, ok bool) {
 	if number, err := strconv.ParseFloat(text, 64); err == nil {
 		return number * unit, number >= 0 && number < math.MaxInt64
 	}
+	text = strings.TrimPrefix(text, "PT") // ISO 8601
 	took, err := quantity.ParseDuration(elapsedForm.ReplaceAllString(text, "${1}h${2}m${3}s"))
 	return float64(took), err == nil
 }

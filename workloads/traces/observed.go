@@ -41,7 +41,13 @@ func (in *interpreter) readObserved(r *row, record *Record) (err error) {
 		if r.labels[fieldCacheStatus] == r.labels[fieldCacheable] { // a named field has one place in a row
 			text = r.fields[fieldCacheable]
 		}
+		if r.countsHits && isInteger(text) && string(text) != "0" {
+			text = []byte("1")
+		}
 		word := in.cacheWord(text)
+		if len(text) == 0 && r.marksOnlyHits {
+			word.status = Miss
+		}
 		record.Status = word.status
 		if len(text) == 0 && r.vendor == "google-cloud" { // which leaves false out
 			record.Status = Miss

@@ -16,12 +16,19 @@ import (
 const oracleRecord = 24
 
 // looksLikeOracle reports whether every record's last field is a plausible
-// position, which no text in any encoding manages.
+// position, which no text in any encoding manages, and the times do not leap back, as a program's bytes do.
 func looksLikeOracle(head []byte) bool {
+	const month = 31 * 86400
+	var latest int64
 	for rest := head; len(rest) >= oracleRecord; rest = rest[oracleRecord:] {
 		if next := int64(binary.LittleEndian.Uint64(rest[16:])); next != math.MaxInt64 && (next < -2 || next >= 1<<37) {
 			return false
 		}
+		seconds := int64(binary.LittleEndian.Uint32(rest))
+		if seconds < latest-month {
+			return false
+		}
+		latest = max(latest, seconds)
 	}
 	return len(head) >= oracleRecord && string(head[:4]) != "\xff\xfe\x00\x00"
 }

@@ -51,6 +51,8 @@ func (p *pairCutter) each(line []byte, visit func(name, value, onwards []byte)) 
 			onwards = nil
 		} else if words := p.words[string(name)]; words > 1 {
 			value, rest = firstWords(onwards, words)
+		} else if isDigit(value[0]) && startsWithUnit(rest) {
+			value, rest = firstWords(onwards, 2)
 		}
 		visit(name, unwrap(value), onwards)
 	}

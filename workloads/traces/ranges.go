@@ -84,13 +84,16 @@ func (in *interpreter) readRange(r *row, record *Record) error {
 		length = min(length, record.Size-first)
 	}
 	sent, _ := in.size(r, fieldSize)
+	if closed && record.Partial && sent > last-first+1+4*headerBytes { // so it is not this answer's
+		return in.passOver(r, fieldRange)
+	}
 	if sent > 0 {
 		length = min(length, sent)
 	} else if !closed && !sizeIsWhole {
 		length = min(length, record.Size)
 	}
 	record.Offset, record.Length = first, length
-	if r.has(fieldSize) || r.has(fieldLength) {
+	if record.Sent != unknownSize && (r.has(fieldSize) || r.has(fieldLength)) {
 		length = min(length, record.Sent)
 	}
 	record.Sent = length

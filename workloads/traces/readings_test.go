@@ -311,13 +311,14 @@ func TestChangingSizesAreNotedWhereTheyMatter(t *testing.T) {
 }
 
 func TestABinaryFileIsCalledBinary(t *testing.T) {
+	program := "\x7fELF\x02\x01\x01" + strings.Repeat("\x00", 20*oracleRecord)
 	r := rand.New(rand.NewPCG(1, 2))
 	for range 50 {
 		noise := make([]byte, 50+r.IntN(5000))
 		for i := range noise {
 			noise[i] = byte(r.Uint32())
 		}
-		for _, start := range []string{"", "\x89PNG\r\n\x1a\n", "SQLite format 3\x00", "%PDF-1.7\n"} {
+		for _, start := range []string{"", "\x89PNG\r\n\x1a\n", "SQLite format 3\x00", "%PDF-1.7\n", program} {
 			_, _, err := read(t, Options{}, start+string(noise))
 			if err == nil || !strings.Contains(err.Error(), "binary") {
 				t.Fatalf("%q and %d random bytes: %v", start, len(noise), err)

@@ -22,6 +22,7 @@ type sheet struct {
 type column struct {
 	index   int
 	name    string // blank where the file gives none
+	unit    string // from a row of those
 	meaning meaning
 	cells   [][]byte
 }

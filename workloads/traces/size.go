@@ -13,8 +13,9 @@ import (
 // blockSize is that of a trace that gives runs of blocks.
 const blockSize = 512
 
-// readSize finds what a line says of its object's size, and the bytes of its own body. The object's
-// own length is preferred to the bytes that were sent, which include headers and may stop short.
+// readSize finds what a line says of its object's size, and the bytes of its own body. Those may be
+// unknownSize, until a [sizer] has counted it. The object's own length is preferred to the bytes that
+// were sent, which include headers and may stop short.
 func (in *interpreter) readSize(r *row, record *Record) error {
 	if r.fields[fieldBlocks] != nil {
 		record.Size, record.Sent, in.sized = blockSize, blockSize, true
@@ -45,7 +46,7 @@ func (in *interpreter) readSize(r *row, record *Record) error {
 	if record.Size == 0 && record.sizing == whole {
 		record.sizing = blank
 	}
-	record.Size, record.Sent = max(record.Size, 1), max(sent, 0)
+	record.Size, record.Sent = max(record.Size, 1), sent
 	if sent == unknownSize && !r.has(fieldSize) && !r.has(fieldLength) && !r.has(fieldObjectSize) {
 		record.Sent = record.Size
 	}

@@ -16,7 +16,7 @@ var statusRules = []struct {
 	{NoStatus, phrases("synth bg_error")},
 	{Miss, phrases("conditional fail_err")},
 	{Hit, phrases("refresh_fail")}, // the stale copy was sent
-	{Miss, phrases("miss swapfail " +
+	{Miss, phrases("miss swapfail no_hit not_hit non_hit not_cached uncached " +
 		// The origin was asked about a copy.
 		"expired refresh refreshhit revalidate revalidated validated invalidate invalidated " +
 		// A cache further on had the object, or this one had only a part.
@@ -26,7 +26,7 @@ var statusRules = []struct {
 		"nocache no_cache noconfig nostore no_store uncacheable not_cacheable " +
 		// Apache gives only its reason for not storing an answer.
 		"present authorization_required response_status no_last_modified expires_header vary_header")},
-	{Hit, phrases("hit hits stale updating coalesced resized from_cache")},
+	{Hit, phrases("hit hits cached stale updating coalesced resized from_cache")},
 	{NoStatus, phrases("none unknown null n_a err error denied redirect deferred upgrade invalid blocked aborted " +
 		"exceeded throttled hung_up generated_response byte_range_caching")},
 }
@@ -82,7 +82,10 @@ func readStatus(list string) (status CacheStatus, known bool) {
 		if status != NoStatus {
 			return status, true
 		}
-		said, _, _ := strings.Cut(text, " from ") // a machine's name follows
+		said, machine, _ := strings.Cut(text, " from ")
+		if machine == "parent" && len(caches) > 1 { // Akamai lists its caches from the client outwards
+			continue
+		}
 		words := statusWords(said)
 		for _, rule := range statusRules {
 			if slices.ContainsFunc(rule.phrases, func(phrase string) bool { return strings.Contains(words, phrase) }) {
@@ -111,9 +114,9 @@ func statusInParameters(entry string) (status CacheStatus) {
 
 func parseHitFlag(cell []byte) CacheStatus {
 	switch strings.ToLower(string(cell)) {
-	case "true", "1", "yes", "y":
+	case "true", "t", "1", "1.0", "yes", "y":
 		return Hit
-	case "false", "0", "no", "n":
+	case "false", "f", "0", "0.0", "no", "n":
 		return Miss
 	}
 	return NoStatus

@@ -268,6 +268,9 @@ func (d *textDecoder) excuse(line []byte, number int, cause error) (reason strin
 	case isTable && d.rows == 0 && !d.hadUnits && isUnits(line):
 		d.hadUnits = true
 		return "units", nil
+	case isTable && isUnits(line) && newDetector(&d.Options).headerScore(headerNames(line)) > 1:
+		return "", fmt.Errorf("%s:%d: this is another header than the first; put the rows after it in a file of "+
+			"their own, and name both", d.name, number)
 	case isTable && totalRowForm.Match(line):
 		return "footer", nil
 	case odd && d.rows > 0 && d.linesLeft(maxFooterLines) < cmp.Or(min(d.rows/3, maxFooterLines), 1):

@@ -131,12 +131,15 @@ func (o *Options) leadingTime(texts [][]byte) int {
 // their numbers, and are no longer free.
 func (b *binder) joinTimes() {
 	isApart := func(c *column) bool { return !b.isFree(c) && c != b.chosen[fieldTime] && c != b.chosen[fieldDate] }
+	endsRun := func(c *column) bool {
+		return c.name != "" && (!b.numbered || !c.mostly(halfDayForm.Match)) || isApart(c)
+	}
 	for i, c := range b.columns {
 		if isApart(c) && c != b.chosen[fieldUploaded] {
 			continue
 		}
 		run := b.columns[i:min(i+maxTimeWords, len(b.columns))]
-		if end := slices.IndexFunc(run[1:], func(c *column) bool { return c.name != "" || isApart(c) }); end >= 0 {
+		if end := slices.IndexFunc(run[1:], endsRun); end >= 0 {
 			run = run[:1+end]
 		}
 		joined := func(row, words int) []byte {
@@ -164,7 +167,7 @@ func (b *binder) joinTimes() {
 func (b *binder) absorb(first *column, later []*column) {
 	for _, c := range later {
 		clear(c.cells)
-		b.parts = append(b.parts, c)
+		b.laterWords = append(b.laterWords, c)
 	}
 	if slices.Contains(later, b.chosen[fieldTime]) {
 		b.chosen[fieldTime] = first
@@ -179,7 +182,7 @@ func (b *binder) absorb(first *column, later []*column) {
 
 // lastWord returns the column in which another's time ends.
 func (b *binder) lastWord(c *column) *column {
-	for slices.Contains(b.parts, b.next(c)) {
+	for slices.Contains(b.laterWords, b.next(c)) {
 		c = b.next(c)
 	}
 	return c
@@ -206,7 +209,7 @@ func (b *binder) completeTime() {
 			whole = found[0]
 		}
 	}
-	if !b.isOpen(fieldZone) || whole.mostly(hasOffset) {
+	if !b.isOpen(fieldZone) || whole.mostly(hasOffset) || inUTCName.MatchString(whole.name) {
 		return
 	}
 	named := b.named(fieldZone, func(c *column) bool {
@@ -224,6 +227,9 @@ func (b *binder) completeTime() {
 var (
 	fullOffsetForm = regexp.MustCompile(`^(GMT|UTC)?[+-](0\d|1[0-4]):?(00|30|45)$`)
 	zoneLikeForm   = regexp.MustCompile(`^([A-Z]{2,4}T|-[2-9]|Eastern|Central|Mountain|Pacific)$`)
+	halfDayForm    = regexp.MustCompile(`(?i)^[ap]m$`)
+	inUTCName      = regexp.MustCompile(`(?i)utc|gmt`)
+	offsetName     = regexp.MustCompile(`^(time)?(gmt|utc|tz|zone|timezone)off`)
 	dateLikeForm   = regexp.MustCompile(`\d{4}.*\d\d:\d\d:\d\d|\d\d:\d\d:\d\d.*\d{4}$`)
 )
 
@@ -266,19 +272,32 @@ func (b *binder) keepsTimesTogether(zones *column) bool {
 	return travel(zones) <= 2*travel(nil)+2
 }
 
-// bindTimes has the last word on the times, whichever way they were chosen. It returns those that run
-// over several columns.
-func (b *binder) bindTimes() (spans []span) {
-	b.joinTimes()
-	b.completeTime()
-	for _, f := range []field{fieldDate, fieldTime, fieldUploaded} {
-		if c := b.chosen[f]; c != nil && b.lastWord(c) != c {
-			spans = append(spans, span{f, c.index, b.lastWord(c).index})
+// spans returns the fields that run over several columns.
+func (b *binder) spans() (all []span) {
+	for f, c := range b.chosen {
+		if c != nil && b.lastWord(c) != c {
+			all = append(all, span{field(f), c.index, b.lastWord(c).index})
 		}
 	}
+	return all
+}
+
+// bindTimes has the last word on the times, whichever way they were chosen.
+func (b *binder) bindTimes() {
+	b.joinTimes()
+	b.completeTime()
 	t := b.chosen[fieldTime]
-	if t == nil || !b.isOpen(fieldZone) || t.mostly(isCount) || t.mostly(hasOffset) {
-		return spans
+	if t == nil || !b.isOpen(fieldZone) || t.mostly(isCount) || t.mostly(hasOffset) ||
+		inUTCName.MatchString(t.name) {
+		return
+	}
+	shifts := func(c *column) bool {
+		isNotZero := func(cell []byte) bool { return numberIn(cell) != 0 }
+		return offsetName.MatchString(simplify(c.name)) && c.any(isNotZero) || c.mostly(halfDayForm.Match)
+	}
+	if found := b.free(shifts); len(found) > 0 {
+		b.notes = append(b.notes, fmt.Sprintf("%s bears on the time and is not used, so times may be hours off; "+
+			"write it into the time, as in +01:00 or PM", describe(found)))
 	}
 	isDoubtful := func(text []byte) bool {
 		return zoneLikeForm.Match(text) && string(text) != "HIT" && !isOperation(text) || b.isZone(bytes.ToUpper(text))
@@ -289,7 +308,7 @@ func (b *binder) bindTimes() (spans []span) {
 	}
 	switch c := b.next(b.lastWord(t)); {
 	case c == nil || !b.isFree(c):
-		return spans
+		return
 	case c.variety() <= 2 && c.atLeast(1, isDoubtful):
 		b.notes = append(b.notes, fmt.Sprintf("%s may be the time's zone and is not used; if it is, say %s",
 			describe([]*column{c}), b.flags(fieldZone, []*column{c})))
@@ -297,10 +316,9 @@ func (b *binder) bindTimes() (spans []span) {
 		b.notes = append(b.notes, fmt.Sprintf("%s may start with the time's zone, and is not used; "+
 			"give the server's own format with --log-format", describe([]*column{c})))
 	}
-	return spans
 }
 
-// A span is a time that runs from one column to another.
+// A span is a time, or a number and its unit, that runs from one column to another.
 type span struct {
 	field       field
 	first, last int
@@ -319,7 +337,7 @@ func (r *row) joinSpans(cells [][]byte) error {
 	r.joined = r.joined[:0]
 	for _, s := range r.spans {
 		if s.last >= len(cells) {
-			return misshapen{fmt.Errorf("the row has %d columns, and not all of its time", len(cells))}
+			return misshapen{fmt.Errorf("the row has %d columns, and no whole %s", len(cells), fieldNames[s.field])}
 		}
 		start := len(r.joined)
 		for _, cell := range cells[s.first : s.last+1] {

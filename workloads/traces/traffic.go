@@ -73,14 +73,19 @@ func (t *byteCount) notes() (found []results.Note) {
 
 // A sizer gives an answer without the whole body the size of the last that had it.
 type sizer struct {
-	sizes   compact.Map[units.Bytes] // each object's last whole size
-	waiting compact.Map[int64]       // the 206s and 304s for each that came before any
+	sizes    compact.Map[units.Bytes] // each object's last whole size
+	waiting  compact.Map[int64]       // the 206s and 304s for each that came before any
+	sizeless int64                    // requests whose lines do not say what they sent
 }
 
 func (s *sizer) settle(batch []Record) {
 	const lead = 16
 	for i := range batch {
 		r := &batch[i]
+		if r.Sent == unknownSize {
+			r.Sent = 0
+			s.sizeless++
+		}
 		if r.sizing == exact {
 			continue
 		}
@@ -97,8 +102,13 @@ func (s *sizer) settle(batch []Record) {
 	}
 }
 
-// notes warn if over 1% of the requests are for objects whose size no line gives.
-func (s *sizer) notes(requests int64) []results.Note {
+// notes warn of lines with no size, and if over 1% of the requests are for objects whose size no line gives.
+func (s *sizer) notes(requests int64) (found []results.Note) {
+	if s.sizeless > 0 {
+		found = append(found, notes.New(notes.ObjectSizes, "blank", "%s of the requests have a blank or a -1 for "+
+			"their size, and count as sending nothing; if another column has it, say --columns size=NAME",
+			human.Count(s.sizeless)))
+	}
 	var unsized int64
 	for object, waiting := range s.waiting.All() {
 		if _, known := s.sizes.Get(object); !known {
@@ -106,10 +116,10 @@ func (s *sizer) notes(requests int64) []results.Note {
 		}
 	}
 	if 100*unsized <= requests {
-		return nil
+		return found
 	}
-	return []results.Note{notes.New(notes.ObjectSizes, "unknown", "%s of the requests are for objects that the trace "+
-		"has only as 206s or 304s, so caches hold and fetch too little for them; "+
+	return append(found, notes.New(notes.ObjectSizes, "unknown", "%s of the requests are for objects that the "+
+		"trace has only as 206s or 304s, so caches hold and fetch too little for them; "+
 		"a column of whole sizes cures that, with --columns object_size=NAME",
-		human.Percent(quantity.Ratio(unsized, requests)))}
+		human.Percent(quantity.Ratio(unsized, requests))))
 }

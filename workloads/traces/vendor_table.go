@@ -7,6 +7,9 @@ import (
 )
 
 const (
+	googleColumns = "time=timestamp key=httpRequest.requestUrl method=httpRequest.requestMethod " +
+		"client=httpRequest.remoteIp status=httpRequest.status size=httpRequest.responseSize site=cacheId " +
+		"response_time=httpRequest.latency"
 	addressPort = `[\d.:a-fA-F\[\]]+:\d+`
 	cloudFront  = `^\d+\.\d+\t[^\t]+\t[\d.]+\t\d{3}\t\d+\t[A-Z]+\t(https?|wss?|grpcs)\t[^\t]+\t/[^\t]*\t\d+\t`
 	// realTimeStart is what a real-time log has first, if none of those fields is left out.
@@ -44,6 +47,7 @@ var vendors = []*vendor{
 			"range=sc-range-start range_end=sc-range-end response_time=time-taken " +
 			"cache_status=x-edge-result-type,x-edge-response-result-type,x-edge-detailed-result-type",
 		tookUnit: "s",
+		formulas: []formula{{fieldCacheStatus, "x-edge-result-type x-edge-detailed-result-type", missIfShielded}},
 	},
 	{
 		name: "cloudflare", summary: "Cloudflare Logpush, HTTP requests",
@@ -55,7 +59,10 @@ var vendors = []*vendor{
 			"subrequest=WorkerSubrequest from_client=ClientRequestSource,ParentRayID" +
 			headers("RequestHeaders.", "ResponseHeaders."),
 		tookUnit: "ms",
-		formulas: []formula{{fieldResponseTime, "EdgeStartTimestamp EdgeEndTimestamp", millisecondsBetween}},
+		formulas: []formula{
+			{fieldResponseTime, "EdgeStartTimestamp EdgeEndTimestamp", millisecondsBetween},
+			{fieldCacheStatus, "CacheCacheStatus CacheTieredFill", missIfShielded},
+		},
 	},
 	{
 		name: "fastly", summary: "Fastly's JSON logs", markers: "fastly_server fastly_is_edge response_state",
@@ -72,11 +79,13 @@ var vendors = []*vendor{
 		formulas: []formula{{fieldResponseTime, "turnAroundTimeMSec transferTimeMSec reqEndTimeMSec", sumOfTimers}},
 	},
 	{
+		name: "google-cloud", markers: "jsonPayload.cacheStatus", tookUnit: "s", // Media CDN lists each cache's status
+		columns: googleColumns + " cache_status=jsonPayload.cacheStatus",
+	},
+	{
 		name: "google-cloud", summary: "Google Cloud load balancers and Cloud CDN",
 		aliases: []string{"gcp"}, markers: "httpRequest.requestUrl",
-		columns: "time=timestamp key=httpRequest.requestUrl method=httpRequest.requestMethod " +
-			"client=httpRequest.remoteIp status=httpRequest.status size=httpRequest.responseSize " +
-			"site=cacheId cache_status=httpRequest.cacheHit response_time=httpRequest.latency",
+		columns:  googleColumns + " cache_status=httpRequest.cacheHit",
 		tookUnit: "s",
 		formulas: []formula{
 			{fieldCacheStatus, "httpRequest.cacheHit httpRequest.cacheValidatedWithOriginServer", hitIfMarked("true")},
@@ -140,8 +149,16 @@ var vendors = []*vendor{
 			"site=response.headers.x-amz-cf-pop host=none" + headers("request.headers.", "response.headers."),
 		tookUnit: "ms",
 		formulas: []formula{ // what was sent comes before what it unpacks to, and each host has its own headers
-			{fieldSize, "response.bodySize response.headers.content-length response.content.size", firstGiven},
+			{fieldSize, "response.bodySize response.headers.content-length response.content.size " +
+				"response._transferSize", sizeInHAR},
 			{fieldCacheStatus, strings.Join(statusHeaders("response.headers."), " "), firstGiven},
+		},
+	},
+	{
+		name: "alb", markers: "target_processing_time", tookUnit: "s", // as Athena names the columns
+		columns: "key=request_url method=request_verb client=client_ip status=elb_status_code size=sent_bytes",
+		formulas: []formula{
+			{fieldResponseTime, "request_processing_time target_processing_time response_processing_time", sumOfTimers},
 		},
 	},
 	{

@@ -176,7 +176,8 @@ func (s *source) warnings() (found []results.Note) {
 	}
 	if s.Ranged {
 		found = append(found, notes.New(notes.Ignored, "ranges", "the trace has ranges, and the twin makes each an "+
-			"object of its own: that suits a cache that keeps slices, and not one that fetches whole objects"))
+			"object of its own: that suits a cache whose slices are those ranges, and not one that fetches "+
+			"larger ones or whole objects"))
 	}
 	if len(s.Variants) > 1 {
 		found = append(found, notes.New(notes.Ignored, "variants", "the twin has no variants or upload times, so it "+
