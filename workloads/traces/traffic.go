@@ -26,15 +26,17 @@ const watchedOneIn = 64
 
 func (t *byteCount) add(batch []Record) {
 	var sent, sized units.Bytes
-	watchesAll := t.requests < watchedValues
 	for i := range batch {
-		r := &batch[i]
-		sent += r.Sent
-		sized += r.Size
-		if watchesAll {
-			t.watch(r, 1)
-		} else if r.Photo*hashing.Golden < math.MaxUint64/watchedOneIn {
-			t.watch(r, watchedOneIn)
+		sent += batch[i].Sent
+		sized += batch[i].Size
+	}
+	below, weight := uint64(math.MaxUint64), 1.0
+	if t.requests >= watchedValues {
+		below, weight = math.MaxUint64/watchedOneIn, watchedOneIn
+	}
+	for i := range batch {
+		if (batch[i].Photo+1)*hashing.Golden <= below { // 0 is often the hottest id, and would always be watched
+			t.watch(&batch[i], weight)
 		}
 	}
 	t.sent += float64(sent)
