@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/quantity"
@@ -30,12 +29,13 @@ func (t *byteCount) add(batch []Record) {
 		sent += batch[i].Sent
 		sized += batch[i].Size
 	}
+	const spread = 0xd6e8feb86659fd93 // not the map's own multiplier, or the watched would pile up in it
 	below, weight := uint64(math.MaxUint64), 1.0
 	if t.requests >= watchedValues {
 		below, weight = math.MaxUint64/watchedOneIn, watchedOneIn
 	}
 	for i := range batch {
-		if (batch[i].Photo+1)*hashing.Golden <= below { // 0 is often the hottest id, and would always be watched
+		if (batch[i].Photo+1)*spread <= below { // the 1 keeps out id 0, which is often the hottest
 			t.watch(&batch[i], weight)
 		}
 	}
