@@ -247,3 +247,22 @@ func TestAnObjectSeldomMeetsAClientTwiceByChance(t *testing.T) {
 		testkit.Near(t, "the browsers' hit ratio at growth "+growth, r.Tiers[0].HitRatio, 0, 0.06)
 	}
 }
+
+// Of each five requests for an object of 10 KB, one is a 304 and one takes a tenth, so they send 31 KB.
+func TestATwinSendsWhatTheLinesDidAndStoresTheObjects(t *testing.T) {
+	t.Parallel()
+	var log strings.Builder
+	log.WriteString("time,url,status,bytes\n")
+	for i := range 10_000 {
+		answer := []string{"304,0", "200,10000", "206,1000", "200,10000", "200,10000"}[i/100%5]
+		fmt.Fprintf(&log, "%d,/%d,%s\n", i, i%100, answer)
+	}
+	fitted := fitTo(t, testkit.File(t, "log.csv", log.String()), "")
+	traffic := fitted.figure(t, "traffic")
+	testkit.Near(t, "the log's traffic", traffic.Trace, 62e6, 0)
+	testkit.Near(t, "the twin's", traffic.Twin, 62e6, 1e6)
+	tiers := fitted.run(t, "warmup=none", "tiers.edge.cache.capacity=1GB").Tiers
+	testkit.Near(t, "the bytes that the edge sends", float64(tiers[len(tiers)-2].BytesSent), 62e6, 1e6)
+	edges := float64(len(tiers[len(tiers)-2].Nodes))
+	testkit.Near(t, "those that each fetches", float64(tiers[len(tiers)-1].BytesSent)/edges, 1e6, 0)
+}
