@@ -1,10 +1,8 @@
 package cachescape
 
 import (
-	"cmp"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/notes"
@@ -184,8 +182,7 @@ func (v *review) untilFirstExpire(index int) (seconds float64) {
 			lifetime := lifetimeAt(cache.CacheSettings, content)
 			keepsStale := cache.like == "nginx" || cache.Revalidate != nil && *cache.Revalidate
 			if lifetime != outline.Forever && !keepsStale {
-				grace := *cmp.Or(cache.Grace, new(time.Duration))
-				kept = lifetime.Seconds() + max(content.Stale, grace).Seconds()
+				kept = lifetime.Seconds() + cache.staleFor(content).Seconds()
 			}
 			seconds = max(seconds, min(kept, cache.inactive().Seconds()))
 		}

@@ -127,6 +127,11 @@ func (c cacheAt) inactive() time.Duration {
 	return cmp.Or(c.Inactive, outline.Forever)
 }
 
+// staleFor returns how long past its lifetime it may serve some content.
+func (c cacheAt) staleFor(content outline.Content) time.Duration {
+	return max(content.Stale, *cmp.Or(c.Grace, new(time.Duration)))
+}
+
 // cachesOf returns those of a tier of the result.
 func (v *review) cachesOf(index int) (all []cacheAt) {
 	tier := &v.run.Tiers[index]
@@ -285,8 +290,7 @@ func (v *review) staleWindow(content outline.Content) (window time.Duration) {
 	for i, tier := range v.run.Tiers {
 		for _, cache := range v.cachesOf(i) {
 			if tier.Stale > 0 && v.fillOf(cache) < full {
-				own := max(content.Stale, *cmp.Or(cache.Grace, new(time.Duration)))
-				window = max(window, min(own, cache.inactive(), quantity.MaxDuration))
+				window = max(window, min(cache.staleFor(content), cache.inactive(), quantity.MaxDuration))
 			}
 		}
 	}

@@ -27,7 +27,7 @@ type loggedImage struct {
 func (g *gallery) add(r *traces.Record) {
 	image, _ := g.images.At(objectOf(r))
 	image.views++
-	image.size = max(image.size, r.Size, r.Offset+r.Length, r.Sent)
+	image.size = max(image.size, leastSize(r))
 }
 
 // describe makes a record's request a view of its image.

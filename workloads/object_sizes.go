@@ -22,8 +22,11 @@ type objectSizes struct {
 	unplaced    int64 // 206s that have no range
 }
 
+// leastSize returns how large one line shows its object to be.
+func leastSize(r *traces.Record) units.Bytes { return max(r.Size, r.Offset+r.Length, r.Sent) }
+
 func (s *objectSizes) add(r *traces.Record) {
-	size := max(r.Size, r.Offset+r.Length, r.Sent)
+	size := leastSize(r)
 	largest, seen := s.largest.At(objectOf(r))
 	s.varied = s.varied || r.Sent != size || seen && size != *largest
 	*largest = max(*largest, size)
@@ -83,5 +86,5 @@ func (p *player) takeBytes(record *traces.Record) {
 	case record.Partial && record.Sent > 0:
 		r.setRange(p.nextPart(record, r.Size), record.Sent)
 	}
-	r.Unsent = max(r.asked()-record.Sent, 0)
+	r.Unsent = max(r.Taken()-record.Sent, 0)
 }

@@ -42,7 +42,8 @@ type Request struct {
 	Took      traces.ResponseTime // as a trace has it
 }
 
-func (r *Request) asked() units.Bytes { return cmp.Or(r.Length, r.Size) }
+// Taken returns how much of an object without layers the client is to receive.
+func (r *Request) Taken() units.Bytes { return cmp.Or(r.Length, r.Size) - r.Unsent }
 
 // setRange leaves a range that is all of the object out.
 func (r *Request) setRange(offset, length units.Bytes) {

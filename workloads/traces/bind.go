@@ -348,8 +348,9 @@ func (b *binder) binding() *binding {
 		}
 	}
 	if c := b.chosen[fieldCacheStatus]; c != nil {
-		out.countsHits = strings.HasSuffix(simplify(c.name), "hits")
-		out.marksOnlyHits = c.atLeast(1, isTrue) || out.countsHits
+		leavesFalseOut := b.vendor != nil && b.vendor.name == "google-cloud" // even if the sample has no hit
+		out.countsHits = c.countsHits()
+		out.marksOnlyHits = leavesFalseOut || c.atLeast(1, isTrue) || out.countsHits
 	}
 	b.recordFormulas(out)
 	if b.vendor != nil {

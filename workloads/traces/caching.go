@@ -195,9 +195,7 @@ func ParseCacheControl(text string) (caching Caching, known bool) {
 // chooseCaching takes the columns on caching and ranges whose values bear out their names.
 func (b *binder) chooseCaching() {
 	choose := func(f field, test func(cell []byte) bool) {
-		b.chooseByName(f, func(c *column) bool {
-			return c.filled() == 0 || c.mostly(func(cell []byte) bool { return isUnstated(cell) || test(cell) })
-		})
+		b.chooseByName(f, func(c *column) bool { return c.filled() == 0 || c.mostlyOrUnstated(test) })
 	}
 	choose(fieldMaxAge, isLifetime)
 	choose(fieldCacheable, isCacheableWord)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -131,12 +132,18 @@ func (d *detector) allows(names ...string) bool {
 
 // hasNumbers reports whether the user has given the key by number.
 func (d *detector) hasNumbers() bool {
-	for name, given := range d.Columns {
-		if _, err := strconv.Atoi(given); err == nil && strings.EqualFold(name, "key") {
-			return true
+	_, err := strconv.Atoi(d.given(fieldKey))
+	return err == nil
+}
+
+// given returns what the user has said of a field's column, or is blank.
+func (o *Options) given(f field) string {
+	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
+		if strings.EqualFold(name, fieldNames[f]) {
+			return o.Columns[name]
 		}
 	}
-	return false
+	return ""
 }
 
 // count returns how many lines pass a test.

@@ -34,7 +34,7 @@ func (b *binder) chooseFormulas() {
 		bound, operands := b.bindFormula(f)
 		own := b.chosen[f.field]
 		lacksTimer := f.field == fieldResponseTime && slices.Contains(bound.indexes, -1)
-		isOverruled := b.isUsers(f.field) && (own == nil || own.label() != bound.label) ||
+		isOverruled := b.given(f.field) != "" && (own == nil || own.label() != bound.label) ||
 			lacksTimer && b.settled[f.field]
 		if !isOverruled && bound.findsAny(b.sheet, own) {
 			b.formulas, b.operands = append(b.formulas, bound), append(b.operands, operands...)
@@ -75,15 +75,6 @@ func (b *binder) recordFormulas(out *binding) {
 			out.units[f.field] = durationUnits[b.vendor.tookUnit]
 		}
 	}
-}
-
-func (b *binder) isUsers(f field) bool {
-	for name := range b.Columns {
-		if strings.EqualFold(name, fieldNames[f]) {
-			return true
-		}
-	}
-	return false
 }
 
 // findsAny reports whether the formula adds anything to a sample, or to a cache status's own column.

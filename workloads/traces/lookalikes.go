@@ -29,9 +29,7 @@ func (l *lookalike) suggests(name string) bool {
 
 // mostly makes a test of cells one of columns. Words for no value do not count.
 func mostly(test func([]byte) bool) func(*binder, *column) bool {
-	return func(_ *binder, c *column) bool {
-		return c.mostly(func(cell []byte) bool { return isUnstated(cell) || test(cell) }) && c.any(test)
-	}
+	return func(_ *binder, c *column) bool { return c.mostlyOrUnstated(test) && c.any(test) }
 }
 
 // farSide marks a column that is about the way to the origin, and so is never clearly the client's.
@@ -249,8 +247,10 @@ func isCacheWord(cell []byte) bool {
 }
 
 func (b *binder) fitsCacheStatuses(c *column) bool {
-	return mostly(isHitOrMiss)(b, c) || strings.HasSuffix(simplify(c.name), "hits") && c.mostly(isInteger)
+	return mostly(isHitOrMiss)(b, c) || c.countsHits() && c.mostly(isInteger)
 }
+
+func (c *column) countsHits() bool { return strings.HasSuffix(simplify(c.name), "hits") }
 
 func isHitOrMiss(cell []byte) bool { return isCacheWord(cell) || parseHitFlag(cell) != NoStatus }
 

@@ -38,9 +38,6 @@ func (t ResponseTime) Duration() time.Duration {
 // readObserved does not fault a row for a cell that it cannot read, since a run does not need it.
 func (in *interpreter) readObserved(r *row, record *Record) (err error) {
 	if text := r.fields[fieldCacheStatus]; text != nil {
-		if r.labels[fieldCacheStatus] == r.labels[fieldCacheable] { // a named field has one place in a row
-			text = r.fields[fieldCacheable]
-		}
 		if r.countsHits && isInteger(text) && string(text) != "0" {
 			text = []byte("1")
 		}
@@ -49,9 +46,6 @@ func (in *interpreter) readObserved(r *row, record *Record) (err error) {
 			word.status = Miss
 		}
 		record.Status = word.status
-		if len(text) == 0 && r.vendor == "google-cloud" { // which leaves false out
-			record.Status = Miss
-		}
 		if !word.known {
 			err = in.passOver(r, fieldCacheStatus)
 		}

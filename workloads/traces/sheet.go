@@ -126,6 +126,11 @@ func (c *column) mostly(test func([]byte) bool) bool {
 	return c.atLeast(min(0.8, 1-1.01/float64(max(c.filled(), 3))), test)
 }
 
+// mostlyOrUnstated lets the words for no value pass too.
+func (c *column) mostlyOrUnstated(test func([]byte) bool) bool {
+	return c.mostly(func(cell []byte) bool { return isUnstated(cell) || test(cell) })
+}
+
 func (c *column) any(test func([]byte) bool) bool {
 	return slices.ContainsFunc(c.cells, func(cell []byte) bool { return !absent(cell) && test(cell) })
 }

@@ -209,7 +209,7 @@ func (b *binder) completeTime() {
 			whole = found[0]
 		}
 	}
-	if !b.isOpen(fieldZone) || whole.mostly(hasOffset) || inUTCName.MatchString(whole.name) {
+	if !b.lacksZone(whole) {
 		return
 	}
 	named := b.named(fieldZone, func(c *column) bool {
@@ -232,6 +232,11 @@ var (
 	offsetName     = regexp.MustCompile(`^(time)?(gmt|utc|tz|zone|timezone)off`)
 	dateLikeForm   = regexp.MustCompile(`\d{4}.*\d\d:\d\d:\d\d|\d\d:\d\d:\d\d.*\d{4}$`)
 )
+
+// lacksZone reports whether nothing yet says in which zone a column's times are.
+func (b *binder) lacksZone(times *column) bool {
+	return b.isOpen(fieldZone) && !times.mostly(hasOffset) && !inUTCName.MatchString(times.name)
+}
 
 // isCount reports whether a time is a number, which no zone bears on.
 func isCount(text []byte) bool {
@@ -287,8 +292,7 @@ func (b *binder) bindTimes() {
 	b.joinTimes()
 	b.completeTime()
 	t := b.chosen[fieldTime]
-	if t == nil || !b.isOpen(fieldZone) || t.mostly(isCount) || t.mostly(hasOffset) ||
-		inUTCName.MatchString(t.name) {
+	if t == nil || t.mostly(isCount) || !b.lacksZone(t) {
 		return
 	}
 	shifts := func(c *column) bool {

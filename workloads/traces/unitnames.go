@@ -41,10 +41,8 @@ func holdsDurations(f field) bool { return f == fieldResponseTime || f == fieldM
 // statedUnit returns the unit of a field's durations as the user, a row of units or the column's name
 // gives it, such as took_ms, took (µs) or tookMicroSec. It is blank if none does.
 func (b *binder) statedUnit(f field) string {
-	for name, given := range b.Columns {
-		if _, unit := withoutUnit(given); unit != "" && strings.EqualFold(name, fieldNames[f]) {
-			return unit
-		}
+	if _, unit := withoutUnit(b.given(f)); unit != "" {
+		return unit
 	}
 	c := b.chosen[f]
 	for _, unit := range b.lastWords(c) {

@@ -19,11 +19,8 @@ type badCell struct {
 
 func (b badCell) Unwrap() error { return b.error }
 
-// blame says which cell an error is about. It returns nil for none.
+// blame says which cell an error is about.
 func (r *row) blame(f field, err error) error {
-	if err == nil {
-		return nil
-	}
 	return badCell{err, f, shorten(r.fields[f], 80)}
 }
 

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -116,7 +115,7 @@ func streamOf(ctx context.Context, w *workloads.Workload, hasClients bool, progr
 			if r.Length > 0 && w.Ranged {
 				plain.Object, plain.Size = hashing.Pair(plain.Object, uint64(r.Offset)), int64(r.Length)
 			}
-			plain.Unsent = plain.Size - int64(cmp.Or(r.Length, r.Size)-r.Unsent)
+			plain.Unsent = plain.Size - int64(r.Taken())
 			if hasClients {
 				plain.Client = max(r.Client+1, 1)
 			}

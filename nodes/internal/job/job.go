@@ -50,14 +50,6 @@ func (j *Job) Private(key policies.Key) policies.Key {
 // Counts reports whether the job is one of the requests that a result is about.
 func (j *Job) Counts() bool { return j.Measured && !j.Background }
 
-// Taken returns how much of an object without layers the asker is to receive.
-func (j *Job) Taken() units.Bytes {
-	if j.Length > 0 {
-		return j.Length - j.Unsent
-	}
-	return j.Size - j.Unsent
-}
-
 // Wanted returns how much the job asks for.
 func (j *Job) Wanted(w *workloads.Workload) units.Bytes {
 	if j.Length > 0 || w.Images.Shape == nil {
