@@ -81,9 +81,11 @@ var bytePrefixes = strings.NewReplacer("kilo", "k", "mega", "m", "giga", "g", "k
 func (b *binder) unitOf(f field) float64 {
 	c := b.chosen[f]
 	isSize := f == fieldSize || f == fieldLength || f == fieldObjectSize
-	for _, unit := range b.lastWords(c) {
-		if factor := quantity.ByteFactor(bytePrefixes.Replace(unit)); isSize && factor > 1 {
-			return factor
+	if isSize {
+		for _, unit := range b.lastWords(c) {
+			if factor := quantity.ByteFactor(bytePrefixes.Replace(unit)); factor > 1 {
+				return factor
+			}
 		}
 	}
 	switch {

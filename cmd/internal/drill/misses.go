@@ -66,15 +66,16 @@ func (m misses) add(resource string, c query.Condition, rule query.Rule, r *resu
 			m[resource+strconv.Itoa(i)] = miss{Value: value, Resource: resource}
 		}
 	}
+	field := c.Field()
+	reason, share := rule.Excess(r)
 	// A small class can fail outright within the run's share.
-	if reason, share := rule.Excess(r); reason != "" && c.Field().Pattern == "failed_share" && len(m) == 0 {
+	if reason != "" && field.Pattern == "failed_share" && len(m) == 0 {
 		m["failures"] = miss{Value: r.FailedShare, Reason: reason, FailedShare: share}
 	}
-	if !c.Field().IsLatency {
+	if !field.IsLatency {
 		return
 	}
 	if outcome, _ := rule.Test(r, c); !outcome.Holds && outcome.Reason != "" {
-		_, share := rule.Excess(r)
 		m["failures"] = miss{Value: outcome.Value, Reason: outcome.Reason, FailedShare: max(share, judged.FailedShare)}
 	}
 }

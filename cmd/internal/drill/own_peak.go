@@ -17,9 +17,12 @@ import (
 // at that time too, and the worse outcome counts.
 func (p *Plan) drill(ctx context.Context, t target) (Drill, error) {
 	scheduled, err := p.drillAsScheduled(ctx, t)
-	start, isElsewhere := p.ownPeak(t)
-	if err != nil || !scheduled.Holds || !isElsewhere {
+	if err != nil || !scheduled.Holds {
 		return scheduled, err
+	}
+	start, isElsewhere := p.ownPeak(t)
+	if !isElsewhere {
+		return scheduled, nil
 	}
 	if p.At > 0 {
 		missed := notes.New(notes.OffPeak, "own",
