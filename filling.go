@@ -9,7 +9,6 @@ import (
 	"github.com/cachescape/cachescape/internal/outline"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
-	"github.com/cachescape/cachescape/units"
 )
 
 // withLongerRuns adds fixes to the nodes' notes about a short warm-up. One warm-up serves for all.
@@ -119,18 +118,6 @@ func (g growth) untilFull() (seconds float64) {
 		}
 	}
 	return seconds
-}
-
-// fillOf returns 0 if it is not known. A result has none for browsers, and a trace brings its own.
-func (v *review) fillOf(cache cacheAt) float64 {
-	if cache.node.Fill > 0 || v.workload.Supplied || v.Workload.IsFitted() {
-		return cache.node.Fill
-	}
-	held := cache.node.StoredBytes
-	if cache.Capacity.Measure == units.InObjects {
-		held = cache.node.Objects
-	}
-	return quantity.Ratio(float64(held), cache.copies*float64(cache.Capacity.Resolve(1, v.workload.Catalogue)))
 }
 
 // timeOfFill returns when a node first held so much, or the run's end if it has no series.

@@ -3,7 +3,6 @@ package traces
 import (
 	"bytes"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/cachescape/cachescape/internal/quantity"
@@ -115,18 +114,4 @@ var (
 func startsWithUnit(text []byte) bool {
 	word, _, _ := cutAt(text[:min(len(text), len("bytes "))], ' ')
 	return len(word) > 0 && bytes.IndexByte(word, '=') < 0 && unitWord.Match(word)
-}
-
-// joinUnits makes one column of a number and the word after it, where that is its unit.
-func (b *binder) joinUnits() {
-	for _, c := range b.columns {
-		unit := b.next(c)
-		if unit == nil || unit.name != "" || !b.isFree(unit) || !unit.mostly(unitWord.Match) || !c.mostly(isAmount) {
-			continue
-		}
-		for row, cell := range c.cells {
-			c.cells[row] = slices.Concat(cell, []byte(" "), unit.cells[row])
-		}
-		b.absorb(c, []*column{unit})
-	}
 }

@@ -1,0 +1,112 @@
+package cachescape
+
+import (
+	"math"
+	"time"
+
+	"github.com/cachescape/cachescape/internal/human"
+	"github.com/cachescape/cachescape/internal/notes"
+	"github.com/cachescape/cachescape/internal/outline"
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/results"
+)
+
+// longStaleness notes the classes whose misses would, in a long run, be old copies that are served stale.
+func (v *review) longStaleness() (found []results.Note) {
+	const rounds = 10 // of as many requests as there are objects, after which few are new
+	for _, content := range v.workload.Outline.Contents {
+		window := v.staleWindow(content)
+		if content.ChangesEvery == 0 || window == 0 || content.MaxAge == outline.Forever {
+			continue
+		}
+		class, age := &v.run.Classes[content.Class], (content.MaxAge + window).Seconds()
+		missed := class.Tiers[len(class.Tiers)-1].Share
+		unseen := missed * -math.Expm1(-age/content.ChangesEvery.Seconds())
+		warmup := lifetimesUnmeasured * age
+		if content.Objects > 0 {
+			round := content.Objects * v.run.DurationS / float64(class.Requests)
+			warmup = min(warmup, max(rounds*round, 4*v.run.WarmupS))
+		}
+		if age <= v.run.WarmupS || unseen <= tolerance*class.OutdatedShare || class.Requests == 0 {
+			continue
+		}
+		note := notes.New(notes.SlowChanges, class.Name+", stale", "the run is too short for the outdated share of "+
+			"class %s: its copies may be served stale for %s, and %s of its requests found none yet",
+			class.Name, human.Duration(window), human.Share(missed))
+		if !notes.HasLike(found, note) {
+			found = append(found, v.needing(note, warmup, v.run.DurationS))
+		}
+	}
+	return found
+}
+
+// staleWindow returns the longest for which some content is served stale by a cache that has room to keep it.
+func (v *review) staleWindow(content outline.Content) (window time.Duration) {
+	const full = 0.95
+	for i, tier := range v.run.Tiers {
+		for _, cache := range v.cachesOf(i) {
+			if tier.Stale > 0 && v.fillOf(cache) < full {
+				window = max(window, min(cache.staleFor(content), cache.inactive(), quantity.MaxDuration))
+			}
+		}
+	}
+	return window
+}
+
+// oldestCopy returns how old a copy of some content can be, through all the caches on its way.
+func (v *review) oldestCopy(content outline.Content) (age time.Duration) {
+	for i := range v.run.Tiers {
+		var longest time.Duration
+		for _, cache := range v.cachesOf(i) {
+			longest = max(longest, lifetimeAt(cache.CacheSettings, content))
+		}
+		age += min(longest, content.MaxAge-age)
+	}
+	return age
+}
+
+// slowChanges notes the classes whose outdated share is not that of a long run.
+func (v *review) slowChanges() (found []results.Note) {
+	const fewestChanges, settling = 10, 3 // after 3 mean times between changes, 95% of objects have changed
+	for _, content := range v.workload.Outline.Contents {
+		age, every := v.oldestCopy(content), content.ChangesEvery.Seconds()
+		if every == 0 || age == 0 {
+			continue
+		}
+		class := &v.run.Classes[content.Class]
+		here, steady := outdatedShares(age, every, v.run.WarmupS, v.end())
+		isEvictedFirst := class.OutdatedShare < 0.03*here
+		outlivesRun := age.Seconds() > v.end() && here < 1-tolerance // even if the two agree by luck
+		isBiased := (math.Abs(here-steady) > tolerance*steady || outlivesRun) && !isEvictedFirst
+		changes := content.Objects * v.run.DurationS / every
+		warmup, measured, cause := 0.0, 2*fewestChanges*every/content.Objects, "too few objects changed in it"
+		switch {
+		case isBiased && age.Seconds() > settling/tolerance*every:
+			warmup, measured, cause = settling*every, every, "no copy in it is older than "+human.Seconds(v.end())
+		case isBiased:
+			warmup, measured = lifetimesUnmeasured*age.Seconds(), lifetimesMeasured*age.Seconds()
+			cause = "copies last " + human.Duration(age)
+		case content.Objects == 0 || changes >= fewestChanges:
+			continue
+		}
+		note := notes.New(notes.SlowChanges, class.Name+", "+human.Seconds(warmup+measured),
+			"the run is too short for the outdated share of class %s: its objects change every %s, and %s",
+			class.Name, human.Seconds(every), cause)
+		if !notes.HasLike(found, note) {
+			found = append(found, v.needing(note, warmup, measured))
+		}
+	}
+	return found
+}
+
+// outdatedShares returns that of a popular object between two times of a run, and in a steady
+// state. Its copy is fetched at the start and after each lifetime, and one of age a is outdated
+// with the chance 1 - exp(-a/every).
+func outdatedShares(lifetime time.Duration, every, from, to float64) (here, steady float64) {
+	seconds := lifetime.Seconds()
+	withinLifetime := func(age float64) float64 { return age + every*math.Expm1(-age/every) }
+	upTo := func(t float64) float64 {
+		return math.Floor(t/seconds)*withinLifetime(seconds) + withinLifetime(math.Mod(t, seconds))
+	}
+	return quantity.Ratio(upTo(to)-upTo(from), to-from), withinLifetime(seconds) / seconds
+}
