@@ -326,3 +326,16 @@ func TestABinaryFileIsCalledBinary(t *testing.T) {
 		}
 	}
 }
+
+func TestAUnitRunIntoANameCountsUnderAPrefixToo(t *testing.T) {
+	for _, name := range []string{"responsetimems", "http.responsetimems"} {
+		log := "time,url,size," + name + "\n" + strings.Repeat("1,/a,10,900000\n", 20)
+		records, summary, err := read(t, Options{Observe: true}, log)
+		testkit.Must(t, err)
+		source := summary.Result().Fields["response_time"]
+		if took := records[0].Took.Duration().Round(time.Second); took != 900*time.Second ||
+			strings.Contains(source, "guessed") {
+			t.Errorf("%s gives %v, from %s", name, took, source)
+		}
+	}
+}

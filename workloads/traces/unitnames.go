@@ -49,10 +49,12 @@ func (b *binder) statedUnit(f field) string {
 			return unit
 		}
 	}
-	for _, name := range responseTimeNames {
-		unit, found := strings.CutPrefix(simplify(c.name), name)
-		if found && durationUnits[unit] > 0 && !azureSuffix.MatchString(c.name) {
-			return unit
+	for _, ending := range endings(c.name) {
+		for _, name := range responseTimeNames {
+			unit, found := strings.CutPrefix(ending, name)
+			if found && durationUnits[unit] > 0 && !azureSuffix.MatchString(c.name) {
+				return unit
+			}
 		}
 	}
 	return ""
