@@ -52,7 +52,7 @@ func (f *traceFlags) add(cmd *cobra.Command) {
 		"the trace's columns by name, dotted path or number, as `time=1,key=url`")
 	flags.StringVar(&o.TimeFormat, "time-format", "", "settle ambiguous times: `s|ms|us|ns|ticks|serial|dmy|mdy`")
 	flags.StringToStringVar(&o.TimeZones, "time-zone", nil, "settle a time zone's ambiguous name, as `CST=+08:00`")
-	flags.StringVar(&o.Decimal, "decimal", "", "settle sizes such as 1.234: `point|comma`")
+	flags.StringVar(&o.Decimal, "decimal", "", "settle numbers such as 1.234: `point|comma`")
 	flags.StringVar(&o.Tier, nameFor(cmd, "tier"), "",
 		"in a log from --requests-out, the tier or node to read, by `NAME`")
 	flags.Var(&f.malformed, "allow-malformed", "skip up to this share of malformed lines (default 1%)")
