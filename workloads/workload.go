@@ -43,7 +43,12 @@ type Request struct {
 }
 
 // Taken returns how much of an object without layers the client is to receive.
-func (r *Request) Taken() units.Bytes { return cmp.Or(r.Length, r.Size) - r.Unsent }
+func (r *Request) Taken() units.Bytes {
+	if r.Length > 0 {
+		return r.Length - r.Unsent
+	}
+	return r.Size - r.Unsent
+}
 
 // setRange leaves a range that is all of the object out.
 func (r *Request) setRange(offset, length units.Bytes) {
