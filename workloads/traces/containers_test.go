@@ -206,3 +206,17 @@ func TestManyFilesMergeWithFewOpen(t *testing.T) {
 		t.Errorf("read up to %d, with error %v", next, err)
 	}
 }
+
+func TestAParquetPageThatIsNotTheLZ4ItClaimsIsRefused(t *testing.T) {
+	type entry struct {
+		Key string `parquet:"key,gzip"`
+	}
+	var out bytes.Buffer
+	testkit.Must(t, parquet.Write(&out, []entry{{"/a"}, {"/b"}}))
+	// In the footer, a column's codec follows its name. Gzip is 2 and LZ4 is 7, and both are stored doubled.
+	damaged := strings.Replace(out.String(), "key\x15\x04", "key\x15\x0e", 1)
+	_, _, err := read(t, Options{}, damaged)
+	if !problem.IsInput(err) || !strings.Contains(err.Error(), "the Parquet file is damaged") {
+		t.Errorf("the error is %v", err)
+	}
+}
