@@ -10,11 +10,12 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/cachescape/cachescape/internal/httpcache"
 	"github.com/cachescape/cachescape/internal/quantity"
 )
 
 // Unstated stands for a time of a [Caching] that is not given.
-const Unstated time.Duration = -1
+const Unstated time.Duration = httpcache.Unstated
 
 // Caching is how an answer may be cached, in the terms of RFC 9111 and RFC 5861.
 type Caching struct {
