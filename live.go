@@ -14,7 +14,7 @@ import (
 
 // A liveRun adds to the nodes' engine what they do not know: the scenario and its workload.
 type liveRun struct {
-	live.Engine[nodes.EventSettings]
+	live.Engine[nodes.EventSettings, workloads.Request, Result]
 	scenario *scenarios.Scenario // with the events that have been applied
 	workload *workloads.Workload
 }
@@ -22,7 +22,9 @@ type liveRun struct {
 // StartLive returns a scenario's simulation, at time 0, for real requests to enter. It has no
 // warm-up and no breakdowns. The result's type is internal: it serves the emulate command, and
 // other modules should use [Start].
-func StartLive(ctx context.Context, s *scenarios.Scenario) (live.Engine[nodes.EventSettings], error) {
+func StartLive(
+	ctx context.Context, s *scenarios.Scenario,
+) (live.Engine[nodes.EventSettings, workloads.Request, Result], error) {
 	s, err := s.With("warmup=none", "breakdowns=no")
 	if err != nil {
 		return nil, err

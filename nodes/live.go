@@ -27,7 +27,7 @@ type liveEngine struct {
 // is internal: it serves the emulate command, and other modules should use [Start].
 func StartLive(
 	ctx context.Context, settings *Settings, network *topology.Network, w *workloads.Workload, o Options,
-) (live.Engine[EventSettings], error) {
+) (live.Engine[EventSettings, workloads.Request, results.Run], error) {
 	if err := settings.checkLive(w); err != nil {
 		return nil, err
 	}

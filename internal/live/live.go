@@ -7,21 +7,20 @@ import (
 	"context"
 	"time"
 
-	"github.com/cachescape/cachescape/results"
+	"github.com/cachescape/cachescape/internal/httpcache"
 	"github.com/cachescape/cachescape/units"
-	"github.com/cachescape/cachescape/workloads"
-	"github.com/cachescape/cachescape/workloads/traces"
 )
 
-// An Engine is a simulation that takes real requests. Event is the type of a scenario's events.
-type Engine[Event any] interface {
+// An Engine is a simulation that takes real requests. Its type parameters stand for types of the
+// packages above this one: a scenario's event, a request that its workload generates, and a run's result.
+type Engine[Event, Generated, Result any] interface {
 	// Sites names those with clients, in the scenario's order.
 	Sites() []string
 	// Describe returns what the scenario's workload would make of a path.
 	Describe(path string) Description
 	// Background passes the workload's own requests to yield, in order, until it returns false.
 	// Unlike the other methods it may run on another goroutine.
-	Background(ctx context.Context, yield func(at time.Duration, r *workloads.Request) bool) error
+	Background(ctx context.Context, yield func(at time.Duration, r *Generated) bool) error
 
 	// Now returns the time that it has reached, and Next when something is next due.
 	Now() time.Duration
@@ -33,7 +32,7 @@ type Engine[Event any] interface {
 
 	// Issue has a real request made now, and Generate one of the background.
 	Issue(Request, Exchange)
-	Generate(*workloads.Request)
+	Generate(*Generated)
 	// Apply schedules an event. One whose time has passed happens now.
 	Apply(Event) error
 	// Drop takes an object out of every cache.
@@ -42,9 +41,9 @@ type Engine[Event any] interface {
 	// Nodes returns the present state of those that are not clients.
 	Nodes() []Node
 	// SoFar returns the result up to now. It looks at every cached object.
-	SoFar() (results.Run, error)
+	SoFar() (Result, error)
 	// Finish lets all requests end at once, and returns the result. None may be waiting for the origin.
-	Finish() (results.Run, error)
+	Finish() (Result, error)
 }
 
 // A Description is a path as a workload has it.
@@ -52,7 +51,7 @@ type Description struct {
 	Class     uint8
 	ClassName string
 	Size      units.Bytes
-	Caching   traces.Caching
+	Caching   httpcache.Directives
 }
 
 // A Request is for an object whose size is not known until an answer is found.
@@ -62,7 +61,7 @@ type Request struct {
 	Client uint32
 	Class  uint8
 	// Caching is what the answer is expected to say. If uncacheable, no cache is looked in.
-	Caching traces.Caching
+	Caching httpcache.Directives
 }
 
 // An Exchange is the program's side of a real request.
@@ -100,7 +99,7 @@ type Content struct {
 	Size    units.Bytes // at least 1
 	Version Version
 	Age     time.Duration // as it leaves the origin
-	Caching traces.Caching
+	Caching httpcache.Directives
 	Keeper  Keeper
 }
 

@@ -26,6 +26,7 @@ import (
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/scenarios"
 	"github.com/cachescape/cachescape/units"
+	"github.com/cachescape/cachescape/workloads"
 )
 
 // Options say where answers come from, and how much is kept.
@@ -72,7 +73,7 @@ type Emulator struct {
 
 	// The mutex guards the engine and all that its callbacks touch, which is all that follows.
 	mutex      sync.Mutex
-	engine     live.Engine[nodes.EventSettings]
+	engine     live.Engine[nodes.EventSettings, workloads.Request, results.Run]
 	clock      wallClock
 	directory  directory
 	record     record
