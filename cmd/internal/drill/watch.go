@@ -7,7 +7,6 @@ import (
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/histogram"
-	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
@@ -37,7 +36,7 @@ type group struct {
 func (g *group) requests() int64 { return g.failed + g.latency.Count() }
 
 func (g *group) summary(times *histogram.Histogram[time.Duration]) results.Latency {
-	return latency.Summarize(times, quantity.Ratio(g.failed, g.requests()))
+	return results.Summarize(times, quantity.Ratio(g.failed, g.requests()))
 }
 
 func groupNamed(groups map[string]*group, name string) *group {
@@ -125,7 +124,7 @@ func (t *tally) result(whole *results.Run) *results.Run {
 		if r.Requests > 0 {
 			r.Tiers[i].Share = quantity.Ratio(g.requests(), r.Requests)
 		}
-		r.Tiers[i].Latency = latency.Summarize(&g.latency, r.FailedShare)
+		r.Tiers[i].Latency = results.Summarize(&g.latency, r.FailedShare)
 	}
 	return &r
 }

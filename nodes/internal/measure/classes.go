@@ -2,7 +2,6 @@ package measure
 
 import (
 	"github.com/cachescape/cachescape/internal/human"
-	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/job"
@@ -69,8 +68,8 @@ func (r *Recorder) describeClasses() (classes []results.Class) {
 			Requests:      c.failed + completed,
 			Failed:        c.failed,
 			Bytes:         int64(c.bytes),
-			Latency:       latency.Summarize(&c.latency, failedShare),
-			FirstByte:     latency.Summarize(&c.firstByte, failedShare),
+			Latency:       results.Summarize(&c.latency, failedShare),
+			FirstByte:     results.Summarize(&c.firstByte, failedShare),
 			OutdatedShare: quantity.Ratio(c.outdated, completed),
 			Views:         c.views,
 			FailedViews:   c.failed,

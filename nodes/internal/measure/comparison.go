@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/results"
@@ -60,8 +59,8 @@ func (c *comparison) result() results.Comparison {
 		out.Agreement = new(quantity.Ratio(c.agreed, c.withStatus))
 	}
 	if c.logged.latency.Count() > 0 {
-		out.Latency = new(latency.Summarize(&c.logged.latency, 0))
-		out.PredictedLatency = new(latency.Summarize(&c.predicted.latency, 0))
+		out.Latency = new(results.Summarize(&c.logged.latency, 0))
+		out.PredictedLatency = new(results.Summarize(&c.predicted.latency, 0))
 	}
 	return out
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/results"
 )
@@ -12,7 +11,7 @@ import (
 // summarizeHop takes the share that failed to be at least that of the whole run, since
 // a request that failed earlier never got to make the hop.
 func summarizeHop(h *latencies, failed int64, runShare float64) results.Latency {
-	return latency.Summarize(h, max(quantity.Ratio(failed, failed+h.Count()), runShare))
+	return results.Summarize(h, max(quantity.Ratio(failed, failed+h.Count()), runShare))
 }
 
 // brief shortens a figure of which a result has many.

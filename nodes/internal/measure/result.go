@@ -5,7 +5,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/saturation"
@@ -91,7 +90,7 @@ func (r *Recorder) gather() *results.Run {
 	if r.followUps > 0 {
 		run.Views, run.FailedViews = r.requests-r.followUps, r.failed
 	}
-	run.FirstByte, run.Classes = latency.Summarize(&r.firstByte, run.FailedShare), r.describeClasses()
+	run.FirstByte, run.Classes = results.Summarize(&r.firstByte, run.FailedShare), r.describeClasses()
 	run.Streams = r.workload.Ranged || slices.ContainsFunc(r.nodes, func(n *Node) bool { return n.Streams })
 	run.Flows = r.flows(run.FailedShare)
 	r.describeTiers(run)
@@ -138,7 +137,7 @@ func (r *Recorder) describeTiers(run *results.Run) {
 		run.Tiers = append(run.Tiers, t.result(run, &answered))
 		all.Merge(&answered)
 	}
-	run.Latency = latency.Summarize(&all, run.FailedShare)
+	run.Latency = results.Summarize(&all, run.FailedShare)
 }
 
 func (t *tally) add(other *tally) {
@@ -193,7 +192,7 @@ func (t *Tier) result(run *results.Run, answered *latencies) results.Tier {
 		RetriesDenied: t.denied,
 		Hedges:        t.hedges,
 		Timeouts:      t.timedOut,
-		Latency:       latency.Summarize(answered, run.FailedShare),
+		Latency:       results.Summarize(answered, run.FailedShare),
 		LatencyTail:   tailOf(answered),
 		Hop:           summarizeHop(&t.hop, t.failedHops, run.FailedShare),
 		HopTail:       tailOf(&t.hop),
@@ -208,7 +207,7 @@ func (t *Tier) result(run *results.Run, answered *latencies) results.Tier {
 		out.DriveWritesPerDay = max(out.DriveWritesPerDay, out.Nodes[len(out.Nodes)-1].DriveWritesPerDay)
 	}
 	if t.resizing.Count() > 0 {
-		out.Resizing = new(latency.Summarize(&t.resizing, 0))
+		out.Resizing = new(results.Summarize(&t.resizing, 0))
 	}
 	if t.Stores.HasRAM {
 		out.Media = &results.Media{
@@ -295,7 +294,7 @@ func (r *Recorder) describeClients(run *results.Run) {
 				Name:     r.siteName(n.Site),
 				Requests: requests,
 				Failed:   site.failed,
-				Latency:  latency.Summarize(&waits, quantity.Ratio(site.failed, requests)),
+				Latency:  results.Summarize(&waits, quantity.Ratio(site.failed, requests)),
 			})
 		}
 		listed[n.Site] = true
