@@ -29,8 +29,8 @@ func goTool(t *testing.T, dir string, args ...string) string {
 
 // layers is the table in docs/architecture.md. Each stands for a folder and all under it.
 var layers = []string{
-	"internal", "units", "results", "internal/latency", "des", "links", "disks", "policies", "topology", "workloads",
-	"internal/live", "nodes/internal", "nodes", "scenarios", ".", "examples", "cmd/internal", "cmd/cachescape",
+	"internal", "units", "results", "des", "links", "disks", "policies", "topology", "workloads",
+	"nodes/internal", "nodes", "scenarios", ".", "examples", "cmd/internal", "cmd/cachescape",
 }
 
 // layerOf returns the place in layers of one of our packages, or -1.
@@ -44,19 +44,37 @@ func layerOf(path string) int {
 	return slices.Index(layers, folder)
 }
 
-func TestPackagesImportDownwards(t *testing.T) {
-	for line := range strings.Lines(goTool(t, ".", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")) {
+// mayImport reports whether one of our packages may import a path. Units, which is built on internal
+// packages, is the one package outside internal that they may use.
+func mayImport(own, imported string) bool {
+	if !strings.HasPrefix(imported, module) || imported == module+"/units" {
+		return true
+	}
+	return layerOf(imported) >= 0 && layerOf(imported) <= layerOf(own)
+}
+
+// checkImports takes a pattern of packages, and a template for go list that prints what each imports.
+func checkImports(t *testing.T, pattern, imports string) {
+	t.Helper()
+	for line := range strings.Lines(goTool(t, ".", "list", "-tags=full", "-f", "{{.ImportPath}} "+imports, pattern)) {
 		paths := strings.Fields(line)
-		own := layerOf(paths[0])
-		if own < 0 {
+		if layerOf(paths[0]) < 0 {
 			t.Errorf("%s has no place in the layout", paths[0])
 		}
 		for _, imported := range paths[1:] {
-			if strings.HasPrefix(imported, module) && layerOf(imported) > own {
+			if !mayImport(paths[0], imported) {
 				t.Errorf("%s imports %s", paths[0], imported)
 			}
 		}
 	}
+}
+
+func TestPackagesImportDownwards(t *testing.T) {
+	checkImports(t, "./...", `{{join .Imports " "}}`)
+}
+
+func TestTheTestsOfInternalPackagesImportDownwardsToo(t *testing.T) {
+	checkImports(t, "./internal/...", `{{join .TestImports " "}} {{join .XTestImports " "}}`)
 }
 
 // runElsewhere runs an example as the main package of another module.
