@@ -48,7 +48,8 @@ func (c cacheAt) staleFor(content outline.Content) time.Duration {
 // cachesOf returns those of a tier of the result.
 func (v *review) cachesOf(index int) (all []cacheAt) {
 	tier := &v.run.Tiers[index]
-	if server := index - (len(v.run.Tiers) - len(v.Nodes.Tiers)); server >= 0 {
+	if tier.Name != results.BrowserTier {
+		server := slices.IndexFunc(v.Nodes.Tiers, func(t nodes.TierSettings) bool { return t.Name == tier.Name })
 		for j, at := range v.Nodes.Tiers[server].At {
 			if at.Cache != nil {
 				all = append(all, cacheAt{

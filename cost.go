@@ -27,8 +27,8 @@ func monthlyCost(s *scenarios.Scenario, r *Result) *results.Cost {
 			c.Transfer += float64(l.Bytes) / 1e9 * periods * prices.GBTransferred
 		}
 	}
-	for i, settings := range s.Nodes.Tiers {
-		tier := &serverTiers(s, r)[i]
+	for _, settings := range s.Nodes.Tiers {
+		tier := r.TierNamed(settings.Name)
 		tier.Bill = billOf(&settings, tier, periods)
 		if tier.Bill != nil {
 			c.Egress += tier.Bill.Egress

@@ -2,6 +2,7 @@ package cachescape
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/human"
@@ -20,7 +21,7 @@ func (v *review) longStaleness() (found []results.Note) {
 			continue
 		}
 		class, age := &v.run.Classes[content.Class], (content.MaxAge + window).Seconds()
-		missed := class.Tiers[len(class.Tiers)-1].Share
+		missed := v.originShare(class)
 		unseen := missed * -math.Expm1(-age/content.ChangesEvery.Seconds())
 		warmup := lifetimesUnmeasured * age
 		if content.Objects > 0 {
@@ -40,6 +41,16 @@ func (v *review) longStaleness() (found []results.Note) {
 	return found
 }
 
+// originShare returns the share of a class's requests that origins answered.
+func (v *review) originShare(class *results.Class) (share float64) {
+	for _, tier := range class.Tiers {
+		if v.run.IsOrigin(tier.Name) {
+			share += tier.Share
+		}
+	}
+	return share
+}
+
 // staleWindow returns the longest for which some content is served stale by a cache that has room to keep it.
 func (v *review) staleWindow(content outline.Content) (window time.Duration) {
 	const full = 0.95
@@ -54,15 +65,35 @@ func (v *review) staleWindow(content outline.Content) (window time.Duration) {
 }
 
 // oldestCopy returns how old a copy of some content can be, through all the caches on its way.
-func (v *review) oldestCopy(content outline.Content) (age time.Duration) {
-	for i := range v.run.Tiers {
-		var longest time.Duration
-		for _, cache := range v.cachesOf(i) {
-			longest = max(longest, lifetimeAt(cache.CacheSettings, content))
+func (v *review) oldestCopy(content outline.Content) time.Duration {
+	ages := map[string]time.Duration{} // of the oldest copy that each tier can send
+	var oldestFrom func(tier string) time.Duration
+	oldestFrom = func(tier string) time.Duration {
+		if age, isKnown := ages[tier]; isKnown {
+			return age
 		}
-		age += min(longest, content.MaxAge-age)
+		ages[tier] = 0 // ends the walk where a tier's nodes fetch from each other
+		var fetched time.Duration
+		for _, upstream := range v.run.Upstreams(tier) {
+			fetched = max(fetched, oldestFrom(upstream.Name))
+		}
+		ages[tier] = fetched + min(v.longestLifetime(tier, content), content.MaxAge-fetched)
+		return ages[tier]
 	}
-	return age
+	return oldestFrom(results.BrowserTier)
+}
+
+// longestLifetime returns the longest for which a cache of a tier keeps some content fresh. It is 0 for a
+// tier that has no caches, or that the run does not have.
+func (v *review) longestLifetime(tier string, content outline.Content) (longest time.Duration) {
+	index := slices.IndexFunc(v.run.Tiers, func(t results.Tier) bool { return t.Name == tier })
+	if index < 0 {
+		return 0
+	}
+	for _, cache := range v.cachesOf(index) {
+		longest = max(longest, lifetimeAt(cache.CacheSettings, content))
+	}
+	return longest
 }
 
 // slowChanges notes the classes whose outdated share is not that of a long run.

@@ -82,9 +82,9 @@ func (v *review) enlargements(all []results.Saturation) (changes []string) {
 // knobs returns them by the resources' names.
 func (v *review) knobs() map[string]knob {
 	all := map[string]knob{}
-	for i, tier := range serverTiers(v.Scenario, v.run) {
-		for j, n := range tier.Nodes {
-			at := &v.Nodes.Tiers[i].At[j]
+	for i, tier := range v.Nodes.Tiers {
+		for j, n := range v.run.TierNamed(tier.Name).Nodes {
+			at := &tier.At[j]
 			path := v.tierPath(i) + ".at." + stepFor(at.Site, j)
 			add := func(kind saturation.Kind, key string, count int64) {
 				all[saturation.Name{Kind: kind, Place: n.Name}.String()] = knob{path: path + key, count: max(count, 1)}

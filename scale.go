@@ -18,15 +18,11 @@ import (
 	"github.com/cachescape/cachescape/units"
 )
 
-// serverTiers leaves the browsers out.
-func serverTiers(s *scenarios.Scenario, r *Result) []results.Tier {
-	return r.Tiers[len(r.Tiers)-len(s.Nodes.Tiers):]
-}
-
 // serverNodes pairs each node's settings with its figures.
 func serverNodes(s *scenarios.Scenario, r *Result) iter.Seq2[*nodes.NodeSettings, *results.Node] {
 	return func(yield func(*nodes.NodeSettings, *results.Node) bool) {
-		for i, t := range serverTiers(s, r) {
+		for i := range s.Nodes.Tiers {
+			t := r.TierNamed(s.Nodes.Tiers[i].Name)
 			for j := range t.Nodes {
 				if !yield(&s.Nodes.Tiers[i].At[j], &t.Nodes[j]) {
 					return

@@ -76,24 +76,37 @@ func (v *review) shortenedLifetimes() []results.Note {
 // speed, so the share that do is in proportion to it.
 func (v *review) doubtOverlaps(d *doubts) {
 	r := v.run
-	for i := range len(r.Tiers) - 1 {
+	for i := range r.Tiers {
 		tier := &r.Tiers[i]
 		var objects float64
 		for _, n := range tier.Nodes {
 			objects += float64(n.Objects)
 		}
-		if objects == 0 {
+		if objects == 0 || r.IsOrigin(tier.Name) {
 			continue
 		}
 		// By Little's law so many fetches are under way. An object that misses is asked for about
 		// as often as one that is just being evicted.
 		misses := float64(tier.Misses - tier.Uncacheable)
-		fetching := misses / (r.DurationS / r.Speed) * r.Tiers[i+1].Hop.Mean / 1000
+		fetching := misses / (r.DurationS / r.Speed) * meanHopMs(r.Upstreams(tier.Name)) / 1000
 		overlaps := max(float64(tier.Coalesced), misses*min(fetching/objects, 1))
 		if overlaps*math.Abs(1-1/r.Speed) > tolerance/2*min(float64(tier.Hits), misses)+3*math.Sqrt(overlaps)+3 {
 			d.add(hitRatios, "fetches take no less time, so other requests meet them more or less often")
 		}
 	}
+}
+
+// meanHopMs returns the mean time to have an answer from some tiers, each weighted by its requests.
+func meanHopMs(tiers []*results.Tier) (mean float64) {
+	weightOf := func(t *results.Tier) int64 { return max(t.Requests, 1) } // hops need not be of measured requests
+	var total int64
+	for _, t := range tiers {
+		total += weightOf(t)
+	}
+	for _, t := range tiers {
+		mean += t.Hop.Mean * quantity.Ratio(weightOf(t), total)
+	}
+	return mean
 }
 
 func (v *review) doubtSchedules(d *doubts) {

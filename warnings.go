@@ -72,7 +72,8 @@ func viewsOrRequests(views, requests int64) string {
 }
 
 func (v *review) prefetching() (found []results.Note) {
-	for i, t := range serverTiers(v.Scenario, v.run) {
+	for i, settings := range v.Nodes.Tiers {
+		t := v.run.TierNamed(settings.Name)
 		if t.Prefetch == nil || t.Prefetch.Dropped == 0 {
 			continue
 		}
@@ -80,7 +81,7 @@ func (v *review) prefetching() (found []results.Note) {
 			t.Name, human.Count(t.Prefetch.Dropped))
 		const usual, most = 8, 10_000
 		wanted := 2 * (1 + quantity.Ratio(t.Prefetch.Dropped, max(t.Prefetch.Objects, 1)))
-		count := min(wanted*float64(cmp.Or(v.Nodes.Tiers[i].Background, usual)), most)
+		count := min(wanted*float64(cmp.Or(settings.Background, usual)), most)
 		found = append(found, notes.WithChanges(behind, fmt.Sprintf("%s.background=%.0f", v.tierPath(i), count)))
 	}
 	return found

@@ -3,6 +3,7 @@ package cachescape
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 // objects enter together and expire together, where in a system that has run for long some always do.
 func (v *review) missedWaves() (found []results.Note) {
 	for i, e := range v.Nodes.Events {
-		if e.For == 0 || e.Down == "" && e.Cut == nil || v.takesOnlyFirstTier(&e) {
+		if e.For == 0 || e.Down == "" && e.Cut == nil || v.takesOnlyEntryTier(&e) {
 			continue
 		}
 		lifetime := v.waveMissedBy(&e)
@@ -39,10 +40,11 @@ func (v *review) missedWaves() (found []results.Note) {
 	return found
 }
 
-// takesOnlyFirstTier reports whether an event is of the nodes that clients ask, which no cache shields.
-func (v *review) takesOnlyFirstTier(e *nodes.EventSettings) bool {
+// takesOnlyEntryTier reports whether an event is of the nodes that clients ask, which no cache shields.
+func (v *review) takesOnlyEntryTier(e *nodes.EventSettings) bool {
 	tier, _, _ := strings.Cut(e.Down, "/")
-	return strings.EqualFold(tier, v.Nodes.Tiers[0].Name)
+	isNamed := func(entry int) bool { return strings.EqualFold(tier, v.Nodes.Tiers[entry].Name) }
+	return slices.ContainsFunc(v.Nodes.EntryTiers(), isNamed)
 }
 
 // waveMissedBy returns the lifetime whose expiries an event misses most of, or 0 if those that it misses

@@ -11,6 +11,7 @@ import (
 	"github.com/cachescape/cachescape/internal/lesson"
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/nodes"
+	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
@@ -154,7 +155,7 @@ func (s *Scenario) checkCondition(text string) error {
 	case path[0] == "classes" && !s.Workload.IsTrace() && !s.Workload.IsFitted():
 		return checkName("class", s.Workload.ClassNames(), path[1:])
 	case path[0] == "tiers":
-		names := []string{"browser"}
+		names := []string{results.BrowserTier}
 		for _, t := range s.Nodes.Tiers {
 			names = append(names, t.Name)
 		}
