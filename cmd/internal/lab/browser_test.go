@@ -47,6 +47,24 @@ func TestReportOpensOffline(t *testing.T) {
 	}
 }
 
+// checkGraph asks the page's own module how some tiers are joined.
+func checkGraph(t *testing.T, p browser.Tab) {
+	t.Helper()
+	p.Text(`import("./graph.js").then((module) => { window.graph = module; })`)
+	p.Await(`window.graph`)
+	p.Text(`window.chain = ["browser", "edge", "shield", "store"].map((name) => ({ name }))`)
+	for question, want := range map[string]string{
+		`chain.filter(({ name }) => graph.isOrigin(chain, name))`: "store",
+		`graph.serverTiers(chain)`:                                "edge,shield,store",
+		`graph.askersOf(chain, "store")`:                          "shield",
+		`graph.askersOf(chain, "edge")`:                           "",
+	} {
+		if got := p.Text(question + `.map(({ name }) => name)`); got != want {
+			t.Errorf("%s gives %q, want %q", question, got, want)
+		}
+	}
+}
+
 func TestLab(t *testing.T) {
 	server := httptest.NewServer(newServer(Options{Start: outage(t)}).handler())
 	t.Cleanup(server.Close)
@@ -54,6 +72,7 @@ func TestLab(t *testing.T) {
 	const idle, meanRow = `document.body.ariaBusy === "false" && `, `figures.rows[2].cells`
 	p.Await(idle + `figures.rows.length > 5 && document.scripts.length === 1`)
 	first := p.Text(meanRow + `[2].textContent`)
+	checkGraph(t, p)
 
 	// A policy is changed from the keyboard, and the old result stays beside the new.
 	p.Do(chromedp.Focus(chromedp.CSS(`#controls [name="tiers.0.cache.policy"]`)), chromedp.KeyEvent(kb.ArrowUp))

@@ -1,6 +1,7 @@
 // Building on the map: which tool is in hand, and what the pointer and the keyboard do with it.
 
 import { $, failedColor, html, keepingFocus, svg, swatch } from "./dom.js";
+import { askersOf, isOrigin, serverTiers } from "./graph.js";
 
 /**
  * @typedef {import("./types.js").Build} Build
@@ -173,11 +174,12 @@ function showLegend(tiers) {
     const onclick = () => handlers.onBuild({ action, tier });
     return html("button", { title: label, "aria-label": label, "data-focus": label, onclick }, text);
   };
-  const keys = tiers.map(({ name, color }, i) => {
+  const keys = tiers.map(({ name, color }) => {
     const key = html("span", {}, swatch(color), name);
-    const isCache = i < tiers.length - 1;
-    if (isCache && i > 0 && tool.action === "move") {
-      key.prepend(button("⇄", "advance-tier", name, `Put ${name} before ${tiers[i - 1].name}`));
+    const isCache = !isOrigin(tiers, name);
+    const askers = askersOf(tiers, name);
+    if (isCache && askers.length === 1 && tool.action === "move") {
+      key.prepend(button("⇄", "advance-tier", name, `Put ${name} before ${askers[0].name}`));
     }
     if (isCache && tool.action === "remove") {
       key.append(button("×", "remove-tier", name, `Remove the tier ${name}`));
@@ -195,7 +197,7 @@ function showLegend(tiers) {
 export function showBuilder(next) {
   sketch = next;
   picked = null;
-  const tiers = next.tiers.filter(({ name }) => name !== "browser");
+  const tiers = serverTiers(next.tiers);
   keepingFocus(() => {
     showTools(tiers);
     showLegend(tiers);

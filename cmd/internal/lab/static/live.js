@@ -1,6 +1,7 @@
 // The page of a running emulator: its nodes as they are now, and real requests on the map.
 
 import { $, failedColor, html, ms, percent, showList, svg, swatch, watchWidth } from "./dom.js";
+import { serverTiers } from "./graph.js";
 import { backdrop, clientShape, labels, mapZoom, nodeShape, shortcut } from "./map.js";
 
 /**
@@ -71,7 +72,7 @@ async function drawMap() {
     ...labels(layout),
   );
   const clients = { name: "clients", color: layout.markers[0].color };
-  const keys = [clients, ...tiers.filter((tier) => tier.name !== "browser"), { name: "failed", color: failedColor }];
+  const keys = [clients, ...serverTiers(tiers), { name: "failed", color: failedColor }];
   $("legend").replaceChildren(...keys.map(({ name, color }) => html("span", {}, swatch(color), name)));
   $("sites").replaceChildren(
     ...sites.map(({ name, port }) =>

@@ -1,6 +1,7 @@
 // The figures and charts of a run, beside those of the run before.
 
 import { $, html, ms, number, percent, showList, swatch } from "./dom.js";
+import { isOrigin } from "./graph.js";
 
 /**
  * Gives the latencies as conditions judge them: a failed request is slower than any
@@ -38,7 +39,7 @@ function figures({ result, colors }) {
   }
   result.tiers.forEach((tier, i) => {
     rows.set(`${tier.name} share`, { text: percent(tier.share), color: colors[i] });
-    if (i < result.tiers.length - 1) {
+    if (!isOrigin(result.tiers, tier.name)) {
       rows.set(`${tier.name} hit ratio`, { text: percent(tier.hit_ratio), color: colors[i] });
     } else {
       rows.set(`${tier.name} requests`, { text: tier.requests.toLocaleString("en-US"), color: colors[i] });
