@@ -57,7 +57,7 @@ type Drill struct {
 	WorstFailedShare float64 `json:"worst_failed_share"`
 	WorstP99Ms       float64 `json:"worst_p99_ms"`
 	P99Failed        bool    `json:"p99_failed"`
-	// PeakBackendRate is in requests a second of the run's clock, at the last tier.
+	// PeakBackendRate is in requests a second of the run's clock, at all origins together.
 	PeakBackendRate float64 `json:"peak_backend_rate"`
 	// RecoveryS runs from the outage's end until the target's caches hit nearly as they would
 	// have. It is nil if they had not when the run ended.

@@ -42,11 +42,13 @@ func (p *Plan) judge(t target, r *record) Drill {
 	return d
 }
 
-// backendRate is in requests a second of the run's clock.
+// backendRate is that of all origins together, in requests a second of the run's clock.
 func (p *Plan) backendRate(r *record, interval int) float64 {
 	var arrivals int64
-	for _, n := range r.Run.Tiers[len(r.Run.Tiers)-1].Nodes {
-		arrivals += r.Windows[interval].Nodes[n.Name].Arrivals
+	for _, origin := range r.Run.Origins() {
+		for _, n := range origin.Nodes {
+			arrivals += r.Windows[interval].Nodes[n.Name].Arrivals
+		}
 	}
 	seconds := (p.schedule.cuts[interval+1] - p.schedule.cuts[interval]).Seconds() / r.Run.Speed
 	return quantity.Round(quantity.Ratio(float64(arrivals), seconds), 4)

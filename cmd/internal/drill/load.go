@@ -18,13 +18,33 @@ type load struct {
 	warm time.Duration
 }
 
-// loadOf counts requests as they reach the first tier, which a queue behind it does not delay.
+// firstArrivals counts the requests that reached the browsers, or without those the tiers that clients
+// ask: in each step of the time series, and in the measurement.
+func firstArrivals(r *results.Run) (byStep []int64, measured int64) {
+	first := r.Upstreams(results.BrowserTier)
+	if browsers := r.TierNamed(results.BrowserTier); browsers != nil {
+		first = []*results.Tier{browsers}
+	}
+	byStep = make([]int64, len(r.Series.EndS))
+	for i, series := range r.Series.Tiers {
+		if !slices.Contains(first, &r.Tiers[i]) {
+			continue
+		}
+		measured += r.Tiers[i].Requests
+		for step := range byStep {
+			byStep[step] += series.Arrivals[step]
+		}
+	}
+	return byStep, measured
+}
+
+// loadOf counts requests as they reach their first tier, which a queue behind it does not delay.
 func loadOf(r *results.Run) *load {
 	inTime := func(seconds float64) time.Duration {
 		return time.Duration(math.Round(quantity.Round(seconds, 9) * 1e9))
 	}
-	arrivals := r.Series.Tiers[0].Arrivals
-	perArrival := quantity.Ratio(r.Requests, max(r.Tiers[0].Requests, r.Requests)) // under 1 with retries and hedges
+	arrivals, measured := firstArrivals(r)
+	perArrival := quantity.Ratio(r.Requests, max(measured, r.Requests)) // under 1 with retries and hedges
 	l := &load{steps: []time.Duration{0}, before: []float64{0}}
 	for i, end := range r.Series.EndS {
 		if inTime(end) > l.end() {

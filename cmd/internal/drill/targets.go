@@ -40,8 +40,11 @@ func (p *Plan) checkOptions() error {
 }
 
 // serverTiers leaves the browsers out.
-func (p *Plan) serverTiers(r *results.Run) []results.Tier {
-	return r.Tiers[len(r.Tiers)-len(p.base.Nodes.Tiers):]
+func (p *Plan) serverTiers(r *results.Run) (tiers []*results.Tier) {
+	for _, t := range p.base.Nodes.Tiers {
+		tiers = append(tiers, r.TierNamed(t.Name))
+	}
+	return tiers
 }
 
 // findTargets takes a site that has a node of the chosen tier with all its nodes.

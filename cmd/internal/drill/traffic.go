@@ -38,7 +38,7 @@ func (r *record) traffic(node string, from, to int) (sum nodeTraffic) {
 func (p *Plan) recoveryOf(node string, r *record) (seconds float64, ok bool) {
 	const enoughHits = 100
 	c := p.schedule
-	if p.isLastTier(node) || p.baseline.traffic(node, c.first, c.intervals()).Hits == 0 {
+	if p.isOriginNode(node) || p.baseline.traffic(node, c.first, c.intervals()).Hits == 0 {
 		return 0, true // it has nothing to recover
 	}
 	back := c.end().Seconds()
@@ -62,9 +62,10 @@ func (p *Plan) recoveryOf(node string, r *record) (seconds float64, ok bool) {
 	return 0, false
 }
 
-func (p *Plan) isLastTier(node string) bool {
-	tiers := p.baseline.Run.Tiers
-	return slices.ContainsFunc(tiers[len(tiers)-1].Nodes, func(n results.Node) bool { return n.Name == node })
+func (p *Plan) isOriginNode(node string) bool {
+	return slices.ContainsFunc(p.baseline.Run.Origins(), func(origin *results.Tier) bool {
+		return slices.ContainsFunc(origin.Nodes, func(n results.Node) bool { return n.Name == node })
+	})
 }
 
 // moves returns the nodes that took the traffic, in the first tier that lost any. Where a cut

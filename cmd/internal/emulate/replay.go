@@ -49,8 +49,7 @@ func (e *Emulator) replayChanges(r *results.Run) []string {
 			changes = append(changes, fmt.Sprintf("clients.%d.cache=null", i), fmt.Sprintf("clients.%d.resize=null", i))
 		}
 	}
-	tiers := e.scenario.Nodes.Tiers
-	for i, t := range tiers {
+	for i, t := range e.scenario.Nodes.Tiers {
 		if t.Slice > 0 {
 			changes = append(changes, fmt.Sprintf("tiers.%d.slice=null", i))
 		}
@@ -59,7 +58,7 @@ func (e *Emulator) replayChanges(r *results.Run) []string {
 				fmt.Sprintf("tiers.%d.prefetch=null", i), fmt.Sprintf("tiers.%d.cache.time_heuristic=null", i))
 		}
 		if t.Cache != nil && t.Cache.Capacity.Measure == units.OfCatalogue {
-			bytes := float64(r.Tiers[len(r.Tiers)-len(tiers)+i].Nodes[0].CapacityBytes) / float64(e.scenario.Scale)
+			bytes := float64(r.TierNamed(t.Name).Nodes[0].CapacityBytes) / float64(e.scenario.Scale)
 			changes = append(changes, fmt.Sprintf("tiers.%d.cache.capacity=%.0fB", i, max(bytes, 1)))
 		}
 	}

@@ -32,9 +32,9 @@ type figure struct {
 // figurePaths lists a run's headline figures.
 func figurePaths(r *results.Run) []string {
 	paths := []string{"latency_ms.mean", "latency_ms.p50", "latency_ms.p90", "latency_ms.p99", "failed_share"}
-	for i, t := range r.Tiers {
+	for _, t := range r.Tiers {
 		paths = append(paths, "tiers."+t.Name+".share")
-		if i < len(r.Tiers)-1 {
+		if !r.IsOrigin(t.Name) {
 			paths = append(paths, "tiers."+t.Name+".hit_ratio", "tiers."+t.Name+".byte_hit_ratio")
 		}
 	}
@@ -71,8 +71,10 @@ func figures(r *results.Run, extra []string, rule query.Rule) (all []figure, err
 		f.isOptional, f.isTelling = true, isTelling
 		all = append(all, f)
 	}
-	for _, t := range r.Tiers[:max(len(r.Tiers)-1, 0)] {
-		offer("tiers."+t.Name+".offload", OffloadDiffers(&t))
+	for _, t := range r.Tiers {
+		if !r.IsOrigin(t.Name) {
+			offer("tiers."+t.Name+".offload", OffloadDiffers(&t))
+		}
 	}
 	for _, c := range r.Classes {
 		offer("classes."+c.Name+".failed_share",

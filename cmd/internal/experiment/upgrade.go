@@ -7,7 +7,8 @@ import (
 )
 
 // Upgrade fills in the fields that a run lacks if it was saved before results had notes. Its
-// views are taken to be its requests, and only its tiers get an offload.
+// views are taken to be its requests, and only its tiers get an offload. The tiers of such a
+// run are always a chain, so each fetched what the following one sent.
 func Upgrade(r *results.Run) {
 	if r.Notes != nil {
 		return

@@ -126,9 +126,10 @@ func (l *Likeness) addRuns(trace, twin *results.Run) {
 	for i, tier := range trace.Tiers {
 		add("share of tier "+tier.Name, Share, func(r *results.Run) float64 { return r.Tiers[i].Share })
 	}
-	last := len(trace.Tiers) - 1
-	add("bytes from tier "+trace.Tiers[last].Name, Bytes,
-		func(r *results.Run) float64 { return float64(r.Tiers[last].BytesSent) })
+	for _, origin := range trace.Origins() {
+		add("bytes from tier "+origin.Name, Bytes,
+			func(r *results.Run) float64 { return float64(r.TierNamed(origin.Name).BytesSent) })
+	}
 	add("mean latency", Milliseconds, func(r *results.Run) float64 { return r.Latency.Mean })
 	add("p99 latency", Milliseconds, func(r *results.Run) float64 { return r.Latency.P99 })
 }

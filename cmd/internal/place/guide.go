@@ -12,7 +12,7 @@ import (
 // A guide guesses which sets are worth a run. It never decides between them.
 type guide struct {
 	// distances has, for each site that asks the tier, what its requests would travel through
-	// each candidate: there, and for those that miss on to the next tier.
+	// each candidate: there, and for those that miss on to the nearest node upstream.
 	distances [][]float64
 	// standing is each candidate's place when it was tried alone.
 	standing []float64
@@ -37,12 +37,15 @@ func (h *hunt) newGuide(all *trial, singles []set) *guide {
 		return 1e6
 	}
 	onward := make([]float64, len(h.sites))
-	if tiers := h.base.Nodes.Tiers; h.tier+1 < len(tiers) {
-		tier := all.run.Tiers[len(all.run.Tiers)-len(tiers)+h.tier]
+	if !h.base.Nodes.IsOrigin(h.tier) {
+		tier := all.run.TierNamed(h.Tier)
+		missRatio := quantity.Ratio(tier.Misses, tier.Requests)
 		for i, site := range h.sites {
 			onward[i] = math.Inf(1)
-			for _, next := range tiers[h.tier+1].At {
-				onward[i] = min(onward[i], between(site, next.Site)*quantity.Ratio(tier.Misses, tier.Requests))
+			for _, upstream := range h.base.Nodes.Upstreams(h.tier) {
+				for _, next := range h.base.Nodes.Tiers[upstream].At {
+					onward[i] = min(onward[i], between(site, next.Site)*missRatio)
+				}
 			}
 		}
 	}

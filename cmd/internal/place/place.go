@@ -13,7 +13,6 @@ import (
 	"github.com/cachescape/cachescape/cmd/internal/experiment"
 	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
-	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/results/query"
 	"github.com/cachescape/cachescape/scenarios"
@@ -143,7 +142,7 @@ func (s *Search) checkOptions() (err error) {
 	}
 	s.Prefer = strings.ToLower(s.Prefer)
 	switch {
-	case s.Prefer == "" && (field.Better == "high" || field.Better == "cached" && !s.isLastTier(tierIn(field))):
+	case s.Prefer == "" && (field.Better == "high" || field.Better == "cached" && !s.isOrigin(tierIn(field))):
 		s.Prefer = "high"
 	case s.Prefer == "":
 		s.Prefer = "low"
@@ -159,16 +158,20 @@ func tierIn(field query.Field) string {
 	return strings.TrimPrefix(field.Items[strings.Count(before, "*")], "name=")
 }
 
-// isLastTier takes a name or an index. In a result, browser caches are a tier too.
-func (s *Search) isLastTier(item string) bool {
-	tiers := s.base.Nodes.Tiers
-	last := len(tiers) - 1
-	index := last
-	hasBrowsers := func(g nodes.ClientSettings) bool { return g.Cache != nil || g.Resize != nil }
-	if slices.ContainsFunc(s.base.Nodes.Clients, hasBrowsers) {
-		index++
+// isOrigin takes a tier's name, or its index in a result, where browser caches are a tier too.
+func (s *Search) isOrigin(item string) bool {
+	settings := &s.base.Nodes
+	first := 0
+	if settings.HasBrowserTier() {
+		first = 1
 	}
-	return strings.EqualFold(item, tiers[last].Name) || item == strconv.Itoa(index)
+	for i, t := range settings.Tiers {
+		isNamed := strings.EqualFold(item, t.Name) || item == strconv.Itoa(first+i)
+		if isNamed && settings.IsOrigin(i) {
+			return true
+		}
+	}
+	return false
 }
 
 // Size returns about how many runs the search takes.

@@ -54,16 +54,16 @@ func (h *hunt) isAt(t *nodes.TierSettings, siteName string) bool {
 	})
 }
 
-// pruneRoutes is for the tier's own router, which names its sites as nodes, and the next tier's,
-// which names them as askers.
+// pruneRoutes is for the tier's own router, which names its sites as nodes, and for those of the
+// tiers that it fetches from, which name them as askers.
 func (h *hunt) pruneRoutes(tiers []nodes.TierSettings) {
 	isKept := func(site string) bool { return h.isAt(&tiers[h.tier], site) }
 	anywhere := func(string) bool { return true }
 	route := &tiers[h.tier].Route
 	route.Costs = only(route.Costs, isKept)
 	prune(route, anywhere, isKept)
-	if h.tier+1 < len(tiers) {
-		prune(&tiers[h.tier+1].Route, isKept, anywhere)
+	for _, upstream := range h.base.Nodes.Upstreams(h.tier) {
+		prune(&tiers[upstream].Route, isKept, anywhere)
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/cachescape/cachescape/results"
 )
 
-// Classes tabulates each kind of content. Cached is the share that the last tier was spared.
+// Classes tabulates each kind of content. Cached is the share that the origins were spared.
 func Classes(r *results.Run) *Table {
 	t := newTable("<class", "requests", "cached", "p50", "p99", "outdated")
 	if r.Failed > 0 {
@@ -20,7 +20,7 @@ func Classes(r *results.Run) *Table {
 	}
 	for _, c := range r.Classes {
 		row := []string{
-			c.Name, human.Count(c.Requests), human.Percent(cachedShare(&c)), Ms(c.Latency.P50), Ms(c.Latency.P99),
+			c.Name, human.Count(c.Requests), human.Percent(cachedShare(r, &c)), Ms(c.Latency.P50), Ms(c.Latency.P99),
 			human.Percent(c.OutdatedShare), human.Count(c.Failed), human.Percent(c.FailedShare),
 		}
 		if c.Requests == c.Failed {
@@ -31,9 +31,11 @@ func Classes(r *results.Run) *Table {
 	return t
 }
 
-func cachedShare(c *results.Class) (share float64) {
-	for _, t := range c.Tiers[:max(len(c.Tiers)-1, 0)] {
-		share += t.Share
+func cachedShare(r *results.Run, c *results.Class) (share float64) {
+	for _, t := range c.Tiers {
+		if !r.IsOrigin(t.Name) {
+			share += t.Share
+		}
 	}
 	return share
 }

@@ -25,7 +25,7 @@ func SweepFigures(s *experiment.Summary) (names []string) {
 		for _, f := range p.Figures {
 			field, _ := query.Describe(f.Name)
 			wanted := extra || f.Name == "latency_ms.mean" || f.Name == "latency_ms.p99" ||
-				field.Pattern == "tiers.*.hit_ratio" && f.Name != "tiers.browser.hit_ratio" ||
+				field.Pattern == "tiers.*.hit_ratio" && f.Name != "tiers."+results.BrowserTier+".hit_ratio" ||
 				f.Name == "busiest.utilization"
 			extra = extra || f.Name == "busiest.utilization"
 			if wanted && !slices.Contains(names, f.Name) {

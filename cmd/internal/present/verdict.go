@@ -54,10 +54,8 @@ func RunVerdict(r *results.Run) Verdict {
 	if r.Requests == 0 {
 		return VerdictOf(tone, append(sentences, "No request was measured.")...)
 	}
-	if len(r.Tiers) > 1 {
-		last := r.Tiers[len(r.Tiers)-1]
-		sentences = append(sentences, fmt.Sprintf("Caches answered %s of the requests, and %s %s.",
-			human.Percent(max(1-last.Share-r.FailedShare, 0)), last.Name, human.Percent(last.Share)))
+	if len(r.Tiers) > len(r.Origins()) {
+		sentences = append(sentences, sharesSentence(r))
 	}
 	sentences = append(sentences, waitingSentence(r))
 	sentences = append(sentences, observedFindings(r.Observed)...)
@@ -96,6 +94,18 @@ func troubles(r *results.Run) (found []string) {
 		found = append(found, saturationFinding(r.Saturated[0]))
 	}
 	return found
+}
+
+// sharesSentence sets the caches' share of the requests against that of all origins together.
+func sharesSentence(r *results.Run) string {
+	var names []string
+	var share float64
+	for _, origin := range r.Origins() {
+		names = append(names, origin.Name)
+		share += origin.Share
+	}
+	return fmt.Sprintf("Caches answered %s of the requests, and %s %s.",
+		human.Percent(max(1-share-r.FailedShare, 0)), List(names), human.Percent(share))
 }
 
 // waitingSentence counts a failed request as slower than any other.

@@ -22,7 +22,7 @@ func classesChart(r *results.Run) *Chart {
 }
 
 func classLatencyChart(r *results.Run) *Chart {
-	waiting := key{name: "to the first byte", color: tierColor(r, firstServerTier(r))}
+	waiting := key{name: "to the first byte", color: tierColor(r, mainEntryTier(r))}
 	arriving := key{name: "the rest", color: grey}
 	b := barChart{name: "class-latency", xLabel: "mean latency (ms)", keys: []key{waiting, arriving}}
 	for _, c := range r.Classes {

@@ -72,17 +72,17 @@ func NewLayout(r *results.Run, v View) *Layout {
 	l := &Layout{Land: [][]float64{}, Lines: []Line{}, Labels: []Label{}}
 	l.Width = min(max(cmp.Or(v.Width, wideWidth), 250), 2*wideWidth)
 	l.Height = math.Round(max(l.Width/2, 230))
-	for i, t := range r.Tiers {
-		if i == 0 && t.Name != "browser" {
-			for _, c := range r.Clients {
-				l.Markers = append(l.Markers, Marker{
-					Name: "client/" + c.Name, color: clientColor, Clients: true, site: c.Name, tier: -1,
-				})
-			}
+	if r.TierNamed(results.BrowserTier) == nil {
+		for _, c := range r.Clients {
+			l.Markers = append(l.Markers, Marker{
+				Name: "client/" + c.Name, color: clientColor, Clients: true, site: c.Name, tier: -1,
+			})
 		}
+	}
+	for i, t := range r.Tiers {
 		for _, n := range t.Nodes {
 			l.Markers = append(l.Markers, Marker{
-				Name: n.Name, color: tierColor(r, i), Clients: t.Name == "browser", site: n.Site, tier: i,
+				Name: n.Name, color: tierColor(r, i), Clients: t.Name == results.BrowserTier, site: n.Site, tier: i,
 			})
 		}
 	}
@@ -199,28 +199,38 @@ func (l *Layout) placeInColumns() {
 	}
 }
 
-// connect keeps the largest flows, each drawn from the nearest earlier tier at its site.
+// connect keeps the largest flows. A flow names only the site that it comes from, so it is drawn from
+// the marker there of the nearest tier downstream.
 func (l *Layout) connect(r *results.Run) {
 	const maxLines = 400
-	type place struct {
-		tier int
-		site string
-	}
-	markers, tiers := map[place]int{}, map[string]int{}
+	type place struct{ tier, site string }
+	markers := map[place]int{}
 	for i, m := range l.Markers {
-		markers[place{m.tier, m.site}] = i
+		tier := results.BrowserTier
+		if !m.Clients {
+			tier = r.Tiers[m.tier].Name
+		}
+		markers[place{tier, m.site}] = i
 	}
-	for i, t := range r.Tiers {
-		tiers[t.Name] = i
+	askersOf := map[string][]string{}
+	for _, t := range r.Tiers {
+		askersOf[t.Name] = withDownstream(r, t.Name)
 	}
 	flows := slices.Clone(r.Flows)
 	slices.SortStableFunc(flows, func(a, b results.Flow) int { return cmp.Compare(b.Requests, a.Requests) })
 	largest := map[string]int64{}
 	for _, f := range flows[:min(len(flows), maxLines)] {
 		largest[f.Tier] = max(largest[f.Tier], f.Requests)
-		to, known := markers[place{tiers[f.Tier], f.To}]
-		for tier := tiers[f.Tier]; known && tier >= -1 && f.Requests*100 > largest[f.Tier]; tier-- {
-			if from, ok := markers[place{tier, f.From}]; ok && (f.Peer || tier < tiers[f.Tier]) {
+		askers := askersOf[f.Tier]
+		to, known := markers[place{f.Tier, f.To}]
+		if !known || askers == nil || f.Requests*100 <= largest[f.Tier] {
+			continue
+		}
+		if !f.Peer {
+			askers = askers[1:]
+		}
+		for _, asker := range askers {
+			if from, ok := markers[place{asker, f.From}]; ok {
 				l.Lines = append(l.Lines, Line{
 					from, to,
 					0.3 + 0.75*l.Markers[to].Radius*math.Pow(float64(f.Requests)/float64(flows[0].Requests), 0.75),
@@ -229,6 +239,24 @@ func (l *Layout) connect(r *results.Run) {
 			}
 		}
 	}
+}
+
+// withDownstream names a tier and then all whose requests can reach it, the nearest first. The clients
+// are [results.BrowserTier], whether or not they have caches.
+func withDownstream(r *results.Run, tier string) []string {
+	all := []string{results.BrowserTier}
+	for _, t := range r.Tiers {
+		all = append(all, t.Name)
+	}
+	found := []string{tier}
+	for i := 0; i < len(found); i++ {
+		for _, asker := range all {
+			if slices.Contains(r.Upstreams(asker), r.TierNamed(found[i])) && !slices.Contains(found, asker) {
+				found = append(found, asker)
+			}
+		}
+	}
+	return found
 }
 
 // label names each site where there is room beside it, servers first. A name that

@@ -12,7 +12,7 @@ const credit = "Outlines: Natural Earth"
 
 func mapChart(r *results.Run) *Chart {
 	keys := tierKeys(r)
-	if r.Tiers[0].Name != "browser" {
+	if r.TierNamed(results.BrowserTier) == nil {
 		keys = append([]key{{name: "clients", color: clientColor}}, keys...)
 	}
 	return &Chart{Name: "map", width: wideWidth, keys: keys,

@@ -132,7 +132,7 @@ func tailChart(r *results.Run, name, xLabel string, tailOf func(*results.Tier) r
 			}
 			c.points = append(c.points, at(tail.Ms[j], 100*tail.Above[j]))
 		}
-		if r.Tiers[i].Name != "browser" { // mostly instant, which a log scale cannot show
+		if r.Tiers[i].Name != results.BrowserTier { // mostly instant, which a log scale cannot show
 			l.curves = append(l.curves, c)
 		}
 	}
@@ -156,15 +156,18 @@ func busiest(flows []results.Flow, nameOf func(results.Flow) string, limit int) 
 	})
 }
 
-func firstServerTier(r *results.Run) int {
-	if r.Tiers[0].Name == "browser" {
-		return min(1, len(r.Tiers)-1)
+// mainEntryTier returns the index of the busiest tier that clients ask, or 0 if there is none.
+func mainEntryTier(r *results.Run) int {
+	entries := r.Upstreams(results.BrowserTier)
+	if len(entries) == 0 {
+		return 0
 	}
-	return 0
+	entry := slices.MaxFunc(entries, func(a, b *results.Tier) int { return cmp.Compare(a.Requests, b.Requests) })
+	return slices.IndexFunc(r.Tiers, func(t results.Tier) bool { return t.Name == entry.Name })
 }
 
 func matrixChart(r *results.Run) *Chart {
-	tier := firstServerTier(r)
+	tier := mainEntryTier(r)
 	flows := slices.DeleteFunc(slices.Clone(r.Flows), func(f results.Flow) bool {
 		return f.Tier != r.Tiers[tier].Name || f.Peer
 	})

@@ -46,17 +46,20 @@ var (
 
 // tierColor goes by a tier's role, so that it is the same in every chart and run.
 func tierColor(r *results.Run, tier int) color.NRGBA {
-	if r.Tiers[0].Name == "browser" {
-		if tier == 0 {
-			return clientColor
-		}
-	} else if tier < len(r.Tiers)-1 {
-		return cacheColors[tier%len(cacheColors)]
+	name := r.Tiers[tier].Name
+	if name == results.BrowserTier {
+		return clientColor
 	}
-	if tier == len(r.Tiers)-1 {
+	if r.IsOrigin(name) {
 		return backendColor
 	}
-	return cacheColors[(tier-1)%len(cacheColors)]
+	earlierCaches := 0
+	for _, t := range r.Tiers[:tier] {
+		if t.Name != results.BrowserTier && !r.IsOrigin(t.Name) {
+			earlierCaches++
+		}
+	}
+	return cacheColors[earlierCaches%len(cacheColors)]
 }
 
 // TierColor is a tier's colour as CSS.

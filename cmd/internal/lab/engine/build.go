@@ -205,7 +205,7 @@ func (b *builder) toggleFailure() error {
 	return nil
 }
 
-// addTier puts a cache before the last tier.
+// addTier puts a cache before the last tier in the list, and so on the way to it.
 func (b *builder) addTier() error {
 	count := len(b.scenario.Nodes.Tiers)
 	names := []string{"edge", "shield", "regional"}[min(count-1, 3):]
@@ -219,7 +219,7 @@ func (b *builder) addTier() error {
 }
 
 func (b *builder) removeTier() error {
-	if b.tier < 0 || b.tier == len(b.scenario.Nodes.Tiers)-1 {
+	if b.tier < 0 || b.scenario.Nodes.IsOrigin(b.tier) {
 		return problem.Inputf("the last tier holds everything, so a system needs it; move it instead")
 	}
 	b.set("tiers.%d=null", b.tier)
@@ -230,7 +230,7 @@ func (b *builder) removeTier() error {
 	return nil
 }
 
-// advanceTier has requests meet a tier before the one that was in front of it.
+// advanceTier swaps a tier with the one before it in the list, so that requests meet it first.
 func (b *builder) advanceTier() error {
 	b.document.Swap("tiers", b.tier-1, b.tier)
 	return nil

@@ -78,7 +78,7 @@ func controls(s *scenarios.Scenario) []control {
 		if len(t.At) > 1 {
 			add("Routing", "route", cmp.Or(t.Route.Type, "nearest"), routers)
 		}
-		if t.Disk != nil && i == len(s.Nodes.Tiers)-1 {
+		if t.Disk != nil && s.Nodes.IsOrigin(i) {
 			add("Drives", "disk.count", fmt.Sprint(max(t.Disk.Count, 1)), nil)
 		}
 	}

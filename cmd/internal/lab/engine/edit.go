@@ -133,9 +133,8 @@ func sketchOf(s *scenarios.Scenario) *results.Run {
 			t.Nodes = append(t.Nodes, results.Node{Name: t.Name + "/" + site, Site: site})
 		}
 	}
-	browsers, hasBrowsers := results.Tier{Name: "browser"}, false
+	browsers := results.Tier{Name: results.BrowserTier}
 	for _, group := range s.Nodes.Clients {
-		hasBrowsers = hasBrowsers || group.Cache != nil || group.Resize != nil
 		for _, name := range group.At {
 			addNode(&browsers, name)
 		}
@@ -143,7 +142,7 @@ func sketchOf(s *scenarios.Scenario) *results.Run {
 	for _, n := range browsers.Nodes {
 		r.Clients = append(r.Clients, results.ClientSite{Name: n.Site})
 	}
-	if hasBrowsers {
+	if s.Nodes.HasBrowserTier() {
 		r.Tiers = append(r.Tiers, browsers)
 	}
 	for _, t := range s.Nodes.Tiers {
