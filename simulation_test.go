@@ -15,10 +15,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/cachescape/cachescape"
-	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/nodes"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
@@ -79,7 +79,7 @@ func TestADrivenSimulationAnswersAsWorkedOut(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Errorf("got  %q\nwant %q", got, want)
 	}
-	outcomeOf(t, &r).want("requests", 4, 0).want("duration_s", 2, 0).want("series.events.0.at_s", 1, 0)
+	runtest.OutcomeOf(t, &r).Want("requests", 4, 0).Want("duration_s", 2, 0).Want("series.events.0.at_s", 1, 0)
 	if !strings.Contains(r.Source, "cut: [home, pop]") {
 		t.Errorf("the event is not recorded:\n%s", r.Source)
 	}
@@ -104,18 +104,11 @@ func TestAnObserverCanCloseTheLoop(t *testing.T) {
 		r, err := sim.Finish()
 		testkit.Must(t, err)
 		// A miss, and then a hit every 20 ms from 85 to 985 ms of the run's clock.
-		outcomeOf(t, &r).want("requests", 47, 0)
+		runtest.OutcomeOf(t, &r).Want("requests", 47, 0)
 		last := len(refusals) - 1
 		if cmp.Or(refusals[:last]...) != nil || !errors.Is(refusals[last], cachescape.ErrFinished) {
 			t.Errorf("at speed %v, %v", speed, refusals)
 		}
-	}
-}
-
-func wantInputError(t *testing.T, err error, want string) {
-	t.Helper()
-	if !problem.IsInput(err) || !strings.Contains(err.Error(), want) {
-		t.Errorf("got %v, want %s", err, want)
 	}
 }
 
@@ -133,7 +126,7 @@ func TestARefusalLeavesASimulationWhole(t *testing.T) {
 		"no client 3 at home, where ": {Time: now, Size: 1, Client: 3},
 	} {
 		_, err := sim.Request(r)
-		wantInputError(t, err, want)
+		runtest.WantInputError(t, err, want)
 	}
 	for want, event := range map[string]nodes.EventSettings{
 		"in the past":         {Down: "edge"},
@@ -142,7 +135,7 @@ func TestARefusalLeavesASimulationWhole(t *testing.T) {
 		"no direct link":      {At: now, Cut: []string{"home", "dc"}},
 		"no crowd events":     {At: now, Crowd: &workloads.CrowdSettings{Rate: 1}},
 	} {
-		wantInputError(t, sim.Apply(event), want)
+		runtest.WantInputError(t, sim.Apply(event), want)
 	}
 	number, err := sim.Request(cachescape.Request{Time: now, Size: 1})
 	testkit.Must(t, err)
@@ -164,12 +157,12 @@ func TestWhatCannotBeDrivenIsRefused(t *testing.T) {
 		"no crowd events":                "events=[{at: 1s, crowd: {rate: 1/s}}]",
 	} {
 		_, err := cachescape.Start(t.Context(), drivenScenario(t, change))
-		wantInputError(t, err, want)
+		runtest.WantInputError(t, err, want)
 	}
 	_, err := cachescape.Run(t.Context(), drivenScenario(t))
-	wantInputError(t, err, "from a Go program")
+	runtest.WantInputError(t, err, "from a Go program")
 	_, err = cachescape.Run(t.Context(), nil)
-	wantInputError(t, err, "no scenario")
+	runtest.WantInputError(t, err, "no scenario")
 }
 
 // cycle asks for so many photos in turn, one a second.
@@ -191,8 +184,8 @@ func TestASourceWorksWithWhatNeedsTheWholeWorkload(t *testing.T) {
 		s := drivenScenario(t, "tiers.edge.cache={capacity: 70%, policy: "+policy+"}", "warmup=10%", "scale=3")
 		s.Workload = workloads.From(cycle(3, 300))
 		var endings []cachescape.Ending
-		o := run(t, s, nil, collect(&endings)).want("requests", 270, 0).want("tiers.edge.hit_ratio", want, 1e-9)
-		o.warns("not the requests")
+		o := runtest.Run(t, s, nil, collect(&endings)).Want("requests", 270, 0).Want("tiers.edge.hit_ratio", want, 1e-9)
+		o.Warns("not the requests")
 		if len(endings) != 300 || endings[29].Measured || !endings[30].Measured {
 			t.Errorf("under %s, %d requests were observed", policy, len(endings))
 		}
@@ -218,7 +211,7 @@ func TestABadSourceIsNamed(t *testing.T) {
 		s := drivenScenario(t)
 		s.Workload = workloads.From(source)
 		_, err := cachescape.Run(t.Context(), s)
-		wantInputError(t, err, want)
+		runtest.WantInputError(t, err, want)
 	}
 }
 

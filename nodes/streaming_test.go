@@ -1,4 +1,4 @@
-package cachescape_test
+package nodes_test
 
 import (
 	"math"
@@ -8,9 +8,11 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape"
+	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
 )
@@ -147,11 +149,11 @@ func TestAStreamedRangeFollowsTheFetch(t *testing.T) {
 			changes: with("tiers.shield.cache={capacity: 1GB}", "tiers.shield.slice=4MB"), want: 120 + 600 + 60,
 		},
 	} {
-		s, err := scenarios.Parse("chain", []byte(chain), scenarios.Options{Set: plus(streaming, c.changes...)})
+		s, err := scenarios.Parse("chain", []byte(runtest.Chain), scenarios.Options{Set: plus(streaming, c.changes...)})
 		testkit.Must(t, err)
 		s.Workload = workloads.From(slices.Values(append([]cachescape.Request{sixthMB}, c.others...)))
 		var got []float64
-		run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
+		runtest.Run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
 			got = append(got, quantity.Milliseconds(e.Latency))
 		}))
 		testkit.Near(t, name, got[0], c.want, c.want/100)
@@ -161,39 +163,42 @@ func TestAStreamedRangeFollowsTheFetch(t *testing.T) {
 func TestAViewIsARunOfRanges(t *testing.T) {
 	const video = "workload={type: zipf, rate: 1/s, requests: 2000, " +
 		"classes: [{name: v, objects: 1, size: 9MB, range: 2MB}]}"
-	runYAML(t, chain, video).want("requests", 5*2000, 0).want("classes.v.bytes", 9e6*2000, 0).
-		want("tiers.origin.requests", 1, 0).silentOn("views are long")
-	runYAML(t, chain, video, "workload.classes.v.continue=50%").within("requests", 2000*(2-math.Pow(0.5, 4)), 0.05)
+	runtest.YAML(t, runtest.Chain, video).Want("requests", 5*2000, 0).Want("classes.v.bytes", 9e6*2000, 0).
+		Want("tiers.origin.requests", 1, 0).SilentOn("views are long")
+	runtest.YAML(t, runtest.Chain, video, "workload.classes.v.continue=50%").
+		Within("requests", 2000*(2-math.Pow(0.5, 4)), 0.05)
 	// At 20 KB/s a view lasts for 400 s, and its ranges are on average 200 s after its start.
-	runYAML(t, chain, video, "workload.classes.v.bitrate=20KB/s", "workload.requests=1000").warns("views are long")
-}
-
-func TestClassesHaveTheirOwnObjectsAndShares(t *testing.T) {
-	const mixed = "workload={type: zipf, rate: 100/s, requests: 100000, objects: 50, alpha: 0, size: 1KB, " +
-		"classes: [{name: a, share: 70%}, {name: b, objects: 20, size: 5KB}, {name: c, cacheable: false}]}"
-	runYAML(t, chain, mixed).within("classes.a.requests", 70_000, 0.01).within("classes.b.requests", 15_000, 0.03).
-		want("tiers.edge.nodes.0.stored_bytes", 150e3, 0).want("classes.c.tiers.origin.share", 1, 0)
-	runYAML(t, chain, mixed, "scale=0.5", "tiers.edge.cache.capacity=100%").
-		want("tiers.edge.nodes.0.capacity_bytes", 75e3, 0).want("tiers.edge.nodes.0.objects", 35, 0)
-	runYAML(t, chain, mixed, "events=[{at: 0s, for: 100s, crowd: {rate: 100/s, class: b}}]").
-		within("classes.b.requests", 25_000, 0.03).want("tiers.edge.nodes.0.stored_bytes", 155e3, 0)
-	runYAML(t, chain, mixed, "workload.classes.b.share=70%", "workload.classes.c.share=0%").
-		within("classes.b.requests", 50_000, 0.02).warns("they came to 140")
+	runtest.YAML(t, runtest.Chain, video, "workload.classes.v.bitrate=20KB/s", "workload.requests=1000").
+		Warns("views are long")
 }
 
 func TestMaxMinLinksAreProcessorSharingOnOneLink(t *testing.T) {
 	const maxMin, short = "network.fairness=max-min", "workload.requests=300000"
-	runCheck(t, "shared-link", maxMin, short).within(mean, 27, 0.03).within("links.0.utilization", 0.6, 0.02)
+	runtest.Check(t, "shared-link", maxMin, short).Within(runtest.Mean, 27, 0.03).
+		Within("links.0.utilization", 0.6, 0.02)
 	// Each of two clients has a last mile of its own, behind a link that is never full.
-	runCheck(t, "shared-link", maxMin, short, "network.default.bandwidth=1TB/s", "clients.0.count=2",
-		"clients.0.access={bandwidth: 10MB/s}").within(mean, 2+10/(1-0.3), 0.02).within("busiest.utilization", 0.3,
-		0.03)
+	runtest.Check(t, "shared-link", maxMin, short, "network.default.bandwidth=1TB/s", "clients.0.count=2",
+		"clients.0.access={bandwidth: 10MB/s}").Within(runtest.Mean, 2+10/(1-0.3), 0.02).
+		Within("busiest.utilization", 0.3, 0.03)
 
-	s, err := scenarios.Load("testdata/checks/shared-link.yaml", scenarios.Options{Set: with(maxMin,
+	s, err := scenarios.Load(runtest.Path(t, "checks/shared-link.yaml"), scenarios.Options{Set: with(maxMin,
 		"workload.rate=1e5/s", "clients.0.count=5000", "clients.0.access={bandwidth: 10MB/s}")})
 	testkit.Must(t, err)
 	_, err = cachescape.Run(t.Context(), s)
 	if err == nil || !strings.Contains(err.Error(), "the queue that grew is the link from") {
 		t.Errorf("an overloaded link gave %v", err)
+	}
+}
+
+func TestViewsAreCountedBesideRequests(t *testing.T) {
+	// A film is 50 ranges, and 0.8 views begin each second.
+	o := runtest.Fault(t, "video-failure-diluted", "tiers.edge.timeout=1min").
+		Within("classes.video.views", 0.8*900, 0.1)
+	o.Want("classes.video.requests", 50*o.At("classes.video.views"), 0).
+		Want("classes.img.views", o.At("classes.img.requests"), 0).Lacks(notes.ClassFailed)
+	o = runtest.Fault(t, "video-failure-diluted", "tiers.edge.failure_rate=0.2%", "expect=latency_ms.p50 < 1000")
+	o.Want("failed_share", 0.002, 0.0005).Want("classes.video.failed_share", 1-math.Pow(0.998, 50), 0.035)
+	if o.Has(notes.ClassFailed).Expectations[0].Holds {
+		t.Errorf("with a tenth of the films broken off, %+v", o.Expectations[0])
 	}
 }

@@ -1,4 +1,4 @@
-package cachescape_test
+package policies_test
 
 import (
 	"bufio"
@@ -16,6 +16,7 @@ import (
 	"github.com/cachescape/cachescape/policies/admission"
 	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
 	"github.com/cachescape/cachescape/units"
 )
 
@@ -69,7 +70,7 @@ func TestLHDAndMADMatchTheirReferences(t *testing.T) {
 				fmt.Appendf(nil, `{sites: {a: {}, b: {}}, clients: {at: a}, breakdowns: no,
 tiers: [{name: edge, at: a, cache: {policy: %s, capacity: 85 objects}}, {name: origin, at: b}],
 network: {default: {latency: %s}, local: {latency: 0s}}}`, policy, oneWay), scenarios.Options{Trace: []string{path}})
-			return run(t, s, err).Latency.Mean
+			return runtest.Run(t, s, err).Latency.Mean
 		}
 		got := 1 - latency("lru-mad")/latency("lru")
 		t.Logf("MAD gains %.4f with a trip of %s", got, oneWay)
@@ -101,8 +102,8 @@ func TestAdaptSizeIsNearTheBestFixedScale(t *testing.T) {
 
 func TestAdaptSizeAllowsForLifetimes(t *testing.T) {
 	const name, hitRatio, forEver = "adaptsize-lifetimes", "tiers.edge.hit_ratio", "workload.classes.a.max_age=null"
-	fixed := runFault(t, name, "tiers.edge.cache.admit={exp_size: 100KB}").at(hitRatio)
-	if tuned := runFault(t, name).at(hitRatio); tuned < fixed {
+	fixed := runtest.Fault(t, name, "tiers.edge.cache.admit={exp_size: 100KB}").At(hitRatio)
+	if tuned := runtest.Fault(t, name).At(hitRatio); tuned < fixed {
 		t.Errorf("it hits %.4f, and a fixed scale %.4f", tuned, fixed)
 	}
 	for kind, changes := range map[string][]string{
@@ -117,35 +118,13 @@ func TestAdaptSizeAllowsForLifetimes(t *testing.T) {
 			best := 0.0
 			for c := 25; c <= 1600; c *= 2 {
 				admit := fmt.Sprintf("tiers.edge.cache.admit={exp_size: %dKB}", c)
-				best = max(best, runFault(t, name, append(changes, admit)...).at(hitRatio))
+				best = max(best, runtest.Fault(t, name, append(changes, admit)...).At(hitRatio))
 			}
-			if tuned := runFault(t, name, changes...).at(hitRatio); tuned < best-0.01 {
+			if tuned := runtest.Fault(t, name, changes...).At(hitRatio); tuned < best-0.01 {
 				t.Errorf("it hits %.4f, and the best fixed scale %.4f", tuned, best)
 			}
 		})
 	}
-}
-
-// Equally popular objects, of which few fit the cache. A miss is admitted if its object is among the tenth
-// that are remembered.
-func TestAdmissionHistoryFollowsTheScale(t *testing.T) {
-	const text = `
-workload: {type: zipf, objects: 100000, alpha: 0, size: 1KB, rate: 1000/s, requests: 300000}
-warmup: 20%
-clients: [{at: Chicago}]
-tiers:
-  - {name: edge, at: Chicago, cache: {capacity: 100 objects, admit: {nth: 2, history: 10000}}}
-  - {name: origin, at: Chicago}
-`
-	admitsATenth := func(tier string, changes ...string) {
-		o := runYAML(t, text, changes...)
-		o.within(tier+".bytes_written", 0.1*1000*o.at(tier+".misses"), 0.06)
-	}
-	admitsATenth("tiers.edge")
-	admitsATenth("tiers.edge", "scale=0.1")
-	admitsATenth("tiers.edge", "scale=0.01", "workload.objects=10000000", "workload.requests=30000000",
-		"tiers.edge.cache.admit.history=null")
-	admitsATenth("tiers.browser", "scale=0.1", "clients.0.cache={capacity: 9 objects, admit: {nth: 2, history: 1000}}")
 }
 
 // A miss takes 120 ms, and a hit 20. The cache holds two of the three photos.
@@ -153,27 +132,13 @@ func TestMADKeepsWhatManyWouldWaitFor(t *testing.T) {
 	// Three come for a at once. Later, b was asked for 9 s ago and a 11 s ago, but a's miss costs about thrice as much.
 	const requests = "0 a s,0.001 a s,0.002 a s,2 b s,11 c s,12 a s"
 	for policy, last := range map[string]string{"lru": " 120", "lru-mad": " 20"} {
-		_, latencies := script(t, requests, "tiers.edge.cache={capacity: 2 objects, policy: "+policy+"}")
+		_, latencies := runtest.Script(t, requests, "tiers.edge.cache={capacity: 2 objects, policy: "+policy+"}")
 		if !strings.HasSuffix(latencies, last) {
 			t.Errorf("%s gives %s", policy, latencies)
 		}
 	}
-	_, latencies := script(t, requests, "clients.0.cache={capacity: 2 objects, policy: lru-mad}")
+	_, latencies := runtest.Script(t, requests, "clients.0.cache={capacity: 2 objects, policy: lru-mad}")
 	if !strings.HasSuffix(latencies, " 0") {
 		t.Errorf("a browser, whose first requests these are, gives %s", latencies)
-	}
-}
-
-func TestWritesAreWhatACacheKeeps(t *testing.T) {
-	// Four fetches of which one is too large, and one waiter and one hit, in 8,640 s.
-	const requests = "0 a s,0 a s,10 a s,20 b m,30 c l,8639.5 d s"
-	for change, written := range map[string]float64{
-		"seed=1": 70_000, "warmup=3": 60_000, "tiers.edge.cache.admit={under: 20KB}": 20_000,
-		"tiers.edge.cache.policy=s4lru": 20_000, "tiers.edge.cache.ttl=5s": 80_000, "workload.speed=2": 70_000,
-	} {
-		o, _ := script(t, requests, "tiers.edge.cache.capacity=80KB", change)
-		days := o.DurationS / o.Speed / 86_400
-		o.want("tiers.edge.bytes_written", written, 0).want("tiers.backend.bytes_written", 0, 0).
-			want("tiers.edge.nodes.0.drive_writes_per_day", written/80_000/days, 1e-6)
 	}
 }

@@ -1,4 +1,4 @@
-package cachescape_test
+package workloads_test
 
 import (
 	"fmt"
@@ -14,6 +14,7 @@ import (
 	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
@@ -41,7 +42,7 @@ func tallyLog(t *testing.T, path string, options traces.Options) map[string]floa
 }
 
 func TestEveryColumnOfALogIsAccountedFor(t *testing.T) {
-	const folder = "testdata/faults/logs/"
+	folder := runtest.Path(t, "faults/logs") + "/"
 	table, err := os.ReadFile(folder + "expected.tsv")
 	testkit.Must(t, err)
 	lines := strings.Split(strings.TrimRight(string(table), "\n"), "\n")
@@ -59,14 +60,14 @@ func TestEveryColumnOfALogIsAccountedFor(t *testing.T) {
 				options.Set = []string{"workload.columns." + field + "=" + column}
 			}
 			s, err := scenarios.Load(folder+"one.yaml", options)
-			o := run(t, s, err)
+			o := runtest.Run(t, s, err)
 			counted := tallyLog(t, folder+cells[0], s.Workload.Options)
 			for i, head := range heads {
 				want, err := strconv.ParseFloat(cells[i], 64)
 				if got, isCounted := counted[head]; err == nil && isCounted {
 					testkit.Near(t, head, got, want, tolerances[head])
 				} else if err == nil {
-					o.want(paths[head], want, tolerances[head])
+					o.Want(paths[head], want, tolerances[head])
 				}
 			}
 		})
@@ -88,29 +89,29 @@ func filmLog(t *testing.T, first, rest string) []string {
 }
 
 func TestALineHasItsOwnBytesAndACacheTheObjects(t *testing.T) {
-	play := func(name string, trace []string, changes ...string) outcome {
-		s, err := scenarios.Load("testdata/faults/"+name+".yaml", scenarios.Options{Trace: trace, Set: changes})
-		return run(t, s, err)
+	play := func(name string, trace []string, changes ...string) runtest.Outcome {
+		s, err := scenarios.Load(runtest.Path(t, "faults/"+name+".yaml"), scenarios.Options{Trace: trace, Set: changes})
+		return runtest.Run(t, s, err)
 	}
 	const edge, origin = "tiers.edge.bytes_sent", "tiers.origin.bytes_sent"
 	parts := filmLog(t, "200 100000000", "206 1000000")
-	play("log-206-full-size", parts).want(edge, 21.98e9, 0).want("trace.bytes_sent", 21.98e9, 0).
-		want(origin, 2e9, 0).has(notes.ObjectSizes)
-	play("log-206-full-size", parts, "tiers.edge.cache=null").want(origin, 21.98e9, 0)
+	play("log-206-full-size", parts).Want(edge, 21.98e9, 0).Want("trace.bytes_sent", 21.98e9, 0).
+		Want(origin, 2e9, 0).Has(notes.ObjectSizes)
+	play("log-206-full-size", parts, "tiers.edge.cache=null").Want(origin, 21.98e9, 0)
 	unmodified := filmLog(t, "304 0", "200 1000000")
-	play("log-304-one-byte", unmodified).want(edge, 19.98e9, 0).want(origin, 20e6, 0)
-	play("log-304-one-byte", unmodified, "tiers.edge.cache=null").want(origin, 19.98e9, 0)
+	play("log-304-one-byte", unmodified).Want(edge, 19.98e9, 0).Want(origin, 20e6, 0)
+	play("log-304-one-byte", unmodified, "tiers.edge.cache=null").Want(origin, 19.98e9, 0)
 	aborted := filmLog(t, "200 1000", "200 1000000")
-	play("log-304-one-byte", aborted).want(edge, 19.98e9+20_000, 0).want(origin, 20e6, 0)
-	play("log-304-one-byte", filmLog(t, "304 0", "304 180")).want(edge, 0, 0).has(notes.ObjectSizes)
-	play("log-304-one-byte", filmLog(t, "200 1000000", "200 1000")).want(origin, 20e6, 0).has(notes.ObjectSizes)
+	play("log-304-one-byte", aborted).Want(edge, 19.98e9+20_000, 0).Want(origin, 20e6, 0)
+	play("log-304-one-byte", filmLog(t, "304 0", "304 180")).Want(edge, 0, 0).Has(notes.ObjectSizes)
+	play("log-304-one-byte", filmLog(t, "200 1000000", "200 1000")).Want(origin, 20e6, 0).Has(notes.ObjectSizes)
 
 	nasa := []string{testkit.ReferenceData(t, "traces/nasa-1995-07.log.gz")}
 	const sent = 6_586_886_617 // by awk, over the GETs with 200
-	shielded := play("shield-changes-bytes", nasa).want(edge, sent, 0)
-	play("shield-changes-bytes", nasa, "tiers.shield=null").want(edge, sent, 0).
-		want("tiers.edge.hits", shielded.at("tiers.edge.hits"), 0).
-		want(origin, shielded.at("tiers.shield.bytes_sent"), 0)
+	shielded := play("shield-changes-bytes", nasa).Want(edge, sent, 0)
+	play("shield-changes-bytes", nasa, "tiers.shield=null").Want(edge, sent, 0).
+		Want("tiers.edge.hits", shielded.At("tiers.edge.hits"), 0).
+		Want(origin, shielded.At("tiers.shield.bytes_sent"), 0)
 }
 
 // A loggedAnswer is a line of a log, and the bytes of its body.
@@ -120,7 +121,7 @@ type loggedAnswer struct {
 }
 
 // answers has 200s of changing sizes, 304s, and 206s that may have ranges and may stop short.
-func (d dice) answers() (header string, all []loggedAnswer) {
+func answers(d runtest.Dice) (header string, all []loggedAnswer) {
 	between := func(least, most int) int { return rapid.IntRange(least, most).Draw(d.T, "number") }
 	hasRanges, hasVariants := d.One("", "ranges") != "", d.One("", "variants") != ""
 	for i := range between(1, 150) {
@@ -148,32 +149,26 @@ func (d dice) answers() (header string, all []loggedAnswer) {
 	return "time_ms,client,url,status,bytes,range,variant,class", all
 }
 
-func (d dice) must(err error) {
-	if err != nil {
-		d.Fatal(err)
-	}
-}
-
 func TestClientsReceiveTheBytesOfTheLogThroughAnyHierarchy(t *testing.T) {
 	folder := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
-		d := dice{testkit.Dice{T: t}}
-		text := d.Scenario(boundedPolicies()...)
+		d := runtest.NewDice(t)
+		text := d.Scenario(runtest.BoundedPolicies()...)
 		if strings.Contains(text, "layered") || strings.Contains(text, "prefetch") {
 			t.Skip("a view of layers has the viewer's bytes, and prefetching needs upload times")
 		}
-		log, answers := d.answers()
+		log, answers := answers(d)
 		for _, a := range answers {
 			log += "\n" + a.line
 		}
-		d.must(os.WriteFile(folder+"/log.csv", []byte(log), 0o600))
+		d.Must(os.WriteFile(folder+"/log.csv", []byte(log), 0o600))
 		options := scenarios.Options{Trace: []string{folder + "/log.csv"}}
 		if strings.Contains(text, "crowd") {
 			options.Set = []string{"events=null"}
 		}
 		t.Log(text, log)
 		s, err := scenarios.Parse("random", []byte(text), options)
-		d.must(err)
+		d.Must(err)
 		ended := 0
 		_, err = cachescape.Run(t.Context(), s, cachescape.WithObserver(func(e cachescape.Ending) {
 			ended++
@@ -181,9 +176,22 @@ func TestClientsReceiveTheBytesOfTheLogThroughAnyHierarchy(t *testing.T) {
 				t.Errorf("the client received %d bytes for %s", e.Received, a.line)
 			}
 		}))
-		d.must(err)
+		d.Must(err)
 		if ended != len(answers) {
 			t.Errorf("%d of %d requests ended", ended, len(answers))
 		}
 	})
+}
+
+func TestRealLogGoesThroughEveryTier(t *testing.T) {
+	s, err := scenarios.Load("hello", scenarios.Options{
+		Trace: []string{testkit.ReferenceData(t, "traces/nasa-1995-07.log.gz")},
+	})
+	o := runtest.Run(t, s, err).Want("completed", 256_143, 0).Want("breakdowns.objects", 3080, 0).
+		Want("tiers.backend.requests", 3080, 0)
+	skipped := 0.0
+	for reason := range o.Trace.Skipped {
+		skipped += o.At("trace.skipped." + reason)
+	}
+	testkit.Near(t, "skipped lines", skipped, 267_838-256_143, 0)
 }

@@ -1,55 +1,12 @@
-package cachescape_test
+package nodes_test
 
 import (
 	"fmt"
-	"strings"
 	"testing"
 
-	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
 )
-
-// scripted has an edge 10 ms from the client and a backend 50 ms beyond it, and takes
-// its requests from a CSV file.
-const scripted = `
-sites: {home: {}, pop: {}, dc: {}, far: {}}
-workload:
-  type: trace
-  variants: [{name: s, size: 10KB}, {name: m, size: 50KB}, {name: l, size: 100KB}]
-clients: [{at: home}]
-tiers:
-  - {name: edge, at: pop, cache: {capacity: 1MB}}
-  - {name: backend, at: dc}
-network:
-  default: none
-  links:
-    - {between: [home, pop], latency: 10ms}
-    - {between: [pop, dc], latency: 50ms}
-    - {between: [dc, far], latency: 5ms}
-    - {between: [pop, far], latency: 70ms}
-`
-
-// script runs requests written as "time photo variant [upload time]", and returns
-// each one's latency in ms, with a minus sign if it failed.
-func script(t *testing.T, requests string, changes ...string) (outcome, string) {
-	t.Helper()
-	rows := "time,key,variant,size,uploaded\n"
-	for request := range strings.SplitSeq(requests, ",") {
-		f := append(strings.Fields(request), "")
-		rows += fmt.Sprintf("%s,%s,%s,%d,%s\n",
-			f[0], f[1], f[2], map[string]int{"s": 10_000, "m": 50_000, "l": 100_000}[f[2]], f[3])
-	}
-	s, err := scenarios.Parse("scripted", []byte(scripted), scenarios.Options{
-		Trace: []string{testkit.File(t, "t.csv", rows)}, Set: changes,
-	})
-	o := run(t, s, err, cachescape.WithSamples(1000))
-	var latencies []string
-	for _, j := range o.Sampled {
-		latencies = append(latencies, map[bool]string{true: "-"}[j.ServedBy == ""]+fmt.Sprintf("%.6g", j.LatencyMs))
-	}
-	return o, strings.Join(latencies, " ")
-}
 
 func TestLatenciesWorkedByHand(t *testing.T) {
 	const (
@@ -195,7 +152,7 @@ func TestLatenciesWorkedByHand(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if _, got := script(t, c.requests, c.changes...); got != c.want {
+			if _, got := runtest.Script(t, c.requests, c.changes...); got != c.want {
 				t.Errorf("latencies are %s, want %s", got, c.want)
 			}
 		})
@@ -206,7 +163,7 @@ func TestLatenciesWorkedByHand(t *testing.T) {
 // read 40 ns, a miss 50 ms and 1 MB/s more. Here sending takes 1 ms for 10 KB.
 func TestUnloadedLatenciesEqualTheFlickrCostModel(t *testing.T) {
 	const disk = "{type: hdd, seek: 5.8ms, rotation: 4.17ms, bandwidth: 100MiB/s, block: 512B}"
-	o, _ := script(t, "0 a l, 1 a l, 2 b l, 20 a l, 21 a s, 22 b l, 23 b s, 24 c s", "warmup=3",
+	o, _ := runtest.Script(t, "0 a l, 1 a l, 2 b l, 20 a l, 21 a s, 22 b l, 23 b s, 24 c s", "warmup=3",
 		"tiers.edge.cache={capacity: 200KB, ram: 50%, static: {selector: lr, train: 10s}}",
 		"tiers.edge.disk="+disk, "tiers.backend.disk="+disk,
 		"tiers.edge.resize={pairs: {l: {s: 30ms}}, from: cache}",
@@ -219,109 +176,6 @@ func TestUnloadedLatenciesEqualTheFlickrCostModel(t *testing.T) {
 		testkit.Near(t, fmt.Sprint("request ", i), o.Sampled[3+i].LatencyMs, want, 1e-6)
 	}
 	for _, kind := range []string{"ram_hits", "ram_resized", "disk_hits", "disk_resized"} {
-		o.want("tiers.edge.media."+kind, 1, 0)
-	}
-}
-
-func TestUnusedPrefetchesAreCounted(t *testing.T) {
-	o, _ := script(t, "0 a s -1, 3 b s 1.5, 4 b s 1.5",
-		"tiers.edge.prefetch={type: uploads, variants: 2, interval: 2s}")
-	o.want("tiers.edge.prefetch.bytes", 60_000, 0).want("tiers.edge.prefetch.unused_share", 0.5, 0).
-		want("tiers.backend.bytes_sent", 70_000, 0).want("tiers.backend.requests", 1, 0)
-}
-
-func TestCostsAddUp(t *testing.T) {
-	// Two misses of 100 KB cross two links in 30 days less a second.
-	o, _ := script(t, "0.5 a l, 2592000.5 b l", "tiers.edge.resize.cores=3", "tiers.backend.disk={type: hdd, count: 2}",
-		"prices={gb_stored: 1000, gb_transferred: 10000, core: 10, drive: 100}")
-	o.want("cost.monthly", 1+4+30+200, 1e-6)
-}
-
-// With uniform requests a cache hits in proportion to its share of the objects.
-func TestCapacityCombinesAsTheoryHasIt(t *testing.T) {
-	uniform := []string{
-		"workload.alpha=0", "workload.objects=10000", "workload.requests=200000", "tiers.edge.cache.capacity=10%",
-		"sites={pop: {}, b: {}, c: {}}", "tiers.edge.at=[pop, b, c]",
-		"network.default.latency=1ms", "tiers.edge.route=random",
-	}
-	for want, change := range map[float64]string{
-		0.1: "seed=1", 0.1001: "tiers.edge.servers=4", 0.3: "tiers.edge.route=consistent-hash",
-		0.3001: "tiers.edge.collaborative=true",
-	} {
-		runCheck(t, "che", append(uniform, change)...).want("tiers.edge.hit_ratio", want, 0.005).
-			want("tiers.edge.requests", 150_000, 0)
-	}
-	// Two requests in three are passed on, and two owners in three are remote from the
-	// client or from the backend.
-	runCheck(t, "che", append(uniform, "tiers.edge.collaborative=true")...).within(mean, 2*(2.0/3)*(1+1+0.7), 0.01)
-}
-
-func TestRegionsLimitWhereAPhotoIs(t *testing.T) {
-	runCheck(t, "che", "workload.alpha=0", "workload.requests=100000",
-		"tiers.edge.cache=none", "sites={pop: {}, b: {}, c: {}, d: {}}",
-		"network.default.latency=1ms", "tiers.backend.at=[pop, b, c, d]", "tiers.backend.regions=3").
-		want("flows.tier=backend,to=pop.share", 0.75, 0.01)
-}
-
-func TestLayeredViewers(t *testing.T) {
-	const plenty = "tiers.proxy.cache={policy: layered-lru, capacity: 100%}"
-	// A view is 1 + p + p² + p³ requests, and every layer is fetched once.
-	runFile(t, "graceful-prefetch", "workload.duration=null", "workload.requests=50000",
-		"workload.objects=10", "warmup=none", plenty, "tiers.proxy.prefetch=none").
-		within("requests", 50_000*1.624, 0.01).want("tiers.proxy.misses", 40, 0).
-		want("tiers.server.bytes_sent", 500_000, 0)
-	// When every viewer goes on, prefetching turns every second miss into a hit.
-	runFile(t, "graceful-prefetch", "workload.requests=1000", "workload.objects=10", "workload.continue=1",
-		"warmup=none", plenty, "tiers.proxy.prefetch={type: top, rank: 11}").
-		want("tiers.proxy.misses", 20, 0).want("tiers.proxy.prefetch.objects", 20, 0).
-		want("tiers.proxy.prefetch.unused", 0, 0).
-		want("tiers.proxy.bytes_sent", 1000*50_000, 0) // each layer once a view
-	// Room for two layers of one image: half of the viewers make do with those 9 KB.
-	runFile(t, "graceful-cdn", "workload.objects=1", "workload.duration=5d",
-		"tiers.proxy.cache={policy: layered-lru, capacity: 20%}", "tiers.proxy.coalesce=false").
-		want("tiers.proxy.hit_ratio", 0.5, 0.01).within(mean, 0.5*72+0.5*(41000/8.0+400), 0.02)
-}
-
-func TestOutageShiftsTrafficDipsTheHitRatioAndRecovers(t *testing.T) {
-	o := runFile(t, "pop-outage", "scale=0.5")
-	// Intervals are 5 s. The PoP is down from 240 to 360 s, and routers notice 10 s late.
-	at := func(path string, seconds int) float64 { return o.at(fmt.Sprintf("series.%s.%d", path, seconds/5)) }
-	const down, other, hits = "nodes.edge/San Jose.requests", "nodes.edge/Chicago.requests", "tiers.edge.hit_ratio"
-	if at(down, 300) != 0 || at(other, 300) < 2*at(other, 200) || at("p99_ms", 245) < 1000 || o.Failed != 0 {
-		t.Errorf("in the outage the PoP gets %v and its neighbour %v, from %v",
-			at(down, 300), at(other, 300), at(other, 200))
-	}
-	if at(hits, 370) > at(hits, 200)-0.05 {
-		t.Errorf("with the PoP back cold the hit ratio is %v, from %v", at(hits, 370), at(hits, 200))
-	}
-	testkit.Near(t, "the hit ratio at the end", at(hits, 580), at(hits, 200), 0.02)
-	testkit.Near(t, "the PoP's traffic at the end", at(down, 580), at(down, 200), 0.1*at(down, 200))
-}
-
-func TestCrowdAddsItsRequests(t *testing.T) {
-	runCheck(t, "che", "workload.duration=1000s", "warmup=none", "events={at: 100s, for: 200s, crowd: {rate: 500/s}}").
-		within("requests", 200_000, 0.01)
-}
-
-func TestWarnings(t *testing.T) {
-	for want, o := range map[string]outcome{
-		"disk of backend/dc (100.0% busy)": runCheck(t, "disk-queue", "workload.rate=200/s", "workload.requests=20000"),
-		"too few for p99 and":              runCheck(t, "disk-queue", "workload.requests=500"),
-		"tier edge were still filling":     runCheck(t, "che", "workload.requests=20000", "warmup=none"),
-	} {
-		if len(o.Warnings) != 1 || !strings.Contains(o.Warnings[0], want) {
-			t.Errorf("warnings are %q, want only %q", o.Warnings, want)
-		}
-	}
-}
-
-func TestOverloadNamesTheQueue(t *testing.T) {
-	testkit.Slow(t)
-	s, err := scenarios.Load("testdata/checks/shared-link.yaml",
-		scenarios.Options{Set: []string{"workload.rate=1e6/s"}})
-	testkit.Must(t, err)
-	_, err = cachescape.Run(t.Context(), s)
-	if err == nil || !strings.Contains(err.Error(), "the queue that grew is the link from dc to home") {
-		t.Errorf("the error is %v", err)
+		o.Want("tiers.edge.media."+kind, 1, 0)
 	}
 }

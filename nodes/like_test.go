@@ -1,8 +1,10 @@
-package cachescape_test
+package nodes_test
 
 import (
 	"math"
 	"testing"
+
+	"github.com/cachescape/cachescape/testdata/runtest"
 )
 
 // In these plays a request reaches the edge after 10 ms. The origin answers a miss at 60 ms, and that
@@ -173,8 +175,8 @@ func TestNginxForgetsWhatIsNotAskedFor(t *testing.T) {
 		// There is room only if they leave on time, since this policy would keep the once popular.
 		{"tiers.edge.cache={policy: lfu, capacity: 2050 objects}"},
 	} {
-		runFault(t, name, changes...).want("tiers.edge.hit_ratio", held, 0.012).
-			within("tiers.edge.nodes.0.objects", 3000*held, 0.04).
-			within("tiers.edge.nodes.0.stored_bytes", 3e6*held, 0.04)
+		runtest.Fault(t, name, changes...).Want("tiers.edge.hit_ratio", held, 0.012).
+			Within("tiers.edge.nodes.0.objects", 3000*held, 0.04).
+			Within("tiers.edge.nodes.0.stored_bytes", 3e6*held, 0.04)
 	}
 }

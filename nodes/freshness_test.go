@@ -1,4 +1,4 @@
-package cachescape_test
+package nodes_test
 
 import (
 	"fmt"
@@ -12,26 +12,9 @@ import (
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
 	"github.com/cachescape/cachescape/units"
 )
-
-// chain has round trips of 20 ms to the edge, 40 ms more to the shield and 60 ms more to the origin.
-const chain = `
-sites: {home: {}, pop: {}, mid: {}, dc: {}}
-workload: {type: external, classes: [{name: c}]}
-clients: [{at: home, count: 9}]
-tiers:
-  - {name: edge, at: pop, cache: {capacity: 1GB}}
-  - {name: shield, at: mid}
-  - {name: origin, at: dc}
-detection: 1h
-network:
-  default: none
-  links:
-    - {between: [home, pop], latency: 10ms}
-    - {between: [pop, mid], latency: 20ms}
-    - {between: [mid, dc], latency: 30ms}
-`
 
 // A play is requests for one object of 10 MB, each written as its second and perhaps a range in
 // MB, such as 1.5:2-4. Each comes from another client, unless there is only one.
@@ -46,7 +29,7 @@ type play struct {
 
 func (p play) check(t *testing.T, withFirstByte bool) {
 	t.Helper()
-	s, err := scenarios.Parse("chain", []byte(chain), scenarios.Options{Set: p.changes})
+	s, err := scenarios.Parse("chain", []byte(runtest.Chain), scenarios.Options{Set: p.changes})
 	testkit.Must(t, err)
 	var requests []cachescape.Request
 	for i, text := range strings.Fields(p.requests) {
@@ -63,7 +46,7 @@ func (p play) check(t *testing.T, withFirstByte bool) {
 	}
 	s.Workload.Source = slices.Values(requests)
 	got := make([]string, len(requests))
-	o := run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
+	o := runtest.Run(t, s, nil, cachescape.WithObserver(func(e cachescape.Ending) {
 		got[e.Number] = fmt.Sprintf("%.0f", quantity.Milliseconds(e.Latency))
 		if e.Failed {
 			got[e.Number] = "-" + got[e.Number]
@@ -75,7 +58,7 @@ func (p play) check(t *testing.T, withFirstByte bool) {
 		t.Errorf("got %s, want %s", got, p.want)
 	}
 	for path, want := range p.figures {
-		o.want(path, want, want*1e-6)
+		o.Want(path, want, want*1e-6)
 	}
 }
 
@@ -199,29 +182,21 @@ func TestFreshnessWorkedByHand(t *testing.T) {
 func TestOutdatedShareIsThePriceOfALongLifetime(t *testing.T) {
 	for _, c := range []struct{ life, changes float64 }{{10, 10}, {10, 100}, {60, 10}} {
 		x := c.life / c.changes
-		runCheck(t, "cdn/stale", "workload.classes.page.stale_while_revalidate=null", "network.default.latency=0ms",
+		runtest.Check(t, "cdn/stale", "workload.classes.page.stale_while_revalidate=null",
+			"network.default.latency=0ms",
 			"workload.classes.page.objects=10", "workload.classes.page.alpha=0", "workload.rate=100/s",
 			fmt.Sprintf("workload.classes.page.max_age=%vs", c.life),
 			fmt.Sprintf("workload.classes.page.changes_every=%vs", c.changes)).
-			within("classes.page.outdated_share", 1-(1-math.Exp(-x))/x, 0.08).
-			want("classes.page.tiers.edge.hit_ratio", 1-1/(1+10*c.life), 0.001)
+			Within("classes.page.outdated_share", 1-(1-math.Exp(-x))/x, 0.08).
+			Want("classes.page.tiers.edge.hit_ratio", 1-1/(1+10*c.life), 0.001)
 	}
 }
 
-func TestCombinationsWithoutMeaningAreRefused(t *testing.T) {
-	const static = "tiers.edge.cache.static={selector: lr, train: 1s}"
-	for reason, changes := range map[string][]string{
-		"a static cache picks by popularity alone": {static, "workload.classes.c.max_age=1s"},
-		"go by whole objects":                      {static, "tiers.edge.slice=1MB"},
-		"slices are what a cache keeps":            {"tiers.shield.slice=1MB"},
-		"what is never kept has no lifetime":       {"workload.classes.c={name: c, cacheable: false, max_age: 1s}"},
-		"so they need range":                       {"workload.classes.c.bitrate=1MB/s"},
-		"every link is shared fairly":              {"network.fairness=max-min", "network.links.0.sharing=fifo"},
-		"would always come first":                  {"tiers.edge.timeout=1s", "tiers.edge.first_byte_timeout=2s"},
-		`unknown class "d"`:                        {"expect=[classes.d.failed < 1]"},
-		`unknown class "e"`:                        {"events=[{at: 1s, crowd: {rate: 1/s, class: e}}]"},
-		"must know the order of requests":          {"tiers.edge.cache.policy=belady", "workload.classes.c.range=1MB"},
-	} {
-		refused(t, chain, reason, changes...)
-	}
+func TestExpiredObjectsAreNeitherServedNorPaidFor(t *testing.T) {
+	runtest.Fault(t, "infinite-ttl-cost").Within("cost.storage", 1, 0.1)
+	runtest.Fault(t, "infinite-ttl-cost", "tiers.edge.cache={capacity: 1e9 objects, ttl: 10s}").
+		Within("cost.storage", 1, 0.1)
+	runtest.Fault(t, "static-ignores-ttl").Within("tiers.edge.hit_ratio", 0.1/1.1, 0.03)
+	runtest.Fault(t, "static-ignores-ttl", "tiers.edge.cache.static.share=100%").
+		Within("tiers.edge.hit_ratio", 0.1/1.1, 0.03)
 }

@@ -1,4 +1,4 @@
-package cachescape_test
+package nodes_test
 
 import (
 	"encoding/json"
@@ -13,24 +13,15 @@ import (
 
 	"github.com/cachescape/cachescape"
 	"github.com/cachescape/cachescape/internal/testkit"
-	"github.com/cachescape/cachescape/policies/eviction"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
 )
-
-func boundedPolicies() (names []string) {
-	for _, kind := range eviction.Kinds() {
-		if !kind.Unbounded {
-			names = append(names, kind.Name)
-		}
-	}
-	return names
-}
 
 // Run itself fails if a request is lost or a cache's accounts are off. This checks
 // that the result adds up too, under random topologies and failure schedules.
 func TestRandomScenariosConserveAndRepeat(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		text := testkit.Dice{T: t}.Scenario(boundedPolicies()...)
+		text := testkit.Dice{T: t}.Scenario(runtest.BoundedPolicies()...)
 		t.Log(text)
 		s, err := scenarios.Parse("random", []byte(text), scenarios.Options{})
 		if err != nil {
@@ -87,10 +78,11 @@ func checkParts(r *cachescape.Result) error {
 }
 
 func TestChangingAPolicyLeavesTheWorkloadAlone(t *testing.T) {
-	a := runFile(t, "hello", "workload.requests=30000")
-	b := runFile(t, "hello", "workload.requests=30000", "tiers.edge.cache.policy=random", "tiers.edge.route=random")
+	a := runtest.File(t, "hello", "workload.requests=30000")
+	b := runtest.File(t, "hello", "workload.requests=30000", "tiers.edge.cache.policy=random",
+		"tiers.edge.route=random")
 	for _, path := range []string{"duration_s", "clients.Miami.requests"} {
-		b.want(path, a.at(path), 0)
+		b.Want(path, a.At(path), 0)
 	}
 }
 
@@ -98,7 +90,7 @@ func TestASteadyStateRequestAllocatesNothing(t *testing.T) {
 	allocations := func(requests int) float64 {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		runCheck(t, "tree-loaded", fmt.Sprint("workload.requests=", requests), "warmup=none",
+		runtest.Check(t, "tree-loaded", fmt.Sprint("workload.requests=", requests), "warmup=none",
 			"clients.0.access={bandwidth: 1GB/s}", "clients.0.cache={capacity: 1MB}", "tiers.leaf.timeout=1s")
 		runtime.ReadMemStats(&after)
 		return float64(after.Mallocs - before.Mallocs)

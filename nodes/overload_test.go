@@ -1,39 +1,36 @@
-package cachescape_test
+package nodes_test
 
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
-)
 
-// served has a round trip of 20 ms to either of two origins.
-const served = `
-sites: {home: {}, a: {}, b: {}}
-workload: {type: zipf, objects: 1000, size: 1MB, rate: 100/s, requests: 50000}
-clients: [{at: home}]
-tiers: [{name: origin, at: [a, b], route: random}]
-network: {default: {latency: 10ms}}
-`
+	"github.com/cachescape/cachescape"
+	"github.com/cachescape/cachescape/internal/testkit"
+	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
+)
 
 func TestWorkersQueue(t *testing.T) {
 	pool := []string{"tiers.origin.at=a", "tiers.origin.workers={time: 7ms}", "workload.requests=300000"}
 	// M/D/1 at a load of 0.7.
-	runYAML(t, served, pool...).within("time_ms.worker_wait", 0.7*7/(2*0.3), 0.03).want("time_ms.worker", 7, 1e-9).
-		within("tiers.origin.nodes.a.worker_utilization", 0.7, 0.01)
-	runYAML(t, served, append(pool, "scale=3")...).want("tiers.origin.nodes.a.workers", 3, 0).
-		within("tiers.origin.nodes.a.worker_utilization", 0.7, 0.01).warns("waits for workers")
-	runYAML(t, served, append(pool, "workload.speed=1.5")...).warns("workers of origin/a (100")
+	runtest.YAML(t, runtest.Served, pool...).Within("time_ms.worker_wait", 0.7*7/(2*0.3), 0.03).
+		Want("time_ms.worker", 7, 1e-9).Within("tiers.origin.nodes.a.worker_utilization", 0.7, 0.01)
+	runtest.YAML(t, runtest.Served, append(pool, "scale=3")...).Want("tiers.origin.nodes.a.workers", 3, 0).
+		Within("tiers.origin.nodes.a.worker_utilization", 0.7, 0.01).Warns("waits for workers")
+	runtest.YAML(t, runtest.Served, append(pool, "workload.speed=1.5")...).Warns("workers of origin/a (100")
 }
 
 func TestEventsReachWorkers(t *testing.T) {
 	const pool = "tiers.backend.workers={time: 1s}"
 	// The two reach the worker at 60 and 160 ms. From 560 ms the work that is left takes twice as long.
-	_, got := script(t, "0 a s, 0.1 b s", pool, "events=[{at: 560ms, slow: backend, factor: 2}]")
+	_, got := runtest.Script(t, "0 a s, 0.1 b s", pool, "events=[{at: 560ms, slow: backend, factor: 2}]")
 	if want := "1620 3520"; got != want {
 		t.Errorf("slowed: got %s, want %s", got, want)
 	}
 	// A crash frees the worker.
-	_, got = script(t, "0 a s, 0.1 b s, 0.7 c s", pool, "events=[{at: 500ms, for: 100ms, down: backend}]")
+	_, got = runtest.Script(t, "0 a s, 0.1 b s, 0.7 c s", pool, "events=[{at: 500ms, for: 100ms, down: backend}]")
 	if want := "-560 -460 1120"; got != want {
 		t.Errorf("crashed: got %s, want %s", got, want)
 	}
@@ -49,26 +46,29 @@ func TestBackoffDoublesAndIsDrawnEvenly(t *testing.T) {
 		completed += chance
 		elapsed += 50 * math.Pow(2, float64(retries))
 	}
-	runYAML(t, served, "tiers.origin.failure_rate=50%", "tiers.origin.retries=3", "tiers.origin.backoff=100ms").
-		within(mean, latency/completed, 0.02).want("latency_ms.max", 80+700, 60).within("failed_share", 1.0/16, 0.05)
+	runtest.YAML(t, runtest.Served, "tiers.origin.failure_rate=50%", "tiers.origin.retries=3",
+		"tiers.origin.backoff=100ms").
+		Within(runtest.Mean, latency/completed, 0.02).Want("latency_ms.max", 80+700, 60).
+		Within("failed_share", 1.0/16, 0.05)
 }
 
 func TestABudgetLimitsRetriesToItsShare(t *testing.T) {
 	changes := []string{"tiers.origin.retries=3", "tiers.origin.retry_budget=10%"}
-	runYAML(t, served, append(changes, "tiers.origin.failure_rate=100%")...).want("tiers.origin.retries", 5000, 1).
-		want("tiers.origin.retries_denied", 50_000, 0)
+	runtest.YAML(t, runtest.Served, append(changes, "tiers.origin.failure_rate=100%")...).
+		Want("tiers.origin.retries", 5000, 1).Want("tiers.origin.retries_denied", 50_000, 0)
 	// Rare failures are all retried.
-	runYAML(t, served, append(changes, "tiers.origin.failure_rate=2%", "warmup=100")...).want("failed", 0, 0)
+	runtest.YAML(t, runtest.Served, append(changes, "tiers.origin.failure_rate=2%", "warmup=100")...).
+		Want("failed", 0, 0)
 	// A long calm saves up for 100, and the 1,000 requests of the outage earn 100 more.
-	runYAML(t, served, append(changes, "detection=1h", "events=[{at: 400s, for: 10s, down: origin}]")...).
-		want("tiers.origin.retries", 200, 10)
-	refused(t, served, "so it needs retries", "tiers.origin.retry_budget=10%")
+	runtest.YAML(t, runtest.Served, append(changes, "detection=1h", "events=[{at: 400s, for: 10s, down: origin}]")...).
+		Want("tiers.origin.retries", 200, 10)
+	runtest.Refused(t, runtest.Served, "so it needs retries", "tiers.origin.retry_budget=10%")
 }
 
 func TestWhatABudgetSavesFollowsTheScale(t *testing.T) {
 	// The requests in the 5 s are a Poisson count, whose standard deviation is 1%, 3% and 7% at these scales.
 	for scale, tolerance := range map[string]float64{"1": 0.03, "0.1": 0.08, "0.02": 0.15} {
-		runFault(t, "scale-retry-budget", "scale="+scale).within("failed_share", 7800.0/240_000, tolerance)
+		runtest.Fault(t, "scale-retry-budget", "scale="+scale).Within("failed_share", 7800.0/240_000, tolerance)
 	}
 }
 
@@ -109,31 +109,33 @@ func TestHedgingCutsTheTail(t *testing.T) {
 	}
 	// A share 1/e is hedged. Once the first has worked for 120 ms the second does too, which halves what is left.
 	want := 20 + 100*(1-math.Exp(-1.2)) + 50*math.Exp(-1.2)
-	runYAML(t, served, changes...).within(mean, want, 0.01).within("tiers.origin.hedges", 50_000/math.E, 0.02).
-		within("tiers.origin.requests", 50_000*(1+1/math.E), 0.01)
+	runtest.YAML(t, runtest.Served, changes...).Within(runtest.Mean, want, 0.01).
+		Within("tiers.origin.hedges", 50_000/math.E, 0.02).Within("tiers.origin.requests", 50_000*(1+1/math.E), 0.01)
 	// The second node is another one, so a silent node costs the delay and no more.
-	runYAML(t, served, "tiers.origin.hedge_after=50ms", "tiers.origin.timeout=1s", "tiers.origin.at.a.stall_rate=100%").
-		want("failed", 0, 0).want("latency_ms.max", 70, 1e-9).within(mean, 45, 0.01)
-}
-
-func TestBillsFollowEachNodesPrices(t *testing.T) {
-	// Each node sends 50 MB/s: 129,600 GB and 129.6 million answers in 30 days.
-	changes := []string{
-		"tiers.origin.prices={gb_sent: 0.1, million_requests: 2}", "tiers.origin.at.b.prices.gb_sent=0.3",
-	}
-	runYAML(t, served, changes...).within("cost.egress", 129_600*0.4, 0.02).within("cost.requests", 129.6*4, 0.02).
-		within("tiers.origin.bill.egress", 129_600*0.4, 0.02).within("cost.monthly", 129_600*0.4+129.6*4, 0.02)
-	runYAML(t, served, append(changes, "workload.speed=3", "scale=0.5")...).within("cost.egress", 129_600*0.6, 0.02)
+	runtest.YAML(t, runtest.Served, "tiers.origin.hedge_after=50ms", "tiers.origin.timeout=1s",
+		"tiers.origin.at.a.stall_rate=100%").
+		Want("failed", 0, 0).Want("latency_ms.max", 70, 1e-9).Within(runtest.Mean, 45, 0.01)
 }
 
 // After its trigger, which ends at 70 s, the storm feeds itself.
 func TestARetryStormLastsUnlessThereIsABudget(t *testing.T) {
 	const apiShare = 0.2
 	late := []string{"warmup=2min"}
-	runFile(t, "retry-storm", late...).within("failed_share", apiShare, 0.02).want("classes.images.failed", 0, 0).
-		within("tiers.origin.nodes.0.worker_utilization", 1, 1e-6)
+	runtest.File(t, "retry-storm", late...).Within("failed_share", apiShare, 0.02).Want("classes.images.failed", 0, 0).
+		Within("tiers.origin.nodes.0.worker_utilization", 1, 1e-6)
 	for _, cure := range []string{"tiers.origin.retry_budget=10%", "events=null"} {
-		runFile(t, "retry-storm", append(late, cure)...).want("failed", 0, 0).
-			within("tiers.origin.nodes.0.worker_utilization", 0.7, 0.03)
+		runtest.File(t, "retry-storm", append(late, cure)...).Want("failed", 0, 0).
+			Within("tiers.origin.nodes.0.worker_utilization", 0.7, 0.03)
+	}
+}
+
+func TestOverloadNamesTheQueue(t *testing.T) {
+	testkit.Slow(t)
+	s, err := scenarios.Load(runtest.Path(t, "checks/shared-link.yaml"),
+		scenarios.Options{Set: []string{"workload.rate=1e6/s"}})
+	testkit.Must(t, err)
+	_, err = cachescape.Run(t.Context(), s)
+	if err == nil || !strings.Contains(err.Error(), "the queue that grew is the link from dc to home") {
+		t.Errorf("the error is %v", err)
 	}
 }

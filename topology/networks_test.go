@@ -1,4 +1,4 @@
-package cachescape_test
+package topology_test
 
 import (
 	"fmt"
@@ -7,20 +7,8 @@ import (
 
 	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/scenarios"
+	"github.com/cachescape/cachescape/testdata/runtest"
 )
-
-func TestRealLogGoesThroughEveryTier(t *testing.T) {
-	s, err := scenarios.Load("hello", scenarios.Options{
-		Trace: []string{testkit.ReferenceData(t, "traces/nasa-1995-07.log.gz")},
-	})
-	o := run(t, s, err).want("completed", 256_143, 0).want("breakdowns.objects", 3080, 0).
-		want("tiers.backend.requests", 3080, 0)
-	skipped := 0.0
-	for reason := range o.Trace.Skipped {
-		skipped += o.at("trace.skipped." + reason)
-	}
-	testkit.Near(t, "skipped lines", skipped, 267_838-256_143, 0)
-}
 
 func TestRealTopologies(t *testing.T) {
 	for _, c := range []struct {
@@ -36,7 +24,7 @@ func TestRealTopologies(t *testing.T) {
 tiers: [{name: edge, at: %s, cache: {capacity: 1MB}}, {name: backend, at: %s}], network: {graphml: %q}}`,
 			c.clients, c.edges, c.backend, testkit.ReferenceData(t, "topologies/"+c.file+".graphml")),
 			scenarios.Options{})
-		o := run(t, s, err).want("completed", 20_000, 0)
+		o := runtest.Run(t, s, err).Want("completed", 20_000, 0)
 		warnings := strings.Join(o.Warnings, "")
 		if len(o.Links) < c.hops || !strings.Contains(warnings, c.note) || c.note == "" && warnings != "" {
 			t.Errorf("%s: %d links in use, and warnings %q", c.file, len(o.Links), o.Warnings)
@@ -61,11 +49,26 @@ func TestNetworksAsPeopleDrawThem(t *testing.T) {
 		s, err := scenarios.Parse("network",
 			fmt.Appendf(nil, `{workload: {type: zipf, objects: 1, size: 1MB, rate: 1/s, requests: 1}, clients: {at: %s},
 tiers: [{name: backend, at: %s}], network: {%s}}`,
-				c.from, c.to, strings.Replace(c.network, ": ", ": testdata/networks/", 1)), scenarios.Options{})
-		o := run(t, s, err).want("latency_ms.mean", c.milliseconds, 0.5)
+				c.from, c.to, strings.Replace(c.network, ": ", ": "+runtest.Path(t, "networks")+"/", 1)),
+			scenarios.Options{})
+		o := runtest.Run(t, s, err).Want("latency_ms.mean", c.milliseconds, 0.5)
 		warnings := strings.Join(o.Warnings, "")
 		if !strings.Contains(warnings, c.warning) || c.warning == "" && strings.Contains(warnings, "network.") {
 			t.Errorf("%s: warnings %q", c.network, o.Warnings)
 		}
+	}
+}
+
+func TestCloudRegionsAreSites(t *testing.T) {
+	const text = `
+workload: {type: zipf, objects: 1, size: 1KB, rate: 1000/s, duration: 1s}
+clients: [{at: Tokyo}]
+tiers: [{name: origin, at: Miami}]
+`
+	for name, longitude := range map[string]float64{
+		"us-east-1": -77.5, "us-east1": -80, "US-WEST-1": -122, "us-west1": -121.2, "West Europe": 4.9,
+	} {
+		r := runtest.YAML(t, text, "tiers.origin.at=["+name+"]")
+		testkit.Near(t, name, *r.Sites[len(r.Sites)-1].Lon, longitude, 0.1)
 	}
 }
