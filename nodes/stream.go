@@ -1,6 +1,7 @@
 package nodes
 
 import (
+	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/quantity"
@@ -56,6 +57,8 @@ func (c *call) delegate(outcome measure.Outcome) *call {
 
 func (c *call) follow(source *call) {
 	c.source, c.waitingSince = source, c.now()
+	// The call may have followed this source in an earlier life, and is not to have that place.
+	source.followers = slices.DeleteFunc(source.followers, func(f *call) bool { return f == c })
 	source.followers = append(source.followers, c)
 	if source.passingOn {
 		c.sourceBegan()
