@@ -23,6 +23,18 @@ func NewQueue(servers int) *Queue { return &Queue{servers: max(servers, 1)} }
 // Join books a job that arrives now and returns how long it waits for a server.
 // Calls must come in time order.
 func (q *Queue) Join(now, service time.Duration) (wait time.Duration) {
+	if now >= q.idleAt && cap(q.freeAt) > 0 && uint64(service) <= uint64(Horizon-now) {
+		q.booked += float64(service)
+		q.idleAt = now + service
+		q.freeAt = q.freeAt[:1]
+		q.freeAt[0] = q.idleAt
+		return 0
+	}
+	return q.joinOthers(now, service)
+}
+
+// joinOthers is [Queue.Join] in general, where servers may be busy.
+func (q *Queue) joinOthers(now, service time.Duration) (wait time.Duration) {
 	if now >= q.idleAt {
 		q.freeAt = q.freeAt[:0]
 	}
@@ -51,8 +63,8 @@ func (q *Queue) addServer(end time.Duration) {
 func (q *Queue) reuseEarliest(end time.Duration) {
 	heap, i := q.freeAt, 0
 	for child := 1; child < len(heap); child = 2*i + 1 {
-		if child+1 < len(heap) && heap[child+1] < heap[child] {
-			child++
+		if child+1 < len(heap) {
+			child += int(oneIf(heap[child+1] < heap[child]))
 		}
 		if heap[child] >= end {
 			break
