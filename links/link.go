@@ -35,6 +35,11 @@ type Link struct {
 
 	due    time.Duration   // the end of the next transfer
 	alarms []time.Duration // the link's pending events, the earliest last
+
+	// Most transfers have the link to themselves. Such a one waits here, and neither it nor its
+	// alarm is listed above until [Link.listLone].
+	lone    transfer
+	hasLone bool
 }
 
 // New returns an idle link.
@@ -56,8 +61,22 @@ func (l *Link) Alone(size units.Bytes) time.Duration {
 
 // Send fires done when the last byte has left. Latency is the caller's to add.
 func (l *Link) Send(size units.Bytes, done des.Handler, tag uint32) {
+	if l.hasLone || len(l.alarms) > 0 {
+		l.join(size, transfer{done, tag})
+		return
+	}
+	l.begin(size)
+	l.lone, l.hasLone = transfer{done, tag}, true
+	l.sim.After(l.due-l.updated, (*finisher)(l), 0)
+}
+
+// join adds a transfer to a link that has others, or alarms that they left behind.
+func (l *Link) join(size units.Bytes, t transfer) {
+	l.listLone()
 	if l.running.Len() == 0 {
-		l.sendAlone(float64(size)*l.perByte, transfer{done, tag})
+		l.begin(size)
+		l.running.Push(l.lastMark, t)
+		l.setAlarm()
 		return
 	}
 	l.advance()
@@ -66,22 +85,30 @@ func (l *Link) Send(size units.Bytes, done des.Handler, tag uint32) {
 		mark += max(l.lastMark-l.progress, 0)
 		l.lastMark = mark
 	}
-	l.running.Push(mark, transfer{done, tag})
+	l.running.Push(mark, t)
 	l.rearm()
 }
 
-// sendAlone is the usual case of an idle link. Progress starts again from 0, which keeps
+// begin starts an idle link on a transfer. Progress starts again from 0, which keeps
 // the floats small, and so precise.
-func (l *Link) sendAlone(work float64, t transfer) {
-	l.updated, l.progress, l.lastMark = l.sim.Now(), 0, work
-	l.running.Push(work, t)
-	l.due = l.updated + quantity.Delay(work*l.slowdown)
-	l.setAlarm()
+func (l *Link) begin(size units.Bytes) {
+	l.updated, l.progress, l.lastMark = l.sim.Now(), 0, float64(size)*l.perByte
+	l.due = l.updated + quantity.Delay(l.lastMark*l.slowdown)
+}
+
+// listLone makes a lone transfer an ordinary one. It comes before any use of running or alarms.
+func (l *Link) listLone() {
+	if l.hasLone {
+		l.hasLone = false
+		l.running.Push(l.lastMark, l.lone)
+		l.alarms = append(l.alarms, l.due)
+	}
 }
 
 // Slow makes the link factor times slower than it was built, for the transfers that
 // it has too.
 func (l *Link) Slow(factor float64) {
+	l.listLone()
 	l.advance()
 	l.slowdown = factor
 	l.rearm()
@@ -90,6 +117,7 @@ func (l *Link) Slow(factor float64) {
 // Abort shows each transfer to chosen, with the bytes that it has left, and drops
 // those for which that is true. They never fire, and the others gain their share.
 func (l *Link) Abort(chosen func(done des.Handler, unsent units.Bytes) bool) {
+	l.listLone()
 	l.advance()
 	var kept compact.Heap[float64, transfer]
 	begins := l.progress // where the next transfer's remaining work starts
@@ -117,6 +145,7 @@ func (l *Link) Abort(chosen func(done des.Handler, unsent units.Bytes) bool) {
 // Progress returns how many bytes the link has to carry before a transfer ends, and how
 // fast it carries them now. In a FIFO queue that includes the transfers ahead.
 func (l *Link) Progress(done des.Handler) (unsent units.Bytes, rate units.Bandwidth, found bool) {
+	l.listLone()
 	for mark, t := range l.running.All() {
 		if t.done == done {
 			progress := l.progress + float64(l.sim.Now()-l.updated)/l.pace()
@@ -131,7 +160,7 @@ func (l *Link) Busy() time.Duration {
 	switch {
 	case l.sharing == Unshared:
 		return 0
-	case l.running.Len() > 0:
+	case l.hasLone || l.running.Len() > 0:
 		return l.busy + l.sim.Now() - l.updated
 	}
 	return l.busy
@@ -139,6 +168,7 @@ func (l *Link) Busy() time.Duration {
 
 // Backlog returns a lower bound on how long the link needs for what it has been given.
 func (l *Link) Backlog() time.Duration {
+	l.listLone()
 	switch {
 	case l.running.Len() == 0 || l.sharing == Unshared:
 		return 0
@@ -187,6 +217,17 @@ type finisher Link
 
 func (f *finisher) Fire(uint32) {
 	l := (*Link)(f)
+	if !l.hasLone {
+		l.wake()
+		return
+	}
+	l.hasLone = false
+	l.busy += l.due - l.updated
+	l.lone.done.Fire(l.lone.tag)
+}
+
+// wake answers the earliest of the alarms.
+func (l *Link) wake() {
 	l.alarms = l.alarms[:len(l.alarms)-1]
 	if l.running.Len() == 0 {
 		return

@@ -80,3 +80,42 @@ func TestShortTransfersLeaveNoEventsBehind(t *testing.T) {
 		t.Errorf("%d events are pending", len(link.alarms))
 	}
 }
+
+// 10 bytes at 1 byte/s, seen at 4 s.
+func TestALoneTransferShowsInEveryFigure(t *testing.T) {
+	for name, c := range map[string]struct {
+		figure func(*Link, des.Handler) int64
+		want   int64
+	}{
+		"busy":    {func(l *Link, _ des.Handler) int64 { return int64(l.Busy().Seconds()) }, 4},
+		"backlog": {func(l *Link, _ des.Handler) int64 { return int64(l.Backlog().Seconds()) }, 6},
+		"unsent": {func(l *Link, done des.Handler) int64 {
+			unsent, _, _ := l.Progress(done)
+			return int64(unsent)
+		}, 6},
+	} {
+		e := &ends{sim: new(des.Sim)}
+		link := New(e.sim, 1, FIFO)
+		link.Send(10, e, 0)
+		e.sim.RunUntil(4 * time.Second)
+		if got := c.figure(link, e); got != c.want {
+			t.Errorf("%s is %d, want %d", name, got, c.want)
+		}
+		e.sim.RunUntil(time.Minute)
+		if e.at[0] != 10 || link.Busy() != 10*time.Second {
+			t.Errorf("after asking for %s, it ended at %d s and was busy for %v", name, e.at[0], link.Busy())
+		}
+	}
+}
+
+func TestAnAbortedTransfersAlarmDoesNotEndTheNext(t *testing.T) {
+	e := &ends{sim: new(des.Sim)}
+	link := New(e.sim, 1, Fair)
+	link.Send(5, e, 0)
+	link.Abort(func(des.Handler, units.Bytes) bool { return true })
+	link.Send(8, e, 1)
+	e.sim.RunUntil(time.Minute)
+	if want := [2]time.Duration{0, 8}; e.at != want {
+		t.Errorf("they ended at %d s, want %d s", e.at, want)
+	}
+}
