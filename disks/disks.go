@@ -50,6 +50,9 @@ type Disk struct {
 	block     units.Bytes
 	random    *rand.Rand
 	slowdown  float64
+	// latency is the delay before every operation's bytes flow, if isConstant.
+	latency    time.Duration
+	isConstant bool
 }
 
 // New builds the drives that checked settings describe.
@@ -62,6 +65,9 @@ func New(s Settings, scale units.Scale, random *rand.Rand) *Disk {
 		if !kind.Unqueued {
 			d.drives[i].queue = des.NewQueue(int(max(cmp.Or(s.Channels, kind.Channels), 1)))
 		}
+	}
+	if fixed, ok := d.drives[0].mechanism.(*fixedCost); ok && !fixed.latency.Varies() {
+		d.latency, d.isConstant = max(fixed.latency.Draw(random), 0), true
 	}
 	return d
 }
@@ -84,20 +90,42 @@ func (d *Disk) Queue(drive int) *des.Queue { return d.drives[drive].queue }
 
 // Access books a read or write of an object that arrives now.
 func (d *Disk) Access(now time.Duration, object uint64, replica int, size units.Bytes) (wait, service time.Duration) {
+	if !d.isConstant {
+		return d.accessMechanism(now, object, replica, size)
+	}
+	queue := d.drives[0].queue
+	if len(d.drives) > 1 {
+		queue = d.Queue(d.DriveOf(object, replica))
+	}
+	service = d.slowed(d.latency + d.transfer(size))
+	if queue != nil {
+		wait = queue.Join(now, service)
+	}
+	return wait, service
+}
+
+// accessMechanism is [Disk.Access] where the delay depends on chance, or on the time and the place.
+func (d *Disk) accessMechanism(
+	now time.Duration, object uint64, replica int, size units.Bytes,
+) (wait, service time.Duration) {
 	place := placeOf(object)
 	drive := &d.drives[d.driveAt(place, replica)]
 	if drive.queue != nil {
 		wait = drive.queue.Backlog(now)
 	}
 	positioning := drive.mechanism.Position(now+wait, place, d.random)
-	service = min(max(positioning, 0), 2*quantity.MaxDelay) + d.transfer(size)
-	if d.slowdown != 1 {
-		service = quantity.Delay(float64(service) * d.slowdown)
-	}
+	service = d.slowed(min(max(positioning, 0), 2*quantity.MaxDelay) + d.transfer(size))
 	if drive.queue != nil {
 		drive.queue.Join(now, service)
 	}
 	return wait, service
+}
+
+func (d *Disk) slowed(service time.Duration) time.Duration {
+	if d.slowdown == 1 {
+		return service
+	}
+	return quantity.Delay(float64(service) * d.slowdown)
 }
 
 func (d *Disk) transfer(size units.Bytes) time.Duration {

@@ -42,3 +42,22 @@ func TestFlashQueuesPastItsChannels(t *testing.T) {
 		}
 	}
 }
+
+func TestAConstantLatencyTakesAsLongAsADrawnOne(t *testing.T) {
+	settings := Settings{Type: "flash", Count: 3, Channels: 2, Block: 4096}
+	constant := New(settings, 1, nil)
+	settings.Latency = &units.Dist[time.Duration]{
+		Uniform: &units.Uniform[time.Duration]{Min: 100 * time.Microsecond, Max: 100 * time.Microsecond},
+	}
+	drawn := New(settings, 1, des.Stream(1, "disk"))
+	constant.Slow(1.5)
+	drawn.Slow(1.5)
+	for i := range 1000 {
+		now, size := time.Duration(i)*60*time.Microsecond, units.Bytes(i*50)
+		wait, service := constant.Access(now, uint64(i), i%2, size)
+		wantWait, wantService := drawn.Access(now, uint64(i), i%2, size)
+		if wait != wantWait || service != wantService {
+			t.Fatalf("read %d waits %v and takes %v, want %v and %v", i, wait, service, wantWait, wantService)
+		}
+	}
+}
