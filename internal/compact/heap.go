@@ -26,31 +26,38 @@ func (h *Heap[P, V]) Peek() V { return h.items[0].value }
 
 // Push adds a value.
 func (h *Heap[P, V]) Push(priority P, value V) {
-	i := len(h.items)
-	h.items = append(h.items, ranked[P, V]{})
-	for ; i > 0 && priority < h.items[(i-1)/2].priority; i = (i - 1) / 2 {
-		h.items[i] = h.items[(i-1)/2]
+	h.items = append(h.items, ranked[P, V]{priority, value})
+	items, i := h.items, uint(len(h.items)-1)
+	for ; i > 0 && priority < items[(i-1)/2].priority; i = (i - 1) / 2 {
+		items[i], items[(i-1)/2] = items[(i-1)/2], items[i]
 	}
-	h.items[i] = ranked[P, V]{priority, value}
 }
 
 // Pop removes and returns the value of lowest priority.
 func (h *Heap[P, V]) Pop() V {
-	items, n := h.items, len(h.items)-1
+	items := h.items
+	n := len(items) - 1
 	top, last := items[0].value, items[n]
-	i := 0
-	for child := 1; child < n; child = 2*i + 1 {
-		if child+1 < n && items[child+1].priority < items[child].priority {
-			child++
-		}
+	// The last item is still in its place, as the sibling of any only child. The hole never moves to it.
+	hole := &items[0]
+	for child := 1; child < n; child = 2*child + 1 {
+		child += oneIf(items[child+1].priority < items[child].priority)
 		if items[child].priority >= last.priority {
 			break
 		}
-		items[i], i = items[child], child
+		*hole, hole = items[child], &items[child]
 	}
-	items[i] = last
-	h.items = items[:n]
+	*hole = last
+	h.items = h.items[:n]
 	return top
+}
+
+// oneIf compiles to no branch, so there is none to mispredict.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // All yields every value with its priority, in no order.

@@ -21,6 +21,7 @@ type cell[V any] struct {
 type Map[V any] struct {
 	cells   []cell[V]
 	count   int // of the cells in use
+	room    int // the count at which it must grow
 	shift   uint8
 	hasZero bool
 	zero    V // the value of the key 0
@@ -38,11 +39,12 @@ func (m *Map[V]) home(key uint64) int { return int((key ^ key>>32) * hashing.Gol
 
 // probe returns the cell that holds key, or the empty one where it belongs.
 func (m *Map[V]) probe(key uint64) int {
-	i := m.home(key)
-	for m.cells[i].key != key && m.cells[i].key != 0 {
-		i = (i + 1) & (len(m.cells) - 1)
+	cells := m.cells
+	for i := m.home(key); ; i = (i + 1) & (len(cells) - 1) {
+		if found := cells[i].key; found == key || found == 0 {
+			return i
+		}
 	}
-	return i
 }
 
 // Expect starts to fetch the memory that a key will soon be looked for in.
@@ -67,13 +69,8 @@ func (m *Map[V]) Get(key uint64) (value V, ok bool) {
 // At returns the place of key's value, adding a zero one if there was none. The
 // pointer is valid until the map next changes.
 func (m *Map[V]) At(key uint64) (value *V, existed bool) {
-	if key == 0 {
-		existed, m.hasZero = m.hasZero, true
-		return &m.zero, existed
-	}
-	// Small maps stay sparse, which makes probes predictable; large ones save memory.
-	if m.count*8 >= len(m.cells) && (len(m.cells) < 1<<10 || m.count*8 >= len(m.cells)*5) {
-		m.grow()
+	if key == 0 || m.count >= m.room {
+		return m.atRarely(key)
 	}
 	c := &m.cells[m.probe(key)]
 	existed = c.key != 0
@@ -84,10 +81,25 @@ func (m *Map[V]) At(key uint64) (value *V, existed bool) {
 	return &c.value, existed
 }
 
+// atRarely is [Map.At] for the key 0 or a full map. Apart, it leaves the usual case its registers.
+func (m *Map[V]) atRarely(key uint64) (value *V, existed bool) {
+	if key == 0 {
+		existed, m.hasZero = m.hasZero, true
+		return &m.zero, existed
+	}
+	m.grow()
+	return m.At(key)
+}
+
 func (m *Map[V]) grow() {
 	old := m.cells
 	m.cells = Table[cell[V]](max(16, 2*len(old)))
 	m.shift = uint8(64 - bits.TrailingZeros(uint(len(m.cells))))
+	// Small maps stay sparse, which makes probes predictable; large ones save memory.
+	m.room = len(m.cells) / 8
+	if len(m.cells) >= 1<<10 {
+		m.room *= 5
+	}
 	// Cells keep their order, so the new table fills as the old one is given back.
 	for part := range slices.Chunk(old, 1<<18) {
 		for i := range part {
@@ -103,21 +115,23 @@ func (m *Map[V]) grow() {
 func (m *Map[V]) Delete(key uint64) {
 	if key == 0 {
 		m.zero, m.hasZero = *new(V), false
-	}
-	if key == 0 || m.count == 0 {
 		return
 	}
-	hole, mask := m.probe(key), len(m.cells)-1
-	if m.cells[hole].key == 0 {
+	if m.count == 0 {
 		return
 	}
-	for i := (hole + 1) & mask; m.cells[i].key != 0; i = (i + 1) & mask {
-		if (i-m.home(m.cells[i].key))&mask >= (i-hole)&mask {
-			m.cells[hole], hole = m.cells[i], i
+	cells, mask := m.cells, len(m.cells)-1
+	hole := m.probe(key)
+	if cells[hole].key == 0 {
+		return
+	}
+	m.count--
+	for i := (hole + 1) & mask; cells[i].key != 0; i = (i + 1) & mask {
+		if (i-m.home(cells[i].key))&mask >= (i-hole)&mask {
+			cells[hole], hole = cells[i], i
 		}
 	}
-	m.cells[hole] = cell[V]{}
-	m.count--
+	cells[hole] = cell[V]{}
 }
 
 // DeleteFunc shows each value to unwanted, which may change it, and removes those for which that is true.

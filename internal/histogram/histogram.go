@@ -22,8 +22,8 @@ type Histogram[T ~int64] struct {
 }
 
 func bucketOf(v uint64) int {
-	shift := max(bits.Len64(v)-precision-1, 0)
-	return shift<<precision + int(v>>shift)
+	shift := uint(bits.Len64(v|1<<precision)-precision-1) % 64
+	return int(shift<<precision) + int(v>>shift)
 }
 
 func middleOf(bucket int) uint64 {
@@ -33,9 +33,27 @@ func middleOf(bucket int) uint64 {
 
 // Add counts a value.
 func (h *Histogram[T]) Add(v T) {
-	if v < h.low || v > h.high || h.total == 0 { // seldom, so that most calls write neither
-		h.widen(v)
+	if v == 0 && h.low == 0 {
+		h.total++
+		h.zeros++
+		return
 	}
+	i := uint(bucketOf(uint64(v)) - h.first)
+	if v < h.low || v > h.high || i >= uint(len(h.counts)) {
+		h.addOutlier(v)
+		return
+	}
+	h.counts[i]++
+	h.total++
+	h.sum += float64(v)
+}
+
+// addOutlier counts a value that may lie beyond the extremes or the buckets so far.
+func (h *Histogram[T]) addOutlier(v T) {
+	if h.total == 0 {
+		h.low = v
+	}
+	h.low, h.high = min(h.low, v), max(h.high, v)
 	h.total++
 	h.sum += float64(v)
 	if v == 0 {
@@ -47,13 +65,6 @@ func (h *Histogram[T]) Add(v T) {
 		h.cover(bucket)
 	}
 	h.counts[bucket-h.first]++
-}
-
-func (h *Histogram[T]) widen(v T) {
-	if h.total == 0 {
-		h.low = v
-	}
-	h.low, h.high = min(h.low, v), max(h.high, v)
 }
 
 // cover widens the counts to the whole octave around a bucket.

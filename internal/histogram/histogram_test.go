@@ -26,3 +26,22 @@ func TestQuantilesAreWithinOnePercentOfSorting(t *testing.T) {
 		}
 	})
 }
+
+func TestCountMeanAndExtremesAreExact(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var h Histogram[int64]
+		for range 2 { // the second time, into the buckets that a reset keeps
+			values := rapid.SliceOfN(rapid.Int64Range(0, 300), 1, 20).Draw(t, "values")
+			h.Reset()
+			sum := 0.0
+			for _, v := range values {
+				h.Add(v)
+				sum += float64(v)
+			}
+			if h.Count() != int64(len(values)) || h.Mean() != sum/float64(len(values)) ||
+				h.Min() != slices.Min(values) || h.Max() != slices.Max(values) {
+				t.Fatalf("count %d, mean %v, from %d to %d", h.Count(), h.Mean(), h.Min(), h.Max())
+			}
+		}
+	})
+}
