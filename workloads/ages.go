@@ -45,15 +45,46 @@ func (b *Bursts) period() time.Duration {
 // same period. It works in quantiles, where the period's views are spread evenly. A burst
 // starts anywhere among them and wraps round, so that over all photos they still are.
 func (g *social) ageInBurst(p photo, age time.Duration, quantile float64) time.Duration {
-	period := age / g.Bursts.Every
-	begins, ends := period*g.Bursts.Every, min((period+1)*g.Bursts.Every, g.history())
-	first, last := g.ages.under(float64(begins)), g.ages.under(float64(ends))
+	period := int64(age / g.Bursts.Every)
+	begins, ends := g.agesOf(period)
+	var quantiles quantileRange
+	if uint64(period) < uint64(len(g.periods)) {
+		quantiles = g.periods[period]
+	} else {
+		quantiles = g.quantilesOf(period)
+	}
+	first, last := quantiles.first, quantiles.last
 	if last <= first {
 		return age
 	}
 	start := hashing.Unit(hashing.Pair(g.sizeSalt+2, hashing.Pair(p.id(), uint64(period))))
 	_, place := math.Modf(start + float64(g.Bursts.Share)*(quantile-first)/(last-first))
 	return min(max(time.Duration(g.ages.at(first+place*(last-first))), begins), ends)
+}
+
+// agesOf returns the ages at which a period of a photo's life begins and ends.
+func (g *social) agesOf(period int64) (begins, ends time.Duration) {
+	begins = time.Duration(period) * g.Bursts.Every
+	return begins, min(begins+g.Bursts.Every, g.history())
+}
+
+type quantileRange struct{ first, last float64 }
+
+func (g *social) quantilesOf(period int64) quantileRange {
+	begins, ends := g.agesOf(period)
+	return quantileRange{g.ages.under(float64(begins)), g.ages.under(float64(ends))}
+}
+
+// firstPeriods returns the quantiles of a photo's first periods, which have most of its views.
+func (g *social) firstPeriods() []quantileRange {
+	if g.Bursts == nil {
+		return nil
+	}
+	periods := make([]quantileRange, min(g.history()/g.Bursts.Every, 4096))
+	for i := range periods {
+		periods[i] = g.quantilesOf(int64(i))
+	}
+	return periods
 }
 
 // ages is the distribution of a photo's age at a first view, in nanoseconds.

@@ -1,7 +1,6 @@
 package workloads
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -61,6 +60,20 @@ var noClass ClassSettings
 // CachingOf returns how a request's answer may be cached. What its class says comes before
 // what a trace does.
 func (w *Workload) CachingOf(r *Request) traces.Caching {
+	if r.Caching == 0 && int(r.Class) < len(w.classCaching) {
+		return w.classCaching[r.Class]
+	}
+	return w.mergeCaching(r)
+}
+
+// tabulateCaching works out each class's answer to [Workload.CachingOf], once the classes are known.
+func (w *Workload) tabulateCaching() {
+	for class := range max(len(w.classes), 1) {
+		w.classCaching = append(w.classCaching, w.mergeCaching(&Request{Class: uint8(class)}))
+	}
+}
+
+func (w *Workload) mergeCaching(r *Request) traces.Caching {
 	c := traces.Caching{MaxAge: traces.Unstated, StaleWhileRevalidate: traces.Unstated, StaleIfError: traces.Unstated}
 	if r.Caching > 0 {
 		c = w.logged[r.Caching]
@@ -69,9 +82,15 @@ func (w *Workload) CachingOf(r *Request) traces.Caching {
 	if class.Cacheable != nil {
 		c.Uncacheable = !*class.Cacheable
 	}
-	c.MaxAge = *cmp.Or(class.MaxAge, &c.MaxAge)
-	c.StaleWhileRevalidate = *cmp.Or(class.StaleWhileRevalidate, &c.StaleWhileRevalidate)
-	c.StaleIfError = *cmp.Or(class.StaleIfError, &c.StaleIfError)
+	if class.MaxAge != nil {
+		c.MaxAge = *class.MaxAge
+	}
+	if class.StaleWhileRevalidate != nil {
+		c.StaleWhileRevalidate = *class.StaleWhileRevalidate
+	}
+	if class.StaleIfError != nil {
+		c.StaleIfError = *class.StaleIfError
+	}
 	return c
 }
 

@@ -118,6 +118,8 @@ type social struct {
 	chains   chains
 	horizon  time.Duration            // which the run does not reach
 	due      *compact.Calendar[visit] // nil until it generates
+	sizes    []knownSize              // by a hash of the key; nil until it generates
+	periods  []quantileRange          // of the first periods of bursts
 }
 
 type visit struct {
@@ -151,6 +153,7 @@ func (w *Workload) socialStream(s Settings, stop *interruption, yield func(*Requ
 	g.Workload, g.calendar = w, newRhythm(float64(s.Rhythm))
 	requests, _ := s.extent()
 	g.due = compact.NewCalendar[visit](g.horizon, requests)
+	g.sizes, g.periods = make([]knownSize, 1<<knownSizeBits), g.firstPeriods()
 	g.drawEarlyViews(stop)
 	views, returns := poisson{meanGap: 1 / g.viewRate}, g.newReturns()
 	uploads := g.album.uploads(w.env.Uploads)
@@ -284,5 +287,24 @@ func (g *social) chooseVariant(p photo, r *Request) {
 		variant = g.random.Float64()
 	}
 	r.Variant = uint8(g.shares.at(variant))
-	r.Size = g.drawnSize(r.Photo, int(r.Variant))
+	r.Size = g.recallSize(r.Photo, r.Variant)
+}
+
+// A knownSize is one that was drawn lately. A size of 0 marks an empty place.
+type knownSize struct {
+	key  uint64 // the photo and the variant
+	size units.Bytes
+}
+
+const knownSizeBits = 14
+
+// recallSize is [Workload.drawnSize] with a cache. A draw takes up to three normal quantiles, and most
+// views are of a few photos.
+func (g *social) recallSize(photo uint64, variant uint8) units.Bytes {
+	key := photo<<8 | uint64(variant) // a photo's id has at most 54 bits
+	known := &g.sizes[hashing.Mix(key)>>(64-knownSizeBits)]
+	if known.key != key || known.size == 0 {
+		*known = knownSize{key, g.drawnSize(photo, int(variant))}
+	}
+	return known.size
 }

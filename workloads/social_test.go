@@ -113,3 +113,26 @@ func TestRevisitsCanAskForAnotherVariant(t *testing.T) {
 	testkit.Near(t, "changes of variant", changed, 0.75*0.8*0.5*(2*0.75*0.25), 0.003)
 	testkit.Near(t, "the larger's share", shareOf(requests, func(r Request) bool { return r.Size == 2 }), 0.25, 0.005)
 }
+
+func TestAViewHasItsObjectsOwnSize(t *testing.T) {
+	s := plainSocial()
+	s.Size, s.SizeCorrelation = nil, -0.5
+	for i, name := range []string{"small", "large"} {
+		size := &units.Dist[units.Bytes]{Lognormal: &units.Lognormal[units.Bytes]{Median: 1e4 << i, Sigma: 1}}
+		s.Variants = append(s.Variants, Variant{Name: name, Share: 1, Size: size})
+	}
+	s.Rate /= 4
+	w, err := Open(t.Context(), s, Context{Seed: 1, Scale: 1, Groups: []Group{{Clients: 10, Weight: 1}}})
+	testkit.Must(t, err)
+	views, wrong := 0, 0
+	testkit.Must(t, w.Each(t.Context(), func(r *Request) bool {
+		views++
+		if r.Size != w.TrueSize(r) {
+			wrong++
+		}
+		return true
+	}))
+	if views < 2<<knownSizeBits || wrong > 0 {
+		t.Errorf("%d of %d views have another size", wrong, views)
+	}
+}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/hashing"
@@ -113,19 +112,20 @@ type Workload struct {
 	// Outline is for the warnings of a run. Its type is internal, and other modules have no use for it.
 	Outline outline.Outline
 
-	lookalikes map[uint8]*lookalike // by class, where crowds take their sizes from the other requests
-	env        Context
-	classes    []ClassSettings // as the scenario gives them
-	catalogues []ClassSettings // of a generator, at scale 1
-	logged     []traces.Caching
-	audience   audience
-	directory  directory
-	shares     chooser // of the variants
-	sizeSalt   uint64
-	copula     *sizeCopula // nil where sizes are independent of popularity
-	sized      bool        // whether requests bring their sizes, which are otherwise drawn by photo
-	stream     func(ctx context.Context, yield func(*Request) bool) error
-	close      func()
+	lookalikes   map[uint8]*lookalike // by class, where crowds take their sizes from the other requests
+	env          Context
+	classes      []ClassSettings // as the scenario gives them
+	catalogues   []ClassSettings // of a generator, at scale 1
+	logged       []traces.Caching
+	classCaching []traces.Caching // by class, where a trace says nothing
+	audience     audience
+	directory    directory
+	shares       chooser // of the variants
+	sizeSalt     uint64
+	copula       *sizeCopula // nil where sizes are independent of popularity
+	sized        bool        // whether requests bring their sizes, which are otherwise drawn by photo
+	stream       func(ctx context.Context, yield func(*Request) bool) error
+	close        func()
 }
 
 // Open prepares the workload that checked settings describe. It reads a trace or a
@@ -166,6 +166,7 @@ func Open(ctx context.Context, s Settings, env Context) (*Workload, error) {
 		shares = append(shares, v.Share)
 	}
 	w.shares = newChooser(shares)
+	w.tabulateCaching()
 	return w, nil
 }
 
@@ -268,7 +269,9 @@ func (w *Workload) Each(ctx context.Context, yield func(*Request) bool) error {
 func (w *Workload) drawnSize(photo uint64, variant int) units.Bytes {
 	size := w.Variants[variant].Size
 	if len(w.classes) > 0 {
-		size = cmp.Or(w.classes[photo>>classShift&classMask].Size, size)
+		if own := w.classes[photo>>classShift&classMask].Size; own != nil {
+			size = own
+		}
 	}
 	if !size.Varies() {
 		return size.Constant
@@ -328,17 +331,14 @@ func newChooser(weights []float64) chooser {
 	return sums
 }
 
-// at takes u from 0 up to but not including 1.
+// at takes u from 0 up to but not including 1. It is a binary search with no branch to mispredict.
 func (c chooser) at(u float64) int {
-	if len(c) <= 32 {
-		passed := 0
-		for _, sum := range c[:len(c)-1] {
-			passed += int(math.Float64bits(u-sum)>>63) ^ 1 // no branch to mispredict
-		}
-		return passed
+	first := 0
+	for count := len(c); count > 1; count -= count / 2 {
+		isBefore := int(int64(math.Float64bits(u-c[first+count/2-1])) >> 63) // all ones or none
+		first += count / 2 &^ isBefore
 	}
-	i, _ := slices.BinarySearch(c, math.Nextafter(u, 1))
-	return min(i, len(c)-1)
+	return first
 }
 
 // audience numbers the clients of all groups in one range.

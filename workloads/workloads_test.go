@@ -145,3 +145,21 @@ func TestTraceInReverseIsRefused(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+func TestChooserGivesEachIndexItsStretch(t *testing.T) {
+	random := des.Stream(1, "weights")
+	for count := 1; count < 70; count++ {
+		weights := make([]float64, count)
+		for i := range weights {
+			weights[i] = float64(random.IntN(3))
+		}
+		weights[random.IntN(count)]++
+		c, begins := newChooser(weights), 0.0
+		for i, ends := range c {
+			if weights[i] > 0 && (c.at(begins) != i || c.at(math.Nextafter(ends, 0)) != i) {
+				t.Errorf("with weights %v, index %d does not have [%v, %v)", weights, i, begins, ends)
+			}
+			begins = ends
+		}
+	}
+}
