@@ -137,7 +137,9 @@ func TestCrowdsOfEventsKeepTheirOrder(t *testing.T) {
 			sim.After(want[i].at, record, want[i].tag)
 		}
 		sim.RunUntil(Horizon)
-		slices.SortFunc(want, func(a, b stamp) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.tag, b.tag)) })
+		slices.SortFunc(want, func(a, b stamp) int {
+			return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.tag, b.tag))
+		})
 		if !slices.Equal(got, want) {
 			t.Errorf("%s: the events fired out of order", name)
 		}

@@ -19,7 +19,7 @@ const never time.Duration = math.MaxInt64
 // highest digit in which its time differs from base, so the first occupied list holds the earliest
 // event. Lists are FIFO and equal times always share one, which keeps ties in the order of pushing.
 type radixHeap struct {
-	earliest   time.Duration // never if it is empty, which its owner sets before use
+	earliest   time.Duration // never if it is empty; its owner sets that before the first push
 	usedLevels uint64
 	base       time.Duration // of the last event popped; none may be earlier
 	usedLists  [levels]uint64

@@ -35,7 +35,7 @@ type page struct {
 // peek returns the earliest event of a page that has one.
 func (p *page) peek() *event { return p.buckets[uint(bits.TrailingZeros64(p.used))%pageTicks] }
 
-// pop removes and returns it.
+// pop removes and returns the earliest event of a page that has one.
 func (p *page) pop() *event {
 	bucket := &p.buckets[uint(bits.TrailingZeros64(p.used))%pageTicks]
 	e := *bucket
@@ -64,9 +64,10 @@ const (
 // is too narrow, pages are empty and events lie beyond the wheel. It is halved or doubled when one cost
 // outweighs the other, so it changes how fast a run is and nothing else.
 const (
-	firstShift = 16
-	farCost    = 2  // of an event beyond the wheel; a step of a walk costs 1, as does an empty page
-	tolerance  = 16 // for each event, since a new tick moves them all
+	firstShift   = 16
+	farCost      = 2       // of an event beyond the wheel; a step of a walk costs 1, as does an empty page
+	cachedEvents = 1 << 15 // among more, a step costs more, since it waits for memory
+	tolerance    = 16      // for each event, since a new tick moves them all
 )
 
 // Sim is a clock and its pending events. Those of one time fire in the order that they were
@@ -145,7 +146,8 @@ func (s *Sim) allocate() {
 	if s.wheel == nil {
 		s.far.earliest = never
 		s.rebuild(fewestPages, firstShift)
-	} else if s.allocated*bucketsPerEvent > len(s.wheel)*pageTicks && len(s.wheel) < mostPages {
+	}
+	if s.allocated*bucketsPerEvent > len(s.wheel)*pageTicks && len(s.wheel) < mostPages {
 		s.rebuild(2*len(s.wheel), s.shift)
 	}
 }
@@ -159,7 +161,7 @@ func (s *Sim) sortFirst(p *page, bucket uint64) {
 		steps++
 	}
 	if e.next.at < e.at { // else it passed only ties, which no tick is narrow enough to part
-		s.crowding += steps
+		s.crowding += steps * (1 + s.allocated/cachedEvents)
 	}
 	p.buckets[bucket], e.next, before.next = e.next, before.next, e
 	if steps >= longestWalk {
