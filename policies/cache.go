@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/units"
 )
@@ -143,7 +144,8 @@ func (c *Cache) Serve(requests []Request) (hits int64, bytes Bytes) {
 			sooner, later := requests[i+lead].Key, requests[i+2*lead].Key
 			c.store.expect(sooner, later)
 			for _, history := range c.store.histories {
-				history.expect(sooner, later)
+				compact.Prefetch(history.bucket(later))
+				compact.Prefetch(&history.ghosts[*history.bucket(sooner)])
 			}
 		}
 		if c.Access(requests[i]) {

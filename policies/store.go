@@ -38,16 +38,17 @@ type Store struct {
 	left     func(Slot)
 	makeWay  func() bool
 
-	histories []*Store // that its policy consults
+	histories []*History // that its policy consults
 }
 
 func (s *Store) init(capacity Capacity) {
 	*s = Store{capacity: capacity, entries: make([]entry, 1, 8), buckets: make([]Slot, 1<<4), shift: 64 - 4}
 }
 
-func (s *Store) bucket(key Key) *Slot {
-	return &s.buckets[uint64(key^key>>32)*hashing.Golden>>(s.shift&63)]
-}
+// hash is best in its high bits.
+func hash(key Key) uint64 { return uint64(key^key>>32) * hashing.Golden }
+
+func (s *Store) bucket(key Key) *Slot { return &s.buckets[hash(key)>>(s.shift&63)] }
 
 // Find returns the slot of a key, or [None].
 func (s *Store) Find(key Key) Slot {
