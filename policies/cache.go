@@ -10,7 +10,6 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/units"
 )
@@ -138,19 +137,23 @@ func (c *Cache) Access(r Request) bool {
 
 // Serve is [Cache.Access] for many requests. It returns the hits and their bytes.
 func (c *Cache) Serve(requests []Request) (hits int64, bytes Bytes) {
-	const lead = 8 // requests, which take about as long as a fetch from memory
+	s := &c.store
 	for i := range requests {
-		if c.store.isLarge() && i+2*lead < len(requests) {
-			sooner, later := requests[i+lead].Key, requests[i+2*lead].Key
-			c.store.expect(sooner, later)
-			for _, history := range c.store.histories {
-				compact.Prefetch(history.bucket(later))
-				compact.Prefetch(&history.ghosts[*history.bucket(sooner)])
+		if ahead := requests[i:]; len(ahead) > 4*lead && s.isLarge() {
+			s.expect((*[4*lead + 1]Request)(ahead))
+			if len(s.histories) > 0 && i%lead == 0 {
+				s.expectMisses(ahead[2*lead : 3*lead])
 			}
 		}
-		if c.Access(requests[i]) {
-			hits, bytes = hits+1, bytes+requests[i].Size
+		r := requests[i]
+		slot := s.Find(r.Key)
+		if slot == None {
+			c.Put(r)
+			continue
 		}
+		hits++
+		bytes += r.Size
+		c.Touch(slot, r)
 	}
 	return hits, bytes
 }
@@ -172,15 +175,27 @@ func (c *Cache) Put(r Request) {
 
 // Force is [Cache.Put] without the filter.
 func (c *Cache) Force(r Request) {
-	if c.store.weigh(r.Size) > c.store.capacity.Limit {
+	s, weight := &c.store, c.store.weigh(r.Size)
+	if weight > s.capacity.Limit {
 		return
 	}
-	for madeWay := c.store.makeWay != nil; madeWay && !c.Fits(r.Size); {
-		madeWay = c.store.makeWay()
+	for madeWay := s.makeWay != nil; madeWay && !c.Fits(r.Size); {
+		madeWay = s.makeWay()
 	}
-	c.store.entering = c.store.add(r.Key, r.Size)
-	c.policy.Insert(c.store.entering, r)
-	if c.store.entering != None {
+	if s.free == None {
+		s.reserve()
+	}
+	s.count++
+	s.used += weight
+	s.entering = s.add(r.Key, uint32(min(uint64(r.Size), oversize)))
+	if uint64(r.Size) >= oversize {
+		*s.oversizes.At(s.entering) = r.Size
+	}
+	if s.isLarge() {
+		s.noteEntry(s.entering)
+	}
+	c.policy.Insert(s.entering, r)
+	if s.entering != None {
 		c.written += r.Size
 	}
 }

@@ -1,5 +1,7 @@
 package policies
 
+import "github.com/cachescape/cachescape/internal/compact"
+
 // List is a queue of a store's objects, newest at the front. An object is in at
 // most one list.
 type List struct {
@@ -31,41 +33,44 @@ func (l *List) Before(slot Slot) Slot {
 
 // PushFront adds an object.
 func (l *List) PushFront(slot Slot) {
-	l.weight += l.store.Weight(slot)
-	l.link(slot)
+	s := l.store
+	e, root := &s.entries[slot], s.linked(l.root)
+	l.weight += s.Weight(slot)
+	e.prev, e.next = l.root, root.next
+	s.linked(e.next).prev, root.next = slot, slot
 }
 
 // Remove takes out an object that is in the list.
 func (l *List) Remove(slot Slot) {
-	l.weight -= l.store.Weight(slot)
-	l.unlink(slot)
+	s := l.store
+	e := &s.entries[slot]
+	l.weight -= s.Weight(slot)
+	s.linked(e.prev).next, s.linked(e.next).prev = e.next, e.prev
 }
 
 // MoveToFront moves an object that is in the list.
 func (l *List) MoveToFront(slot Slot) {
-	l.unlink(slot)
-	l.link(slot)
+	s := l.store
+	s.reorders = true
+	e, root := &s.entries[slot], s.linked(l.root)
+	s.linked(e.prev).next, s.linked(e.next).prev = e.next, e.prev
+	e.prev, e.next = l.root, root.next
+	s.linked(e.next).prev, root.next = slot, slot
 }
 
 // PopBack removes and returns the oldest object of a list that is not empty.
 func (l *List) PopBack() Slot {
-	slot := l.store.entries[l.root].prev
-	l.Remove(slot)
-	if l.store.isLarge() {
-		l.store.expectEviction(l.store.entries[l.root].prev)
+	s := l.store
+	root := s.linked(l.root)
+	slot := root.prev
+	oldest := &s.entries[slot]
+	l.weight -= s.Weight(slot)
+	next := s.linked(oldest.prev)
+	root.prev, next.next = oldest.prev, l.root
+	if s.isLarge() { // for the victims that the forecast misses
+		neighbour, bucket := s.linked(next.prev), s.bucket(next.key)
+		compact.Prefetch(neighbour)
+		compact.Prefetch(bucket)
 	}
 	return slot
-}
-
-func (l *List) link(slot Slot) {
-	entries := l.store.entries
-	first := entries[l.root].next
-	entries[slot].prev, entries[slot].next = l.root, first
-	entries[first].prev, entries[l.root].next = slot, slot
-}
-
-func (l *List) unlink(slot Slot) {
-	entries := l.store.entries
-	prev, next := entries[slot].prev, entries[slot].next
-	entries[prev].next, entries[next].prev = next, prev
 }

@@ -2,6 +2,8 @@ package policies
 
 import (
 	"iter"
+	"math"
+	"unsafe"
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
@@ -18,17 +20,22 @@ const None Slot = 0
 // policy's state at once.
 type entry struct {
 	key        Key
-	size       Bytes
+	size       uint32 // or oversize
+	follower   Slot   // for the forecast
 	prev, next Slot
 	chain      Slot // the next entry in the bucket, or the next free one
 	mark       uint32
 }
+
+// oversize stands for a size that does not fit in an entry.
+const oversize = math.MaxUint32
 
 // Store holds the objects of a cache.
 type Store struct {
 	entries  []entry
 	buckets  []Slot
 	shift    uint8
+	reorders bool // whether its policy has moved an object within a list, as hits then probably do
 	free     Slot
 	entering Slot // the last to be added, until it is evicted
 	count    int
@@ -38,6 +45,8 @@ type Store struct {
 	left     func(Slot)
 	makeWay  func() bool
 
+	forecast  *forecast // nil while the store is small
+	oversizes Column[Bytes]
 	histories []*History // that its policy consults
 }
 
@@ -48,48 +57,49 @@ func (s *Store) init(capacity Capacity) {
 // hash is best in its high bits.
 func hash(key Key) uint64 { return uint64(key^key>>32) * hashing.Golden }
 
-func (s *Store) bucket(key Key) *Slot { return &s.buckets[hash(key)>>(s.shift&63)] }
+// bucket needs no check of its index, since the shift leaves only as many bits as number the buckets.
+func (s *Store) bucket(key Key) *Slot {
+	offset := uintptr(hash(key)>>(s.shift&63)) * unsafe.Sizeof(None)
+	return (*Slot)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(s.buckets)), offset))
+}
+
+// linked returns the entry that a bucket or another entry points to. Entries are never taken away, so
+// such a slot needs no check. One that comes from a policy does.
+func (s *Store) linked(slot Slot) *entry {
+	return (*entry)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(s.entries)), uintptr(slot)*unsafe.Sizeof(entry{})))
+}
 
 // Find returns the slot of a key, or [None].
 func (s *Store) Find(key Key) Slot {
 	slot := *s.bucket(key)
-	for slot != None && s.entries[slot].key != key {
-		slot = s.entries[slot].chain
+	for slot != None && s.linked(slot).key != key {
+		slot = s.linked(slot).chain
 	}
 	return slot
 }
 
 // isLarge reports whether the store is likely to lie outside the processor's nearer caches.
-func (s *Store) isLarge() bool { return len(s.entries) > 1<<12 }
+func (s *Store) isLarge() bool { return s.forecast != nil }
 
-// expect starts to fetch what finding two keys will read: the bucket of the later, and the entry
-// of the sooner, whose bucket should have come by now.
-func (s *Store) expect(sooner, later Key) {
-	compact.Prefetch(s.bucket(later))
-	compact.Prefetch(&s.entries[*s.bucket(sooner)])
-}
-
-// expectEviction starts to fetch what evicting an object will change.
-func (s *Store) expectEviction(slot Slot) {
-	e := &s.entries[slot]
-	compact.Prefetch(s.bucket(e.key))
-	compact.Prefetch(&s.entries[e.prev])
-}
-
-func (s *Store) add(key Key, size Bytes) Slot {
+// reserve makes a free slot where there is none. Only then can the store come to hold more than
+// it ever has, so only then may it need more buckets.
+func (s *Store) reserve() {
 	if s.count*4 >= len(s.buckets) {
 		s.rehash()
 	}
-	slot := s.free
-	if slot == None {
-		slot = s.extend()
+	s.free = s.extend()
+	if s.forecast == nil && len(s.entries) > 1<<12 {
+		s.forecast = new(forecast)
 	}
-	e, bucket := &s.entries[slot], s.bucket(key)
+}
+
+// add needs a free slot.
+func (s *Store) add(key Key, size uint32) Slot {
+	slot := s.free
+	e, bucket := s.linked(slot), s.bucket(key)
 	s.free = e.chain
 	e.key, e.size, e.mark, e.chain = key, size, 0, *bucket
 	*bucket = slot
-	s.count++
-	s.used += s.weigh(size)
 	return slot
 }
 
@@ -131,18 +141,17 @@ func (s *Store) dismiss(slot Slot) {
 	if s.left != nil {
 		s.left(slot)
 	}
-	s.release(slot)
-}
-
-func (s *Store) release(slot Slot) {
 	e := &s.entries[slot]
+	s.count--
+	s.used -= s.Weight(slot)
 	link := s.bucket(e.key)
 	for *link != slot {
-		link = &s.entries[*link].chain
+		link = &s.linked(*link).chain
 	}
 	*link, e.chain, s.free = e.chain, s.free, slot
-	s.count--
-	s.used -= s.weigh(e.size)
+	if s.isLarge() {
+		s.expectEviction(e.follower)
+	}
 }
 
 func (s *Store) weigh(size Bytes) int64 {
@@ -154,13 +163,23 @@ func (s *Store) weigh(size Bytes) int64 {
 
 // Weight returns how much of the capacity an object takes: its size, or 1 where
 // the capacity counts objects.
-func (s *Store) Weight(slot Slot) int64 { return s.weigh(s.entries[slot].size) }
+func (s *Store) Weight(slot Slot) int64 {
+	if s.capacity.Objects {
+		return 1
+	}
+	return int64(s.Size(slot))
+}
 
 // WeightOf is [Store.Weight] for an object of some size.
 func (s *Store) WeightOf(size Bytes) int64 { return s.weigh(size) }
 
 // Size returns an object's size.
-func (s *Store) Size(slot Slot) Bytes { return s.entries[slot].size }
+func (s *Store) Size(slot Slot) Bytes {
+	if size := s.entries[slot].size; size != oversize {
+		return Bytes(size)
+	}
+	return s.oversizes[slot]
+}
 
 // Key returns an object's key.
 func (s *Store) Key(slot Slot) Key { return s.entries[slot].key }

@@ -23,6 +23,10 @@ func (s *segments) enter(slot policies.Slot, list uint32) {
 }
 
 func (s *segments) move(slot policies.Slot, list uint32) {
+	if s.store.Mark(slot) == list {
+		s.lists[list].MoveToFront(slot)
+		return
+	}
 	s.Remove(slot)
 	s.enter(slot, list)
 }
