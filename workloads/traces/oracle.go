@@ -44,17 +44,10 @@ func (d *oracleDecoder) decode(batch []Record) (n int, err error) {
 		var data []byte
 		data, err = d.in.Peek(min(len(batch)-n, d.in.Size()/oracleRecord) * oracleRecord)
 		_, _ = d.in.Discard(len(data) - len(data)%oracleRecord)
-		for ; len(data) >= oracleRecord; data, n = data[oracleRecord:], n+1 {
-			r := &batch[n]
-			r.Time, r.Uploaded = Instant(binary.LittleEndian.Uint32(data))*1e9, Unknown
-			r.Photo = binary.LittleEndian.Uint64(data[4:])
-			r.Sent = units.Bytes(binary.LittleEndian.Uint32(data[12:]))
-			r.Size, r.Partial = max(r.Sent, 1), false
-			r.Client, r.Site, r.Variant, r.sizing = 0, 0, 0, exact
-			r.Offset, r.Length, r.Caching, r.Class = 0, 0, 0, 0
-			r.Status, r.Took = NoStatus, 0
-		}
-		if errors.Is(err, io.EOF) && len(data) > 0 {
+		count := len(data) / oracleRecord
+		readOracle(batch[n:n+count], data)
+		n += count
+		if errors.Is(err, io.EOF) && len(data)%oracleRecord > 0 {
 			err = errTruncated
 		}
 	}
@@ -63,6 +56,19 @@ func (d *oracleDecoder) decode(batch []Record) (n int, err error) {
 		return 0, fmt.Errorf("%s: record %d: %w", d.name, d.records+1, err)
 	}
 	return n, nil
+}
+
+// readOracle fills records from data that has as many.
+func readOracle(records []Record, data []byte) {
+	for i := range records {
+		in, r := data[i*oracleRecord:i*oracleRecord+16], &records[i]
+		seconds, id, size := binary.LittleEndian.Uint32(in), binary.LittleEndian.Uint64(in[4:]),
+			binary.LittleEndian.Uint32(in[12:])
+		*r = Record{} // cleared in place: a literal with these fields would be built elsewhere and copied
+		r.Time, r.Uploaded = Instant(seconds)*1e9, Unknown
+		r.Photo = id
+		r.Sent, r.Size = units.Bytes(size), max(units.Bytes(size), 1)
+	}
 }
 
 // AppendOracle appends an oracleGeneral record. Next is the position, from 1, of

@@ -45,6 +45,7 @@ type pass struct {
 	layouts   []*layout
 	dateOrder string
 	timed     *bool // whether the files taken so far have times
+	hasText   bool  // whether any file has lines or rows, which alone can leave a size unsettled
 
 	files    merger
 	order    [2]int // of the next to be added
@@ -188,6 +189,7 @@ func (p *pass) newDecoder(in *stream) (decoder, error) {
 	if d == nil {
 		return nil, err
 	}
+	p.hasText = true
 	in.releases = append(in.releases, d.close)
 	l := *d.layout
 	if _, isParquet := lines.(*parquetRows); isParquet {
@@ -238,7 +240,9 @@ func (p *pass) pump(consume func([]Record) error) error {
 		if err != nil || n == 0 {
 			return err
 		}
-		p.sizer.settle(batch[:n])
+		if p.hasText {
+			p.sizer.settle(batch[:n])
+		}
 		p.noteRequests(batch[:n])
 		if err := consume(batch[:n]); err != nil {
 			return err

@@ -24,20 +24,29 @@ type byteCount struct {
 const watchedOneIn = 64
 
 func (t *byteCount) add(batch []Record) {
-	var sent, sized units.Bytes
-	for i := range batch {
-		sent += batch[i].Sent
-		sized += batch[i].Size
-	}
 	const spread = 0xd6e8feb86659fd93 // not the map's own multiplier, or the watched would pile up in it
 	below, weight := uint64(math.MaxUint64), 1.0
 	if t.requests >= watchedValues {
 		below, weight = math.MaxUint64/watchedOneIn, watchedOneIn
 	}
+	// The watched are gathered first, so that the loop over all has no branch to mispredict.
+	var sent, sized units.Bytes
+	var watched [BatchSize]uint16
+	var count uint
 	for i := range batch {
-		if (batch[i].Photo+1)*spread <= below { // the 1 keeps out id 0, which is often the hottest
-			t.watch(&batch[i], weight)
+		r := &batch[i]
+		sent += r.Sent
+		sized += r.Size
+		watched[count%BatchSize] = uint16(i)
+		if (r.Photo+1)*spread <= below { // the 1 keeps out id 0, which is often the hottest
+			count++
 		}
+	}
+	for _, i := range watched[:count] {
+		t.first.Expect(batch[i].object())
+	}
+	for _, i := range watched[:count] {
+		t.watch(&batch[i], weight)
 	}
 	t.sent += float64(sent)
 	t.sized += float64(sized)
