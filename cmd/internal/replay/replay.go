@@ -4,7 +4,6 @@ package replay
 import (
 	"context"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
@@ -59,11 +58,11 @@ type Row struct {
 	DriveWritesPerDay float64 `json:"drive_writes_per_day"`
 }
 
-// A batch is shared by all the caches, and recycled when the last has seen it.
+// A batch is shared by all the caches, and filled again when the last has seen it.
 type batch struct {
 	requests []policies.Request
 	warmup   int // how many at the start are not counted
-	readers  atomic.Int32
+	readers  sync.WaitGroup
 }
 
 // A lane is one cache with its counts.
@@ -188,11 +187,10 @@ func (r *replay) survey(ctx context.Context, source *traces.Source, future bool)
 
 // drive reads on this goroutine, and runs each lane on one of its own.
 func (r *replay) drive(ctx context.Context, source *traces.Source, lanes []*lane) (traces.Summary, error) {
-	const inFlight = 32
-	idle := make(chan *batch, inFlight)
-	for range inFlight {
-		idle <- new(batch)
-	}
+	// Waking a core costs the waker about as much as a tenth of a batch does. So the reader,
+	// once it is ahead, sleeps until half of the batches are free.
+	const inFlight, half = 16, 8
+	batches, filled := new([inFlight]batch), 0
 	var queues []chan *batch
 	var running sync.WaitGroup
 	for _, l := range lanes {
@@ -203,18 +201,20 @@ func (r *replay) drive(ctx context.Context, source *traces.Source, lanes []*lane
 				l.warm(b.requests[:b.warmup])
 				hits, bytes := l.serve(b.requests[b.warmup:])
 				l.hits, l.hitBytes = l.hits+hits, l.hitBytes+float64(bytes)
-				if b.readers.Add(-1) == 0 {
-					idle <- b
-				}
+				b.readers.Done()
 			}
 		})
 	}
 	summary, err := source.Read(ctx, func(records []traces.Record) error {
-		b := <-idle
+		if filled%half == 0 {
+			batches[(filled+half-1)%inFlight].readers.Wait() // lanes take them in order
+		}
+		b := &batches[filled%inFlight]
+		filled++
 		if err := r.fill(b, records); err != nil {
 			return problem.Inputf("%s: %w", source.Name(), err)
 		}
-		b.readers.Store(int32(len(queues)))
+		b.readers.Add(len(queues))
 		for _, queue := range queues {
 			queue <- b
 		}
@@ -278,13 +278,22 @@ func (r *replay) fill(b *batch, records []traces.Record) error {
 	return nil
 }
 
+// convert appends the requests of the sampled records, for which there must be room, and returns their bytes.
 func (r *replay) convert(into []policies.Request, records []traces.Record) (_ []policies.Request, bytes units.Bytes) {
+	added := into[len(into) : len(into)+len(records)]
 	for i := range records {
-		if record := &records[i]; r.Sample == 0 || r.inSample(record.Photo) {
-			into = append(into, policies.Request{
-				Key: policies.KeyOf(record.Photo, int(record.Variant)), Size: record.Size,
-			})
-			bytes += record.Size
+		record, request := &records[i], &added[i]
+		request.Key, request.Size = policies.KeyOf(record.Photo, int(record.Variant)), record.Size
+		bytes += record.Size
+	}
+	if r.Sample == 0 {
+		return into[:len(into)+len(added)], bytes
+	}
+	for i, request := range added {
+		if r.inSample(records[i].Photo) {
+			into = append(into, request)
+		} else {
+			bytes -= request.Size
 		}
 	}
 	return into, bytes

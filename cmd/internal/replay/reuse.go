@@ -9,7 +9,7 @@ import (
 // reuses is the infinite cache. It runs in every replay and holds every object, so it
 // keeps two words for each. It also prices every reuse, for the bound.
 type reuses struct {
-	small []uint64            // what was seen of each small key; only the pages that are touched take memory
+	small *[smallKeys]uint64  // what was seen of each small key; only the pages that are touched take memory
 	large compact.Map[uint64] // and of the others
 
 	written            units.Bytes // of the first requests that were counted
@@ -46,7 +46,7 @@ func unpackSize(packed uint64) float64 {
 }
 
 func newReuses(specs []*spec) *reuses {
-	r := &reuses{small: compact.Table[uint64](smallKeys)}
+	r := &reuses{small: (*[smallKeys]uint64)(compact.Table[uint64](smallKeys))}
 	for _, s := range specs {
 		if s.capacity.Measure == units.InObjects {
 			r.byObjects = new(market)
@@ -59,8 +59,10 @@ func newReuses(specs []*spec) *reuses {
 
 func (r *reuses) lane() *lane {
 	warm := func(requests []policies.Request) {
+		written := r.written
 		r.warmup += uint64(len(requests))
 		r.serve(requests)
+		r.written = written
 	}
 	return &lane{
 		warm: warm, serve: r.serve, check: func() error { return nil },
@@ -71,50 +73,39 @@ func (r *reuses) lane() *lane {
 func (r *reuses) serve(requests []policies.Request) (hits int64, bytes units.Bytes) {
 	const lead = 16
 	for i := range requests {
-		if i+lead < len(requests) {
-			r.expect(requests[i+lead].Key)
+		if ahead := requests[min(i+lead, len(requests)-1)].Key; ahead < smallKeys {
+			compact.Prefetch(&r.small[ahead])
+		} else {
+			r.large.Expect(uint64(ahead))
+		}
+		var seen *uint64 // 0 if nothing was
+		if key := requests[i].Key; key < smallKeys {
+			seen = &r.small[key]
+		} else {
+			seen, _ = r.large.At(uint64(key))
 		}
 		r.position++
-		seen, size := r.find(requests[i].Key), packSize(requests[i].Size)
-		if *seen != 0 {
-			hits, bytes = hits+1, bytes+requests[i].Size
-			size = min(size, *seen%(1<<sizeBits))
-			r.price(*seen>>sizeBits, size)
-		} else if r.position > r.warmup {
-			r.written += requests[i].Size
+		size, last := requests[i].Size, *seen>>sizeBits
+		if last == 0 {
+			*seen = r.position<<sizeBits | packSize(size)
+			r.written += size
+			continue
 		}
-		*seen = r.position<<sizeBits | size
+		hits++
+		bytes += size
+		least := min(packSize(size), *seen%(1<<sizeBits))
+		*seen = r.position<<sizeBits | least
+		if r.position <= r.warmup {
+			continue
+		}
+		// The reuse is offered at what holding its object costs during the counted requests.
+		elapsed := float64(int64(r.position - max(last, r.warmup)))
+		if r.byBytes != nil {
+			r.byBytes.offer(elapsed * unpackSize(least))
+		}
+		if r.byObjects != nil {
+			r.byObjects.offer(elapsed)
+		}
 	}
 	return hits, bytes
-}
-
-// price offers a reuse at what holding its object costs during the counted requests.
-func (r *reuses) price(last, size uint64) {
-	if r.position <= r.warmup {
-		return
-	}
-	elapsed := float64(int64(r.position - max(last, r.warmup)))
-	if r.byBytes != nil {
-		r.byBytes.offer(elapsed * unpackSize(size))
-	}
-	if r.byObjects != nil {
-		r.byObjects.offer(elapsed)
-	}
-}
-
-func (r *reuses) expect(key policies.Key) {
-	if key < smallKeys {
-		compact.Prefetch(&r.small[key])
-	} else {
-		r.large.Expect(uint64(key))
-	}
-}
-
-// find returns what was seen of a key, which is 0 if nothing was.
-func (r *reuses) find(key policies.Key) *uint64 {
-	if key < smallKeys {
-		return &r.small[key]
-	}
-	seen, _ := r.large.At(uint64(key))
-	return seen
 }
