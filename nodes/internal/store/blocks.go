@@ -1,9 +1,8 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
-	"math"
-	"math/bits"
 
 	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/hashing"
@@ -12,8 +11,8 @@ import (
 )
 
 // A block is a small queue of objects in one piece of memory, so that a lookup waits for memory
-// once, and that wait can be started early. It has a header, a 16-bit tag for each place, and
-// then each place's key and size.
+// once, and that wait can be started early. It has a header, a tag for each place, a check for
+// each, and then each place's key and size. Tags and checks are a byte each of a key's hash.
 //
 // Objects enter at the end and are evicted from the start. One that is moved leaves a gap, and
 // the block is packed when its places run out.
@@ -27,74 +26,75 @@ const (
 )
 
 const (
-	tagBytes, entryBytes = 2, 12
-	gap                  = math.MaxUint32 // as a size
-	noPlace              = -1
+	hashBytes, entryBytes = 2, 12
+	gap                   = 0 // as a tag
+	noPlace               = -1
 )
 
-func blockBytes(places int) int { return headerBytes + places*(tagBytes+entryBytes) }
+func blockBytes(places int) int { return headerBytes + places*(hashBytes+entryBytes) }
 
 func (b block) start() int  { return int(b[startAt]) }
 func (b block) end() int    { return int(b[endAt]) }
 func (b block) count() int  { return int(b[countAt]) }
 func (b block) places() int { return int(b[placesAt]) }
 
-func (b block) bytes() units.Bytes { return units.Bytes(binary.LittleEndian.Uint32(b[bytesAt:])) }
-
-func (b block) tag(place int) []byte { return b[headerBytes+tagBytes*place:] }
-
-func (b block) entry(place int) []byte {
-	return b[headerBytes+tagBytes*b.places()+entryBytes*place:]
+func (b block) bytes() units.Bytes {
+	return units.Bytes(binary.LittleEndian.Uint32(b[bytesAt:headerBytes]))
 }
 
+func (b block) tagAt(place int) int   { return headerBytes + place }
+func (b block) checkAt(place int) int { return headerBytes + b.places() + place }
+func (b block) entryAt(place int) int { return headerBytes + hashBytes*b.places() + entryBytes*place }
+
 func (b block) key(place int) policies.Key {
-	return policies.Key(binary.LittleEndian.Uint64(b.entry(place)))
+	return policies.Key(binary.LittleEndian.Uint64(b[b.entryAt(place):]))
 }
 
 func (b block) size(place int) units.Bytes {
-	return units.Bytes(binary.LittleEndian.Uint32(b.entry(place)[8:]))
+	return units.Bytes(binary.LittleEndian.Uint32(b[b.entryAt(place)+8:]))
 }
 
-func tagOf(key policies.Key) uint16 { return uint16(uint64(key^key>>32) * hashing.Golden >> 48) }
+func hashOf(key policies.Key) (tag, check byte) {
+	hash := uint64(key^key>>32) * hashing.Golden
+	return max(byte(hash>>56), gap+1), byte(hash >> 48)
+}
 
-// find compares four tags at once.
 func (b block) find(key policies.Key) int {
-	const ones, highs = 0x0001000100010001, 0x8000800080008000
-	wanted, end := uint64(tagOf(key))*ones, b.end()
-	for first := b.start(); first < end; first += 4 {
-		differences := binary.LittleEndian.Uint64(b.tag(first)) ^ wanted
-		for likely := (differences - ones) &^ differences & highs; likely != 0; likely &= likely - 1 {
-			place := first + bits.TrailingZeros64(likely)/16
-			if place < end && b.key(place) == key && b.size(place) != gap {
-				return place
-			}
+	tag, check := hashOf(key)
+	for place := b.start(); ; place++ {
+		skipped := bytes.IndexByte(b[b.tagAt(place):b.tagAt(b.end())], tag)
+		if skipped < 0 {
+			return noPlace
+		}
+		place += skipped
+		if b[b.checkAt(place)] == check && b.key(place) == key {
+			return place
 		}
 	}
-	return noPlace
 }
 
 // add needs a place at the end.
 func (b block) add(key policies.Key, size units.Bytes) {
-	entry := b.entry(b.end())
+	place, at := b.end(), b.entryAt(b.end())
+	entry := b[at : at+entryBytes]
 	binary.LittleEndian.PutUint64(entry, uint64(key))
 	binary.LittleEndian.PutUint32(entry[8:], uint32(size))
-	binary.LittleEndian.PutUint16(b.tag(b.end()), tagOf(key))
-	binary.LittleEndian.PutUint32(b[bytesAt:], uint32(b.bytes()+size))
+	b[b.tagAt(place)], b[b.checkAt(place)] = hashOf(key)
+	binary.LittleEndian.PutUint32(b[bytesAt:headerBytes], uint32(b.bytes()+size))
 	b[endAt]++
 	b[countAt]++
 }
 
 func (b block) remove(place int) (size units.Bytes) {
 	size = b.size(place)
-	binary.LittleEndian.PutUint32(b.entry(place)[8:], gap)
-	binary.LittleEndian.PutUint32(b[bytesAt:], uint32(b.bytes()-size))
-	b.tag(place)[0]++ // so that looking for the key does not stop here
+	binary.LittleEndian.PutUint32(b[bytesAt:headerBytes], uint32(b.bytes()-size))
+	b[b.tagAt(place)] = gap
 	b[countAt]--
 	return size
 }
 
 func (b block) removeOldest() units.Bytes {
-	for b.size(b.start()) == gap {
+	for b[b.tagAt(b.start())] == gap {
 		b[startAt]++
 	}
 	b[startAt]++
@@ -103,25 +103,24 @@ func (b block) removeOldest() units.Bytes {
 
 // packInto moves the objects to the start of a block, which may be the same one.
 func (b block) packInto(to block) {
-	start, end, next := b.start(), b.end(), 0
-	copy(to[countAt:countAt+1], b[countAt:])
-	copy(to[bytesAt:headerBytes], b[bytesAt:])
-	for first := start; first < end; {
-		past := first // those with no gap between
-		for past < end && b.size(past) != gap {
-			past++
-		}
-		copy(to.tag(next), b.tag(first)[:tagBytes*(past-first)])
-		copy(to.entry(next), b.entry(first)[:entryBytes*(past-first)])
-		next, first = next+past-first, past+1
+	tags, next := b[b.tagAt(0):b.tagAt(b.end())], 0
+	checks, entries := b[b.checkAt(0):], b[b.entryAt(0):]
+	for first := b.start(); first < len(tags); first++ {
+		run, _, _ := bytes.Cut(tags[first:], []byte{gap})
+		copy(to[to.tagAt(next):], run)
+		copy(to[to.checkAt(next):], checks[first:first+len(run)])
+		copy(to[to.entryAt(next):], entries[entryBytes*first:entryBytes*(first+len(run))])
+		next += len(run)
+		first += len(run)
 	}
-	to[startAt], to[endAt] = 0, byte(next)
+	to[startAt], to[endAt], to[countAt] = 0, byte(next), b[countAt]
+	copy(to[bytesAt:headerBytes], b[bytesAt:headerBytes])
 }
 
 // expectChange starts to fetch the entries that adding an object will touch.
 func (b block) expectChange() {
-	compact.Prefetch(&b.entry(min(b.start(), b.places()-1))[8])
-	compact.Prefetch(&b.entry(min(b.end(), b.places()-1))[0])
+	compact.Prefetch(&b[min(b.entryAt(b.start())+8, len(b)-1)])
+	compact.Prefetch(&b[min(b.entryAt(b.end())+8, len(b)-1)])
 }
 
 // A blockPool holds blocks of one size. They never move.
@@ -157,11 +156,11 @@ func (p *blockPool) take() (number uint32) {
 	return number
 }
 
-// expect starts to fetch a block's header and tags, and all of a small block.
+// expect starts to fetch a block's header, tags and checks, and all of a small block.
 func (p *blockPool) expect(number uint32) {
 	const cacheLine, small = 64, 128
 	b := p.at(number)
-	b = b[:min(len(b), max(headerBytes+tagBytes*p.places, small))]
+	b = b[:min(len(b), max(headerBytes+hashBytes*p.places, small))]
 	for at := 0; at < len(b)-1; at += cacheLine {
 		compact.Prefetch(&b[at])
 	}

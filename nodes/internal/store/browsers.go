@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/cachescape/cachescape/internal/compact"
@@ -97,7 +98,7 @@ func (b *Browsers) LookUp(j *job.Job) Found {
 		size := held.size(place)
 		if b.reorders && place < held.end()-1 {
 			held.remove(place)
-			b.withPlace(h).add(j.Key(v), size)
+			b.withPlace(h, held).add(j.Key(v), size)
 		}
 		return Found{In: Disk, Size: size, Variant: v}
 	}
@@ -121,17 +122,16 @@ func (b *Browsers) Put(j *job.Job, a Arrival) bool {
 	for !b.fits(held.count()+1, held.bytes()+a.Size) {
 		b.inBlocks.Add(Contents{-1, -weigh(b.plan.Room, 1, held.removeOldest())})
 	}
-	if held.count() >= maxInBlock || held.bytes()+a.Size >= gap {
+	if held.count() >= maxInBlock || held.bytes()+a.Size >= math.MaxUint32 {
 		return b.cacheAt(h).Put(j, a)
 	}
-	b.withPlace(h).add(key, a.Size)
+	b.withPlace(h, held).add(key, a.Size)
 	b.inBlocks.Add(Contents{1, weigh(b.plan.Room, 1, a.Size)})
 	return true
 }
 
 // withPlace returns a client's block, packed or exchanged if it has no place at its end.
-func (b *Browsers) withPlace(h *home) block {
-	old := b.blockAt(*h)
+func (b *Browsers) withPlace(h *home, old block) block {
 	if old.end() < old.places() {
 		return old
 	}
@@ -212,9 +212,9 @@ func (b *Browsers) auditClient(h home, at time.Duration) (bytes units.Bytes, err
 	}
 	held, count := b.blockAt(h), 0
 	for place := held.start(); place < held.end(); place++ {
-		if size := held.size(place); size != gap {
+		if held[held.tagAt(place)] != gap {
 			count++
-			bytes += size
+			bytes += held.size(place)
 		}
 	}
 	if count != held.count() || bytes != held.bytes() || !b.fits(count, bytes) {
