@@ -167,16 +167,17 @@ func (c *Cache) Touch(slot Slot, r Request) {
 }
 
 // Put offers an object that is not held. One larger than the cache evicts nothing.
-func (c *Cache) Put(r Request) {
-	if c.filter == nil || c.filter.Admit(r) {
-		c.Force(r)
-	}
-}
+func (c *Cache) Put(r Request) { c.offer(r, c.filter) }
 
 // Force is [Cache.Put] without the filter.
-func (c *Cache) Force(r Request) {
-	s, weight := &c.store, c.store.weigh(r.Size)
-	if weight > s.capacity.Limit {
+func (c *Cache) Force(r Request) { c.offer(r, nil) }
+
+func (c *Cache) offer(r Request, filter Filter) {
+	if filter != nil && !filter.Admit(r) {
+		return
+	}
+	s := &c.store
+	if s.weigh(r.Size) > s.capacity.Limit {
 		return
 	}
 	for madeWay := s.makeWay != nil; madeWay && !c.Fits(r.Size); {
@@ -185,16 +186,20 @@ func (c *Cache) Force(r Request) {
 	if s.free == None {
 		s.reserve()
 	}
-	s.count++
-	s.used += weight
-	s.entering = s.add(r.Key, uint32(min(uint64(r.Size), oversize)))
+	slot := s.free
 	if uint64(r.Size) >= oversize {
-		*s.oversizes.At(s.entering) = r.Size
+		*s.oversizes.At(slot) = r.Size
 	}
+	e, bucket := s.linked(slot), s.bucket(r.Key)
+	s.free, s.entering = e.chain, slot
+	e.key, e.size, e.mark = r.Key, uint32(min(uint64(r.Size), oversize)), 0
+	e.chain, *bucket = *bucket, slot
+	s.count++
+	s.used += s.weigh(r.Size)
 	if s.isLarge() {
-		s.noteEntry(s.entering)
+		s.noteEntry(slot)
 	}
-	c.policy.Insert(s.entering, r)
+	c.policy.Insert(slot, r)
 	if s.entering != None {
 		c.written += r.Size
 	}
@@ -208,7 +213,7 @@ func (c *Cache) Fits(size Bytes) bool {
 // Remove takes an object out.
 func (c *Cache) Remove(slot Slot) {
 	c.policy.Remove(slot)
-	c.store.dismiss(slot)
+	c.store.dismiss(slot, false)
 }
 
 // Check verifies that the entries add up to the amount in use, and that it fits.

@@ -92,17 +92,17 @@ func (h *History) Trim(limit int64) {
 
 // pack moves what is remembered to the start of the log, and leaves at least a quarter of it free.
 func (h *History) pack() {
-	kept := 1
-	for at := int(h.oldest); at < len(h.ghosts); at++ {
-		h.ghosts[kept] = h.ghosts[at]
-		if h.notes != nil {
-			h.notes[kept] = h.notes[at]
+	ghosts, notes, kept := h.ghosts, h.notes, 1
+	for at := int(h.oldest); at < len(ghosts); at++ {
+		ghosts[kept] = ghosts[at]
+		if notes != nil {
+			notes[kept] = notes[at]
 		}
-		if !h.ghosts[kept].taken {
+		if !ghosts[at].taken {
 			kept++
 		}
 	}
-	h.ghosts, h.oldest = h.ghosts[:kept], 1
+	h.ghosts, h.oldest = ghosts[:kept], 1
 	if 4*kept > 3*cap(h.ghosts) {
 		h.grow(max(kept+kept/2, 8))
 	}

@@ -93,16 +93,6 @@ func (s *Store) reserve() {
 	}
 }
 
-// add needs a free slot.
-func (s *Store) add(key Key, size uint32) Slot {
-	slot := s.free
-	e, bucket := s.linked(slot), s.bucket(key)
-	s.free = e.chain
-	e.key, e.size, e.mark, e.chain = key, size, 0, *bucket
-	*bucket = slot
-	return slot
-}
-
 func (s *Store) extend() Slot {
 	s.entries = compact.Append(s.entries, entry{})
 	return Slot(len(s.entries) - 1)
@@ -127,17 +117,16 @@ func (s *Store) rehash() {
 func (s *Store) MakeWay() bool { return s.makeWay != nil && s.makeWay() }
 
 // Evict drops an object, which must be in no [List].
-func (s *Store) Evict(slot Slot) {
-	if slot == s.entering {
+func (s *Store) Evict(slot Slot) { s.dismiss(slot, true) }
+
+// dismiss drops an object, whether the policy has evicted it or the cache's owner removes it.
+func (s *Store) dismiss(slot Slot, evicted bool) {
+	if evicted && slot == s.entering {
 		s.entering = None
 	}
-	if s.evicted != nil {
+	if evicted && s.evicted != nil {
 		s.evicted(slot)
 	}
-	s.dismiss(slot)
-}
-
-func (s *Store) dismiss(slot Slot) {
 	if s.left != nil {
 		s.left(slot)
 	}
