@@ -94,7 +94,7 @@ func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, stale Staleness) bool {
 	}
 	if slot == policies.None && !useless {
 		s.plan.offered = lifetimeOf(dates, stale, now)
-		slot = s.insert(j, a)
+		slot = s.insert(j, &a)
 	}
 	if slot == policies.None {
 		return false

@@ -24,6 +24,7 @@ type plain struct {
 	expiring      bool // whether objects have lifetimes
 	dated         bool
 	keepsPhotos   bool
+	bare          bool // whether the cache is all that a miss or an arrival concerns
 
 	plan     *Plan
 	discards policies.Column[time.Duration] // when each object is of no more use
@@ -51,6 +52,8 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 	if p.RAM > 0 && p.Static == nil {
 		s.ram = policies.NewCache(shareOf(room, p.RAM), lru(), nil, nil)
 	}
+	adorned := s.tracker != nil || s.timed != nil || s.ram != nil || s.idle != nil || s.future != nil
+	s.bare = !adorned && !s.expiring && !s.keepsPhotos
 	return s
 }
 
@@ -78,7 +81,14 @@ func (s *plain) find(key policies.Key) policies.Slot {
 }
 
 func (s *plain) LookUp(j *job.Job) Found {
-	for v := j.Variant; v <= largestFor(j, s.largestSource); v++ {
+	largest := largestFor(j, s.largestSource)
+	if s.bare && largest == j.Variant {
+		if slot := s.objects.Find(j.Key(largest)); slot != policies.None {
+			return s.hit(j, largest, slot)
+		}
+		return Found{}
+	}
+	for v := j.Variant; v <= largest; v++ {
 		if v != j.Variant && s.plan.Forbidden.Has(v, j.Variant) {
 			continue
 		}
@@ -145,10 +155,15 @@ func (s *plain) Peek(j *job.Job) Found {
 }
 
 func (s *plain) Put(j *job.Job, a Arrival) bool {
-	if s.find(j.Key(a.Variant)) != policies.None {
+	key := j.Key(a.Variant)
+	if s.bare && s.objects.Find(key) == policies.None {
+		s.cache.Put(policies.Request{Key: key, Size: a.Size})
+		return s.objects.Find(key) != policies.None
+	}
+	if s.find(key) != policies.None {
 		return false
 	}
-	slot := s.insert(j, a)
+	slot := s.insert(j, &a)
 	if slot != policies.None && s.expiring {
 		*s.discards.At(slot) = s.plan.Clock.Calendar() + s.plan.TTL.Draw(s.plan.Random)
 	}
@@ -156,7 +171,7 @@ func (s *plain) Put(j *job.Job, a Arrival) bool {
 }
 
 // insert offers an object that is not held, and returns its slot if it stayed.
-func (s *plain) insert(j *job.Job, a Arrival) policies.Slot {
+func (s *plain) insert(j *job.Job, a *Arrival) policies.Slot {
 	r := policies.Request{Key: j.Key(a.Variant), Size: a.Size}
 	if s.future != nil {
 		r.Next = s.future.next(j, r.Key, max(j.Number, a.Waiters.Last))
