@@ -99,7 +99,9 @@ func (r *Recorder) groupPhotos(out *results.Breakdowns) {
 	for i := range order {
 		order[i] = int32(i)
 	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(r.objects[a].photo, r.objects[b].photo) })
+	if len(r.variants) > 1 { // or else no two objects share a photo
+		slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(r.objects[a].photo, r.objects[b].photo) })
+	}
 	var byVariants [2]bucket // several, and one
 	firsts, fresh := make([]int64, len(ages)+1), int64(0)
 	for len(order) > 0 {
