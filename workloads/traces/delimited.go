@@ -2,9 +2,11 @@ package traces
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"maps"
+	"math/bits"
 	"regexp"
 	"slices"
 
@@ -26,6 +28,10 @@ func (t *table) clone() *table { return &table{separator: t.separator} }
 
 func (t *table) cut(line []byte) error {
 	t.cells, t.unquoted = t.cells[:0], t.unquoted[:0]
+	if t.separator != ' ' && bytes.IndexByte(line, '"') < 0 {
+		t.cutUnquoted(line)
+		return nil
+	}
 	for more := true; more; {
 		var cell []byte
 		for len(line) > 0 && line[0] == ' ' {
@@ -52,9 +58,42 @@ func (t *table) cut(line []byte) error {
 	return nil
 }
 
+// cutUnquoted looks for separators in eight bytes at once. Most cells are too short to be worth a
+// search of their own.
+func (t *table) cutUnquoted(line []byte) {
+	const ones, lows = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+	cells, start, at := t.cells, 0, 0
+	for ; at+8 <= len(line); at += 8 {
+		differences := binary.LittleEndian.Uint64(line[at:at+8]) ^ ones*uint64(t.separator)
+		// This has the high bit of each byte in which there is no difference.
+		for found := ^((differences&lows + lows) | differences | lows); found != 0; found &= found - 1 {
+			end := at + bits.TrailingZeros64(found)/8
+			cells = append(cells, line[start:end])
+			start = end + 1
+		}
+	}
+	for ; at < len(line); at++ {
+		if line[at] == t.separator {
+			cells = append(cells, line[start:at])
+			start = at + 1
+		}
+	}
+	cells = append(cells, line[start:])
+	for i, cell := range cells {
+		if !isTrimmed(cell) {
+			cells[i] = bytes.TrimSpace(cell)
+		}
+	}
+	t.cells = cells
+}
+
+func isTrimmed(cell []byte) bool {
+	return len(cell) > 0 && isVisibleASCII(cell[0]) && isVisibleASCII(cell[len(cell)-1])
+}
+
 // trimCell is bytes.TrimSpace, but quicker where there is nothing to trim.
 func trimCell(cell []byte) []byte {
-	if n := len(cell); n > 0 && isVisibleASCII(cell[0]) && isVisibleASCII(cell[n-1]) {
+	if isTrimmed(cell) {
 		return cell
 	}
 	return bytes.TrimSpace(cell)

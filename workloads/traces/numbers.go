@@ -166,6 +166,9 @@ func isDecimal(text []byte) bool {
 // ungroup rewrites a field's cell as a plain number, if it may have thousands marks.
 func (in *interpreter) ungroup(r *row, f field) error {
 	cell := r.fields[f]
+	if len(cell) < len("1,000") || isDigit(cell[1]) && isDigit(cell[2]) && isDigit(cell[3]) {
+		return nil
+	}
 	lead := slices.IndexFunc(cell[:min(len(cell), len("999,"))], func(c byte) bool { return !isDigit(c) })
 	isGroup := lead > 0 && len(cell) > lead+3 && cell[lead] != r.marks[f] && isDigit(cell[lead+3])
 	if !isGroup || !isAmount(cell) || bytes.Count(cell, []byte(".")) == 2 && isDated(cell) {

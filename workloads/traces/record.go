@@ -3,6 +3,7 @@
 package traces
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"math"
@@ -201,12 +202,18 @@ func idOf(text []byte) uint64 {
 }
 
 func parseUint(text []byte) (n uint64, ok bool) {
+	const largest = "18446744073709551615"
 	for _, c := range text {
-		digit := uint64(c - '0')
-		if digit > 9 || n >= math.MaxUint64/10 && (n > math.MaxUint64/10 || digit > math.MaxUint64%10) {
+		if !isDigit(c) {
 			return 0, false
 		}
-		n = n*10 + digit
+		n = n*10 + uint64(c-'0')
+	}
+	if len(text) >= len(largest) {
+		digits := bytes.TrimLeft(text, "0")
+		if len(digits) > len(largest) || len(digits) == len(largest) && string(digits) > largest {
+			return 0, false
+		}
 	}
 	return n, len(text) > 0
 }
