@@ -83,7 +83,9 @@ func (w *Workload) openTrace(ctx context.Context, s Settings) error {
 		v.gallery = new(gallery)
 	}
 	summary, err := source.Read(ctx, func(batch []traces.Record) error {
+		const lead = 16 // records, which take about as long as a fetch from memory
 		for i := range batch {
+			v.sizes.largest.Expect(objectOf(&batch[min(i+lead, len(batch)-1)]))
 			v.add(&batch[i], &w.env)
 			classes.counts[batch[i].Class]++
 		}
