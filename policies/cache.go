@@ -139,10 +139,10 @@ func (c *Cache) Access(r Request) bool {
 func (c *Cache) Serve(requests []Request) (hits int64, bytes Bytes) {
 	s := &c.store
 	for i := range requests {
-		if ahead := requests[i:]; len(ahead) > 4*lead && s.isLarge() {
-			s.expect((*[4*lead + 1]Request)(ahead))
+		if i+4*lead < len(requests) && s.isLarge() {
+			s.expect(requests[i+lead].Key, requests[i+2*lead].Key, requests[i+4*lead].Key)
 			if len(s.histories) > 0 && i%lead == 0 {
-				s.expectMisses(ahead[2*lead : 3*lead])
+				s.expectMisses(requests[i+2*lead : i+3*lead])
 			}
 		}
 		r := requests[i]

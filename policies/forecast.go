@@ -41,14 +41,14 @@ func (s *Store) expectEviction(slot Slot) {
 	compact.Prefetch(bucket)
 }
 
-// expect starts to fetch what three of the coming requests will read. Each step needs what the one
+// expect starts to fetch what requests for three keys will read. Each step needs what the one
 // before has fetched: a request's bucket, then its entry, and then that entry's neighbours.
-func (s *Store) expect(coming *[4*lead + 1]Request) {
-	bucket, first := s.bucket(coming[4*lead].Key), s.linked(*s.bucket(coming[2*lead].Key))
+func (s *Store) expect(soon, later, latest Key) {
+	bucket, first := s.bucket(latest), s.linked(*s.bucket(later))
 	compact.Prefetch(bucket)
 	compact.Prefetch(first)
 	if s.reorders {
-		e := s.linked(*s.bucket(coming[lead].Key))
+		e := s.linked(*s.bucket(soon))
 		newer, older := s.linked(e.prev), s.linked(e.next)
 		compact.Prefetch(newer)
 		compact.Prefetch(older)

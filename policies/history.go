@@ -1,6 +1,7 @@
 package policies
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/cachescape/cachescape/internal/compact"
@@ -13,7 +14,7 @@ type History struct {
 	// forgotten and end any chain that reaches them, so trimming changes no bucket.
 	ghosts  []ghost
 	oldest  int32   // at least 1, so that a bucket of 0 is empty
-	notes   []int64 // beside the ghosts; nil until a note is not 0
+	notes   []int64 // beside the ghosts; nil until a note is too large for its ghost
 	buckets []int32
 	shift   uint8
 	weight  int64
@@ -22,9 +23,14 @@ type History struct {
 type ghost struct {
 	key    Key
 	weight int64
-	chain  int32 // the next in the bucket
-	taken  bool  // whether it is only a gap in the log
+	chain  int32  // the next in the bucket, or taken
+	note   uint32 // or largeNote
 }
+
+const (
+	taken     = -1 // marks a ghost that is only a gap in the log
+	largeNote = math.MaxUint32
+)
 
 // NewHistory returns an empty history for the store's policy.
 func (s *Store) NewHistory() *History {
@@ -50,13 +56,13 @@ func (h *History) Add(key Key, weight, note int64) {
 	at, bucket := len(h.ghosts), h.bucket(key)
 	h.ghosts = h.ghosts[:at+1]
 	g := &h.ghosts[at]
-	g.key, g.weight, g.chain, g.taken = key, weight, *bucket, false
+	g.key, g.weight, g.chain, g.note = key, weight, *bucket, uint32(min(uint64(note), largeNote))
 	*bucket = int32(at)
 	h.weight += weight
-	if note != 0 && h.notes == nil {
-		h.notes = make([]int64, cap(h.ghosts))
-	}
-	if h.notes != nil {
+	if g.note == largeNote {
+		if h.notes == nil {
+			h.notes = make([]int64, cap(h.ghosts))
+		}
 		h.notes[at] = note
 	}
 }
@@ -69,11 +75,12 @@ func (h *History) Take(key Key) (note int64, ok bool) {
 			link = &g.chain
 			continue
 		}
-		if h.notes != nil {
+		note = int64(g.note)
+		if g.note == largeNote {
 			note = h.notes[*link]
 		}
 		h.weight -= g.weight
-		*link, g.weight, g.taken = g.chain, 0, true
+		*link, g.chain, g.weight = g.chain, taken, 0
 		return note, true
 	}
 	return 0, false
@@ -98,7 +105,7 @@ func (h *History) pack() {
 		if notes != nil {
 			notes[kept] = notes[at]
 		}
-		if !ghosts[at].taken {
+		if ghosts[at].chain != taken {
 			kept++
 		}
 	}

@@ -15,6 +15,7 @@ func TestHistoryMatchesAPlainQueue(t *testing.T) {
 	}
 	var queue []ghost
 	var total int64
+	notes := []int64{0, 7, 1<<32 - 1, -1, 1 << 40}
 	history, random := policies.NewHistory(), rand.New(rand.NewPCG(1, 1))
 	for step := range 50_000 {
 		key := policies.Key(random.IntN(600))
@@ -30,7 +31,7 @@ func TestHistoryMatchesAPlainQueue(t *testing.T) {
 			t.Fatalf("step %d: took %d, %v; want %d, %v", step, note, ok, want.note, at >= 0)
 		}
 		if random.IntN(4) > 0 {
-			g := ghost{key, random.Int64N(5), random.Int64N(1 + int64(step/1000))} // no notes at first
+			g := ghost{key, random.Int64N(5), notes[random.IntN(1+step/10_000)]} // only small notes at first
 			history.Add(g.key, g.weight, g.note)
 			queue = append(queue, g)
 			total += g.weight
