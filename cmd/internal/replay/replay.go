@@ -3,6 +3,7 @@ package replay
 
 import (
 	"context"
+	"runtime"
 	"sync"
 	"time"
 
@@ -76,6 +77,12 @@ type lane struct {
 	isBounded bool
 	hits      int64
 	hitBytes  float64
+}
+
+func (l *lane) take(b *batch) {
+	l.warm(b.requests[:b.warmup])
+	hits, bytes := l.serve(b.requests[b.warmup:])
+	l.hits, l.hitBytes = l.hits+hits, l.hitBytes+float64(bytes)
 }
 
 type replay struct {
@@ -185,12 +192,17 @@ func (r *replay) survey(ctx context.Context, source *traces.Source, future bool)
 	return err
 }
 
-// drive reads on this goroutine, and runs each lane on one of its own.
+// drive reads on this goroutine, and runs each lane on one of its own. Where no core is left for
+// the first lane, which is the infinite cache, the reader runs that too. Goroutines that take
+// turns would move from core to core, and leave what they have cached behind.
 func (r *replay) drive(ctx context.Context, source *traces.Source, lanes []*lane) (traces.Summary, error) {
-	// Waking a core costs the waker about as much as a tenth of a batch does. So the reader,
-	// once it is ahead, sleeps until half of the batches are free.
-	const inFlight, half = 16, 8
+	// Waking the reader costs a lane a system call, so once it is ahead it sleeps until several batches are free.
+	const inFlight, refill = 24, 8
 	batches, filled := new([inFlight]batch), 0
+	var own *lane
+	if len(lanes) >= runtime.GOMAXPROCS(0) {
+		own, lanes = lanes[0], lanes[1:]
+	}
 	var queues []chan *batch
 	var running sync.WaitGroup
 	for _, l := range lanes {
@@ -198,16 +210,14 @@ func (r *replay) drive(ctx context.Context, source *traces.Source, lanes []*lane
 		queues = append(queues, queue)
 		running.Go(func() {
 			for b := range queue {
-				l.warm(b.requests[:b.warmup])
-				hits, bytes := l.serve(b.requests[b.warmup:])
-				l.hits, l.hitBytes = l.hits+hits, l.hitBytes+float64(bytes)
+				l.take(b)
 				b.readers.Done()
 			}
 		})
 	}
 	summary, err := source.Read(ctx, func(records []traces.Record) error {
-		if filled%half == 0 {
-			batches[(filled+half-1)%inFlight].readers.Wait() // lanes take them in order
+		if filled%refill == 0 {
+			batches[(filled+refill-1)%inFlight].readers.Wait() // lanes take them in order
 		}
 		b := &batches[filled%inFlight]
 		filled++
@@ -217,6 +227,9 @@ func (r *replay) drive(ctx context.Context, source *traces.Source, lanes []*lane
 		b.readers.Add(len(queues))
 		for _, queue := range queues {
 			queue <- b
+		}
+		if own != nil {
+			own.take(b)
 		}
 		if r.Progress != nil {
 			r.Progress(r.read)
