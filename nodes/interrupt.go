@@ -115,8 +115,10 @@ func interrupt(calls []*call) {
 	for _, c := range calls {
 		c.turn++
 		if c.sys.extended {
-			c.detach()
+			c.detach() // before any transfer is aborted, so that each can still say how far it has got
 		}
+	}
+	for _, c := range calls {
 		if c.stage != onLinks {
 			continue
 		}
