@@ -40,7 +40,7 @@ func (c *call) send() {
 	c.stage, c.since, c.firstByte, c.sending = onLinks, c.now(), c.now(), 1
 	if c.sys.extended {
 		c.sendExtended()
-	} else {
+	} else if c.Bytes > 0 {
 		c.loadLinks()
 	}
 	c.route.tally.Sent(&c.Job, &c.path.tally, c.Bytes)
