@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cachescape/cachescape/internal/httpcache"
 	"github.com/cachescape/cachescape/internal/outline"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes"
@@ -33,11 +34,7 @@ type cacheAt struct {
 
 // inactive returns how long it keeps an object that nobody asks for.
 func (c cacheAt) inactive() time.Duration {
-	const ofNginx = 10 * time.Minute
-	if c.like == "nginx" {
-		return cmp.Or(c.Inactive, ofNginx)
-	}
-	return cmp.Or(c.Inactive, outline.Forever)
+	return cmp.Or(c.Inactive, httpcache.Like(c.like).Inactive, outline.Forever)
 }
 
 // staleFor returns how long past its lifetime it may serve some content.

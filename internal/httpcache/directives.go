@@ -1,6 +1,11 @@
 package httpcache
 
-import "time"
+import (
+	"time"
+
+	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/units"
+)
 
 // Unstated stands for a time of [Directives] that is not given.
 const Unstated time.Duration = -1
@@ -12,4 +17,14 @@ const Unstated time.Duration = -1
 type Directives = struct {
 	Uncacheable                                bool
 	MaxAge, StaleWhileRevalidate, StaleIfError time.Duration
+}
+
+// Stretched puts real lifetimes on a calendar that runs at some speed, so that no speed shortens them.
+func Stretched(d Directives, speed units.Speed) Directives {
+	for _, span := range []*time.Duration{&d.MaxAge, &d.StaleWhileRevalidate, &d.StaleIfError} {
+		if *span != Unstated {
+			*span = time.Duration(min(float64(*span)*float64(speed), float64(quantity.MaxDuration)))
+		}
+	}
+	return d
 }
