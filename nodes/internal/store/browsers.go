@@ -15,7 +15,7 @@ import (
 // Browsers are the caches of a node's clients, of which there may be millions. Nothing is
 // prefetched into them, and they are never purged.
 //
-// Under LRU and FIFO a cache is a [block], which is exchanged for a larger one as it grows. Past
+// Under LRU and FIFO a cache is a [compact.Block], which is exchanged for a larger one as it grows. Past
 // the largest it becomes a plain cache of its own; under other policies it starts as one.
 type Browsers struct {
 	None
@@ -25,7 +25,7 @@ type Browsers struct {
 	reorders bool // whether a hit makes an object the newest
 
 	homes    compact.Array[home] // by client
-	pools    [len(blockPlaces)]blockPool
+	pools    [len(blockPlaces)]compact.BlockPool
 	slab     compact.Slab[byte]
 	caches   []*plain
 	inBlocks Contents
@@ -58,7 +58,7 @@ func NewBrowsers(p *Plan) Store {
 	unadorned := p.TTL == nil && p.Inactive == 0 && !p.Dated && p.Admit == nil && p.LogicalHeuristic == nil
 	b.blocked = unadorned && (b.reorders || b.policy.Name == "fifo" || b.policy.Unbounded)
 	for kind, places := range blockPlaces {
-		b.pools[kind] = blockPool{places: places, slab: &b.slab}
+		b.pools[kind] = compact.BlockPool{Places: places, Slab: &b.slab}
 	}
 	if p.Future != nil {
 		p.Future.private = true
@@ -74,11 +74,11 @@ func (b *Browsers) ExpectCache(client uint32) {
 	if h := *b.homes.At(client); h.kind() == ownCache {
 		compact.Prefetch(b.caches[h.number()])
 	} else if h != homeless {
-		b.pools[h.kind()].expect(h.number())
+		b.pools[h.kind()].Expect(h.number())
 	}
 }
 
-func (b *Browsers) blockAt(h home) block { return b.pools[h.kind()].at(h.number()) }
+func (b *Browsers) blockAt(h home) compact.Block { return b.pools[h.kind()].At(h.number()) }
 
 // LookUp looks in the cache of the job's client.
 func (b *Browsers) LookUp(j *job.Job) Found {
@@ -91,18 +91,18 @@ func (b *Browsers) LookUp(j *job.Job) Found {
 	}
 	held := b.blockAt(*h)
 	for v := j.Variant; v <= largestFor(j, b.plan.LargestSource); v++ {
-		place := held.find(j.Key(v))
-		if place == noPlace || b.plan.Forbidden.Has(v, j.Variant) {
+		place := held.Find(uint64(j.Key(v)))
+		if place == compact.NoPlace || b.plan.Forbidden.Has(v, j.Variant) {
 			continue
 		}
-		size := held.size(place)
-		if b.reorders && place < held.end()-1 {
-			held.remove(place)
-			b.withPlace(h, held).add(j.Key(v), size)
+		size := held.Size(place)
+		if b.reorders && place < held.End()-1 {
+			held.Remove(place)
+			b.withPlace(h, held).Add(uint64(j.Key(v)), size)
 		}
 		return Found{In: Disk, Size: size, Variant: v}
 	}
-	held.expectChange()
+	held.ExpectChange()
 	return Found{}
 }
 
@@ -113,42 +113,39 @@ func (b *Browsers) Put(j *job.Job, a Arrival) bool {
 		return b.cacheAt(h).Put(j, a)
 	}
 	if *h == homeless {
-		*h = homeOf(1, b.pools[1].take())
+		*h = homeOf(1, b.pools[1].Take())
 	}
 	held := b.blockAt(*h)
-	if !b.fits(1, a.Size) || held.find(key) != noPlace {
+	if !b.fits(1, a.Size) || held.Find(uint64(key)) != compact.NoPlace {
 		return false
 	}
-	for !b.fits(held.count()+1, held.bytes()+a.Size) {
-		b.inBlocks.Add(Contents{-1, -weigh(b.plan.Room, 1, held.removeOldest())})
+	for !b.fits(held.Count()+1, held.Bytes()+a.Size) {
+		b.inBlocks.Add(Contents{-1, -weigh(b.plan.Room, 1, held.RemoveOldest())})
 	}
-	if held.count() >= maxInBlock || held.bytes()+a.Size >= math.MaxUint32 {
+	if held.Count() >= maxInBlock || held.Bytes()+a.Size >= math.MaxUint32 {
 		return b.cacheAt(h).Put(j, a)
 	}
-	b.withPlace(h, held).add(key, a.Size)
+	b.withPlace(h, held).Add(uint64(key), a.Size)
 	b.inBlocks.Add(Contents{1, weigh(b.plan.Room, 1, a.Size)})
 	return true
 }
 
 // withPlace returns a client's block, packed or exchanged if it has no place at its end.
-func (b *Browsers) withPlace(h *home, old block) block {
-	if old.end() < old.places() {
+func (b *Browsers) withPlace(h *home, old compact.Block) compact.Block {
+	if old.End() < old.Places() {
 		return old
 	}
-	if spare := old.places() - old.count(); spare > old.places()/5 || h.kind()+1 == ownCache {
-		old.packInto(old)
+	if spare := old.Places() - old.Count(); spare > old.Places()/5 || h.kind()+1 == ownCache {
+		old.PackInto(old)
 		return old
 	}
 	b.release(*h)
-	*h = homeOf(h.kind()+1, b.pools[h.kind()+1].take())
-	old.packInto(b.blockAt(*h))
+	*h = homeOf(h.kind()+1, b.pools[h.kind()+1].Take())
+	old.PackInto(b.blockAt(*h))
 	return b.blockAt(*h)
 }
 
-func (b *Browsers) release(h home) {
-	pool := &b.pools[h.kind()]
-	pool.free = append(pool.free, h.number())
-}
+func (b *Browsers) release(h home) { b.pools[h.kind()].Release(h.number()) }
 
 // cacheAt returns a client's own cache, making one of its block if need be.
 func (b *Browsers) cacheAt(h *home) *plain {
@@ -158,11 +155,10 @@ func (b *Browsers) cacheAt(h *home) *plain {
 	own := newPlain(b.plan, b.policy, b.plan.Room)
 	if *h != homeless {
 		held := b.blockAt(*h)
-		held.packInto(held)
-		for place := range held.count() {
-			own.cache.Put(policies.Request{Key: held.key(place), Size: held.size(place)})
+		for key, size := range held.All {
+			own.cache.Put(policies.Request{Key: policies.Key(key), Size: size})
 		}
-		b.inBlocks.Add(Contents{-int64(held.count()), -weigh(b.plan.Room, int64(held.count()), held.bytes())})
+		b.inBlocks.Add(Contents{-int64(held.Count()), -weigh(b.plan.Room, int64(held.Count()), held.Bytes())})
 		b.release(*h)
 	}
 	*h = homeOf(ownCache, uint32(len(b.caches)))
@@ -211,15 +207,13 @@ func (b *Browsers) auditClient(h home, at time.Duration) (bytes units.Bytes, err
 		return b.caches[h.number()].Audit(at)
 	}
 	held, count := b.blockAt(h), 0
-	for place := held.start(); place < held.end(); place++ {
-		if held[held.tagAt(place)] != gap {
-			count++
-			bytes += held.size(place)
-		}
+	for _, size := range held.All {
+		count++
+		bytes += size
 	}
-	if count != held.count() || bytes != held.bytes() || !b.fits(count, bytes) {
+	if count != held.Count() || bytes != held.Bytes() || !b.fits(count, bytes) {
 		err = fmt.Errorf("a browser holds %d objects of %d bytes, and counts %d of %d, with room for %d",
-			count, bytes, held.count(), held.bytes(), b.plan.Room.Limit)
+			count, bytes, held.Count(), held.Bytes(), b.plan.Room.Limit)
 	}
 	return bytes, err
 }
