@@ -55,6 +55,36 @@ func (s *Store) expect(soon, later, latest Key) {
 	}
 }
 
+// Expect starts to fetch the memory that a request for a key will soon read, and changes nothing else. It is
+// called for steps 0, 1 and 2, some work apart, since each needs what the one before has fetched. Step 1
+// returns the slot that the key probably has. The others return [None].
+func (s *Store) Expect(key Key, step int) Slot {
+	bucket := s.bucket(key)
+	switch {
+	case step == 0:
+		compact.Prefetch(bucket)
+	case step == 1 && *bucket != None:
+		compact.Prefetch(s.linked(*bucket))
+		return *bucket
+	case *bucket == None:
+		s.expectGhost(key, step)
+	case s.reorders:
+		compact.Prefetch(s.linked(s.linked(*bucket).prev))
+		compact.Prefetch(s.linked(s.linked(*bucket).next))
+	}
+	return None
+}
+
+func (s *Store) expectGhost(key Key, step int) {
+	for _, h := range s.histories {
+		if step == 1 {
+			compact.Prefetch(h.bucket(key))
+		} else {
+			compact.Prefetch(&h.ghosts[*h.bucket(key)])
+		}
+	}
+}
+
 // expectMisses starts to fetch the histories' buckets for those of some coming requests that will
 // surely miss, and the ghosts for those of the last call, whose buckets should have come by now.
 func (s *Store) expectMisses(requests []Request) {
