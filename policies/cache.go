@@ -17,7 +17,7 @@ import (
 // Bytes is an amount of data.
 type Bytes = units.Bytes
 
-// Key names an object: one variant of one photo.
+// Key names an object: one variant of one photo. In this package, a photo is any kind of content.
 type Key uint64
 
 // KeyOf returns the key of a variant of a photo. The first variant's key is the

@@ -19,7 +19,7 @@ const NoNode = -1
 type Query struct {
 	Now   time.Duration // on the workload's calendar
 	From  SiteID
-	Photo uint64
+	Photo uint64 // the id of any kind of object
 	// Asker is the client's number, or on later hops the asking node's.
 	Asker uint32
 }
@@ -124,7 +124,7 @@ func Routers(yield func(name, summary string) bool) {
 
 func (s *RouteSettings) kind() (RouterKind, error) { return routers.Lookup(cmp.Or(s.Type, "nearest")) }
 
-// ByPhoto reports whether the router gives each photo one home.
+// ByPhoto reports whether the router gives each object one home.
 func (s *RouteSettings) ByPhoto() bool { return strings.EqualFold(s.Type, "consistent-hash") }
 
 // Check reports settings that have no meaning for a tier with nodes at the given

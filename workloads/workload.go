@@ -23,8 +23,9 @@ const NeverUploaded time.Duration = math.MinInt64
 // backend. Times are on the workload's calendar.
 type Request struct {
 	Time, Uploaded time.Duration
-	Photo          uint64
-	Size           units.Bytes
+	// Photo is the object's id, whatever kind of content that is.
+	Photo uint64
+	Size  units.Bytes
 	// Offset and Length are the range that is asked for. Length is 0 for all of the object.
 	Offset, Length units.Bytes
 	// Unsent is how much of that the client does not receive, as in a trace's 304 or aborted download.

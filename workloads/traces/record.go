@@ -29,7 +29,7 @@ const Unknown Instant = math.MinInt64
 // Record is one request.
 type Record struct {
 	Time, Uploaded Instant
-	Photo          uint64 // the id if that is a number, or else its hash
+	Photo          uint64 // any object's id if that is a number, or else its hash
 	Client         uint64 // a hash; 0 if unknown
 	// Size is the object's, as far as the lines up to this one tell it.
 	Size units.Bytes
