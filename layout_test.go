@@ -30,7 +30,7 @@ func goTool(t *testing.T, dir string, args ...string) string {
 // layers is the table in docs/architecture.md. Each stands for a folder and all under it.
 var layers = []string{
 	"internal", "units", "results", "des", "links", "disks", "policies", "topology", "workloads",
-	"nodes/internal", "nodes", "scenarios", ".", "examples", "cmd/internal", "cmd/cachescape",
+	"nodes/internal", "nodes/internal/proxy", "nodes", "scenarios", ".", "examples", "cmd/internal", "cmd/cachescape",
 }
 
 // layerOf returns the place in layers of one of our packages, or -1.

@@ -11,9 +11,12 @@ import (
 	"github.com/cachescape/cachescape/disks"
 	"github.com/cachescape/cachescape/internal/hashing"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/nodes/internal/client"
 	"github.com/cachescape/cachescape/nodes/internal/maxmin"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
+	"github.com/cachescape/cachescape/nodes/internal/proxy"
 	"github.com/cachescape/cachescape/nodes/internal/store"
+	"github.com/cachescape/cachescape/nodes/internal/transport"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
@@ -40,42 +43,73 @@ func (b blueprint) build() (*system, error) {
 	}
 	s := &system{
 		blueprint: b,
-		paths:     topology.NewPaths(b.network),
-		wires:     map[[2]topology.SiteID]*wire{},
-		jitter:    des.Stream(b.Seed, "latency"),
-		sources:   storedSources(w.Variants, b.lastStores(), nil),
-		ram:       disks.New(disks.Settings{Type: "ram"}, 1, nil),
-		firstPart: firstPartOf(w),
-		placeDown: b.Placement == "down",
-		extended:  w.Dated || w.Ranged || w.Trimmed,
-		trims:     w.Trimmed,
+		sources:   storedSources(w.Variants, b.originStores(), nil),
+		troubled:  map[*transport.Wire]*troubledLink{},
 	}
-	s.clock.Speed = w.Speed
-	if b.network.MaxMin {
-		s.fair, s.extended = maxmin.New(&s.clock.Sim), true
-	}
-	s.recorder = measure.New(&s.clock, w, b.network.Sites)
 	s.warmRequests, s.warmTime = b.warmup()
+	s.buildEngine()
 	s.buildClients()
 	for i := range b.Tiers {
-		if err := s.buildTier(&b.Tiers[i], i == len(b.Tiers)-1); err != nil {
+		if err := s.buildTier(&b.Tiers[i], b.IsOrigin(i)); err != nil {
 			return nil, err
 		}
 	}
-	s.ownLedgers = s.ownLedgers || s.extended
+	s.join()
 	if err := s.checkLookAhead(); err != nil {
 		return nil, err
 	}
 	for i := range b.Events {
 		s.schedule(&b.Events[i])
 	}
-	if s.recordingTier == nil { // an earlier pass only feeds the next
-		s.recorder.Keep(measure.Detail{
-			Slowest: b.Slowest, Sampled: b.Sampled, Log: b.Log, Stop: s.stop,
-			Breakdowns: b.Breakdowns, OneCore: b.OneCore, Scale: b.Scale, OpenEnded: b.isLive,
-		})
+	if s.recordingTier != nil { // an earlier pass only feeds the next
+		return s, nil
 	}
+	if b.Observe != nil {
+		s.engine.Observe = s.observe
+	}
+	s.engine.Recorder.Keep(measure.Detail{
+		Slowest: b.Slowest, Sampled: b.Sampled, Log: b.Log, Stop: s.engine.Stop, Compared: s.entries[0].rules.Tally,
+		Breakdowns: b.Breakdowns, OneCore: b.OneCore, Scale: b.Scale, OpenEnded: b.isLive,
+	})
 	return s, nil
+}
+
+func (s *system) buildEngine() {
+	e, w := &s.engine, s.workload
+	e.Workload, e.Scale, e.Clock.Speed = w, s.Scale, w.Speed
+	e.PlaceDown, e.MostAttempts = s.Placement == "down", 1
+	e.RAM = disks.New(disks.Settings{Type: "ram"}, 1, nil)
+	e.Visitors = client.New(w, &e.Clock)
+	e.Recorder = measure.New(&e.Clock, w, s.network.Sites, e.Resources)
+	e.Network = &transport.Network{
+		Clock:     &e.Clock,
+		Recorder:  e.Recorder,
+		Sites:     s.network.Sites,
+		Paths:     topology.NewPaths(s.network),
+		Jitter:    des.Stream(s.Seed, "latency"),
+		RunLength: w.Speed.Run(w.Length),
+	}
+	if s.network.MaxMin {
+		e.Network.MaxMin, e.Network.Crowded = maxmin.New(&e.Clock.Sim), e.StopCrowded
+	}
+}
+
+// join says where each node's misses go. Only here, and in graph.go, are the tiers a chain.
+func (s *system) join() {
+	s.entries = s.tiers[:1]
+	var next *tier
+	for _, t := range slices.Backward(slices.Concat([]*tier{s.clients}, s.tiers)) {
+		t.next = next
+		t.resizes = !slices.ContainsFunc(t.At, func(at NodeSettings) bool { return !at.Resize.fromUpstream() })
+		if next != nil {
+			t.resizes = t.resizes || next.resizes
+			for _, n := range t.nodes {
+				n.Upstream, n.CanFetch = next, next.supplies
+			}
+		}
+		s.engine.MostAttempts *= float64(t.Retries + 1)
+		next = t
+	}
 }
 
 // warmup returns how many requests, and how much of the calendar, come before measurement.
@@ -95,177 +129,145 @@ func (b *blueprint) warmup() (requests int64, length time.Duration) {
 	return requests, length
 }
 
-func (s *system) addNode(t *tier, siteName string, resize *ResizeSettings) *node {
-	site, _ := s.network.Find(siteName)
-	n := &node{sys: s, tier: t, index: len(t.nodes), id: len(s.nodes), site: site, slowdown: 1, replicas: 1}
-	n.name = t.TierSettings.Name + "/" + s.siteName(site)
-	n.random = des.Stream(s.Seed, n.name)
-	if resize != nil {
-		n.resizer = newResizer(resize, s.workload.Variants, des.Stream(s.Seed, n.name+" resize"))
-		n.resizer.sources = storedSources(s.workload.Variants, s.lastStores(), n.resizer.forbidden)
-		n.fetchesSources, n.keepsSources = resize.fromUpstream(), resize.Keep == "source"
+func (s *system) addNode(t *tier, siteName string, at *ServerSettings) *node {
+	e, n := &s.engine, &node{tier: t}
+	n.Site, _ = s.network.Find(siteName)
+	n.Engine, n.Tier, n.Index, n.ID = e, &t.rules, len(t.nodes), len(e.Nodes)
+	n.Name = t.rules.Name + "/" + s.siteName(n.Site)
+	n.Random, n.Slowdown, n.Replicas = des.Stream(s.Seed, n.Name), 1, max(at.Replicas, 1)
+	n.Profile, n.Slice = at.profile(), at.Slice
+	n.Dated = at.Cache != nil && s.workload.Dated || at.usesStaleCopies()
+	if r := at.Resize; r != nil {
+		n.resizer = newResizer(r, s.workload.Variants, des.Stream(s.Seed, n.Name+" resize"))
+		n.ResizeTime, n.KeepsSources = n.resizer.time, r.Keep == "source"
+	}
+	if at.Resize.fromUpstream() {
+		n.Sources = storedSources(s.workload.Variants, s.originStores(), n.resizer.forbidden)
 	}
 	t.nodes = append(t.nodes, n)
-	s.nodes = append(s.nodes, n)
+	e.Nodes = append(e.Nodes, &n.Node)
 	return n
 }
 
-// adopt gives a node its conduct.
-func (n *node) adopt(settings *ServerSettings) {
-	s := n.sys
-	n.conduct = settings.conduct()
-	n.dated = settings.Cache != nil && s.workload.Dated || settings.usesStaleCopies()
-	s.extended = s.extended || n.dated || n.streams || n.slice > 0 || n.lockTimeout > 0 || n.upstreamTimeout > 0
-}
-
-// measure has the recorder take on a node whose servers are built.
-func (n *node) measure(cache *CacheSettings, capacity units.Capacity) {
-	info := measure.NodeInfo{Probe: n, Name: n.name, Site: n.site, Capacity: capacity, Replicas: n.replicas}
-	info.Expires = cache != nil && cache.TTL != nil || n.dated || n.inactive > 0
-	if cache != nil {
-		info.Caches, info.Filters = true, cache.Admit != nil
-	}
-	if cache != nil && cache.TTL != nil {
-		info.TTL = new(cache.TTL.Quantile(0.999))
-	}
-	info.Streams = n.streams || n.slice > 0 || n.tier.FirstByteTimeout > 0
-	for _, s := range n.servers {
-		if s.disk != nil {
-			info.Drives += int64(s.disk.Drives())
-		}
-		if s.cores != nil {
-			info.Cores += int64(s.cores.Servers())
-		}
-		if s.workers != nil {
-			info.Workers += int64(s.workers.Servers())
-		}
-	}
-	n.tally = n.tier.tally.AddNode(info)
-}
-
 func (s *system) buildClients() {
-	t := &tier{TierSettings: TierSettings{Name: clientTier}, sys: s, clients: true}
-	shown := slices.ContainsFunc(s.Clients, func(g ClientSettings) bool { return g.Cache != nil || g.Resize != nil })
-	if shown {
-		t.TierSettings.Name = browserTier
+	s.clients = &tier{sys: s}
+	rules := &s.clients.rules
+	rules.Name = clientTier
+	if s.HasBrowserTier() {
+		rules.Name = browserTier
 	}
-	t.tally = s.recorder.AddTier(t.TierSettings.Name, shown)
-	s.tiers = []*tier{t}
+	rules.Tally = s.engine.Recorder.AddClients(rules.Name, s.HasBrowserTier())
 	for i := range s.Clients {
 		for _, site := range s.Clients[i].At {
-			s.buildClient(t, site, &s.Clients[i])
+			s.buildClient(site, &s.Clients[i])
 		}
 	}
 }
 
-func (s *system) buildClient(t *tier, site string, group *ClientSettings) {
-	n := s.addNode(t, site, group.Resize)
-	if a := group.Access; a != nil && a.Latency != nil {
-		n.accessLatency = a.Latency.Dist
+func (s *system) buildClient(site string, group *ClientSettings) {
+	settings := &ServerSettings{Cache: group.Cache, Resize: group.Resize}
+	n := s.addNode(s.clients, site, settings)
+	n.Clients = true
+	if group.Access != nil {
+		s.engine.Network.AddLastMiles(&n.Host, *group.Access)
 	}
-	if a := group.Access; a != nil && a.Bandwidth > 0 {
-		n.access = &access{sys: s, settings: *a}
-	}
-	browsers := &server{node: n, store: store.None{}}
-	n.servers = []*server{browsers}
+	server := &proxy.Server{Node: &n.Node, Store: store.None{}}
+	n.Servers = []*proxy.Server{server}
 	capacity := s.capacityOf(group.Cache, 1)
 	if group.Cache != nil {
-		settings := &ServerSettings{Cache: group.Cache}
-		n.adopt(settings)
-		plan := s.planCache(browsers, fmt.Sprint(n.name, n.index), settings, capacity)
-		browsers.store, browsers.caches = store.NewBrowsers(plan), true
-		n.browsers, _ = browsers.store.(*store.Browsers)
+		plan := s.planCache(machine{server, n}, fmt.Sprint(n.Name, n.Index), settings, capacity)
+		server.Store, server.Caches = store.NewBrowsers(plan), true
+		n.browsers, _ = server.Store.(*store.Browsers)
 	}
 	n.measure(group.Cache, capacity)
 }
 
-func (s *system) buildTier(settings *TierSettings, last bool) error {
-	t := &tier{
-		TierSettings: *settings,
-		sys:          s,
-		tally:        s.recorder.AddTier(settings.Name, true),
-		random:       des.Stream(s.Seed, settings.Name+" misdirection"),
-		backoffs:     des.Stream(s.Seed, settings.Name+" backoff"),
-		salt:         hashing.String(settings.Name),
+func (s *system) buildTier(settings *TierSettings, isOrigin bool) error {
+	t := &tier{TierSettings: *settings, sys: s, random: des.Stream(s.Seed, settings.Name+" misdirection")}
+	t.rules = proxy.Tier{
+		Name: settings.Name, Tally: s.engine.Recorder.AddTier(settings.Name), Salt: hashing.String(settings.Name),
+		Timeout: t.Timeout, FirstByteTimeout: t.FirstByteTimeout, HedgeAfter: t.HedgeAfter,
+		Retries: t.Retries, RetryBudget: t.RetryBudget,
+		Backoff: t.Backoff, Backoffs: des.Stream(s.Seed, settings.Name+" backoff"),
 	}
-	s.tiers[len(s.tiers)-1].next = t
 	s.tiers = append(s.tiers, t)
-	s.extended = s.extended || t.HedgeAfter > 0 || t.FirstByteTimeout > 0
-	s.ownLedgers = s.ownLedgers || t.Timeout > 0 || t.Retries > 0 || t.ParallelAfter > 0
+	connections := t.Connection.pool()
 	for i := range settings.At {
-		if err := s.buildNode(t, &settings.At[i], last); err != nil {
+		n, err := s.buildNode(t, &settings.At[i], isOrigin)
+		if err != nil {
 			return err
 		}
-	}
-	if !slices.ContainsFunc(t.At, func(at NodeSettings) bool { return !at.Resize.fromUpstream() }) {
-		for _, earlier := range s.tiers {
-			earlier.resizes = true
-		}
+		n.Connections = connections
 	}
 	t.remeasure()
 	if t.Collaborative {
 		t.owners = topology.NewRouter(topology.RouteSettings{Type: "consistent-hash"}, s.network, t, nil)
 	}
-	if t.Timeout > 0 {
-		t.timeouts = &timeouts{sim: &s.clock.Sim, limit: t.Timeout}
-	}
 	if t.Regions > 0 {
 		t.regions = topology.NewRing(t)
 	}
-	if t.Connection != nil {
-		t.connections = &connections{ConnectionSettings: *t.Connection}
-	}
 	return nil
 }
 
-func (s *system) buildNode(t *tier, at *NodeSettings, last bool) (err error) {
-	n := s.addNode(t, at.Site, at.Resize)
-	n.weight = weightOf(at.Weight)
-	n.adopt(&at.ServerSettings)
-	if n.dated && at.Cache.Static != nil {
-		return problem.Inputf("%s: the trace gives lifetimes, and %s", n.name, staticIsUndated)
+// pool returns a tier's connections, or nil if it has no such settings.
+func (c *ConnectionSettings) pool() *transport.Connections {
+	if c == nil {
+		return nil
 	}
-	n.replicas, n.queueLimit = max(at.Replicas, 1), s.Scale.Count(at.QueueLimit)
-	n.failureRate, n.stallRate = at.FailureRate, at.StallRate
+	forTLS := map[string]int{"1.2": 2, "1.3": 1}[c.TLS]
+	return &transport.Connections{Handshakes: 1 + forTLS, KeepAlive: c.KeepAlive, InitialWindow: c.InitialWindow}
+}
+
+func (s *system) buildNode(t *tier, at *NodeSettings, isOrigin bool) (n *node, err error) {
+	n = s.addNode(t, at.Site, &at.ServerSettings)
+	if n.Dated && at.Cache.Static != nil {
+		return nil, problem.Inputf("%s: the trace gives lifetimes, and %s", n.Name, staticIsUndated)
+	}
+	n.weight, n.QueueLimit = weightOf(at.Weight), s.Scale.Count(at.QueueLimit)
+	n.FailureRate, n.StallRate = at.FailureRate, at.StallRate
 	if at.Prefetch != nil {
 		s.prefetchers = append(s.prefetchers, n)
 	}
+	if t.Collaborative {
+		n.Peers = peers{t}
+	}
 	capacity := s.capacityOf(at.Cache, s.Scale)
 	for i := range max(at.Servers, 1) {
-		name := fmt.Sprint(n.name, " server ", i)
+		name := fmt.Sprint(n.Name, " server ", i)
 		server := s.addServer(n, name, &at.ServerSettings)
-		if last {
-			server.store = store.NewOrigin(s.workload, n.sourceOf)
+		if isOrigin {
+			n.Origin, server.Store = proxy.Simulated{}, store.NewOrigin(s.workload, n.SourceOf)
 		} else if at.Cache != nil {
-			server.caches = true
-			server.store, server.prefetcher, err = store.New(s.planCache(server, name, &at.ServerSettings, capacity))
+			server.Caches = true
+			plan := s.planCache(machine{server, n}, name, &at.ServerSettings, capacity)
+			server.Store, server.Prefetcher, err = store.New(plan)
 		}
 		if err != nil {
-			return fmt.Errorf("%s: %w", n.name, err)
+			return nil, fmt.Errorf("%s: %w", n.Name, err)
 		}
 	}
 	n.measure(at.Cache, capacity)
-	return nil
+	return n, nil
 }
 
 // addServer adds a server that holds nothing yet.
-func (s *system) addServer(n *node, name string, settings *ServerSettings) *server {
-	server := &server{node: n, store: store.None{}}
-	server.parallel = cmp.Or(settings.Background, 8)
+func (s *system) addServer(n *node, name string, settings *ServerSettings) *proxy.Server {
+	server := &proxy.Server{Node: &n.Node, Store: store.None{}, Parallel: cmp.Or(settings.Background, 8)}
 	if settings.Disk != nil {
-		server.disk = disks.New(*settings.Disk, s.Scale, des.Stream(s.Seed, name+" disk"))
-		for i := 0; i < server.disk.Drives() && server.disk.Queue(i) != nil; i++ {
-			server.drives = append(server.drives, newStation(server.disk.Queue(i)))
+		server.Disk = disks.New(*settings.Disk, s.Scale, des.Stream(s.Seed, name+" disk"))
+		for i := 0; i < server.Disk.Drives() && server.Disk.Queue(i) != nil; i++ {
+			server.Drives = append(server.Drives, proxy.NewStation(server.Disk.Queue(i)))
 		}
 	}
 	if settings.Resize != nil {
-		server.cores = newStation(des.NewQueue(int(s.Scale.Count(max(settings.Resize.Cores, 1)))))
+		server.Cores = proxy.NewStation(des.NewQueue(int(s.Scale.Count(max(settings.Resize.Cores, 1)))))
 	}
 	if w := settings.Workers; w != nil {
-		server.workers = newStation(des.NewQueue(int(s.Scale.Count(max(w.Count, 1)))))
-		server.workTime, server.workRandom = w.Time, des.Stream(s.Seed, name+" workers")
+		random := des.Stream(s.Seed, name+" workers")
+		server.Workers = proxy.NewStation(des.NewQueue(int(s.Scale.Count(max(w.Count, 1)))))
+		server.WorkTime = func() time.Duration { return w.Time.Draw(random) }
 	}
-	n.servers = append(n.servers, server)
+	n.Servers = append(n.Servers, server)
 	return server
 }
 
@@ -281,7 +283,7 @@ func (s *system) capacityOf(c *CacheSettings, scale units.Scale) units.Capacity 
 }
 
 // planCache describes a server's part of its node's cache.
-func (s *system) planCache(server *server, name string, at *ServerSettings, capacity units.Capacity) *store.Plan {
+func (s *system) planCache(server machine, name string, at *ServerSettings, capacity units.Capacity) *store.Plan {
 	n := server.node
 	plan := &store.Plan{
 		Settings:      *at.Cache.forStore(),
@@ -289,18 +291,18 @@ func (s *system) planCache(server *server, name string, at *ServerSettings, capa
 		Room:          policies.Unlimited,
 		LargestSource: n.resizer.largestSource(),
 		Forbidden:     n.resizer.forbiddenPairs(),
-		Dated:         n.dated,
-		Live:          s.isLive && !n.tier.clients,
-		PartialPurges: !n.tier.clients && (s.isDriven || slices.ContainsFunc(s.Events, EventSettings.isPartialPurge)),
+		Dated:         n.Dated,
+		Live:          s.isLive && !n.Clients,
+		PartialPurges: !n.Clients && (s.isDriven || slices.ContainsFunc(s.Events, EventSettings.isPartialPurge)),
 		Workload:      s.workload,
 		Scale:         s.Scale,
-		Clock:         &s.clock,
+		Clock:         &s.engine.Clock,
 		Random:        des.Stream(s.Seed, name+" cache"),
 		Server:        server,
-		Stats:         &n.tier.tally.Stores,
+		Stats:         &n.Tier.Tally.Stores,
 	}
-	plan.Inactive = n.inactive
-	if n.tier.clients {
+	plan.Inactive = n.Inactive
+	if n.Clients {
 		plan.Scale = 1
 	}
 	if capacity.Measure != 0 {

@@ -93,7 +93,7 @@ func (c *checker) checkClients(root problem.Scope) (sites []topology.SiteID) {
 
 // checkTier returns the sites that ask the next tier.
 func (c *checker) checkTier(i int, askers []topology.SiteID, at problem.Scope) []topology.SiteID {
-	t, last := &c.Tiers[i], i == len(c.Tiers)-1
+	t, last := &c.Tiers[i], c.IsOrigin(i)
 	switch name := strings.ToLower(t.Name); {
 	case name == browserTier || name == clientTier:
 		at.At("name").

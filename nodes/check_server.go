@@ -46,9 +46,9 @@ func (c *checker) checkServer(t *TierSettings, s *ServerSettings, last bool, at 
 		"a stalled request would wait for ever; give the tier a timeout")
 	refuse(at, "coalesce", last && s.Coalesce != nil && *s.Coalesce,
 		"the last tier fetches nothing, so it has nothing to coalesce")
-	refuse(at, "coalesce", c.layered && s.Cache == nil && s.conduct().coalesces,
+	refuse(at, "coalesce", c.layered && s.Cache == nil && s.profile().Coalesces,
 		"requests for layers can be coalesced only at a cache")
-	refuse(at, "poll", s.Poll > 0 && !s.conduct().coalesces, "poll needs coalescing")
+	refuse(at, "poll", s.Poll > 0 && !s.profile().Coalesces, "poll needs coalescing")
 	refuse(at, "prefetch", s.Prefetch != nil && s.Cache == nil, "prefetching needs a cache to fill")
 	c.checkDelivery(s, at)
 	switch {

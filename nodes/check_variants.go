@@ -14,7 +14,7 @@ func (s *Settings) checkVariants(variants []workloads.Variant, root problem.Scop
 	if len(s.Tiers) == 0 {
 		return
 	}
-	stores, at := s.lastStores(), root.Item("tiers", len(s.Tiers)-1)
+	stores, at := s.originStores(), root.Item("tiers", len(s.Tiers)-1)
 	resizes := true // whether some level makes unstored variants at all of its nodes
 	for i, group := range s.Clients {
 		group.Resize.checkVariants(variants, stores, root.Item("clients", i).At("resize"))
@@ -46,8 +46,8 @@ func (s *Settings) checkVariants(variants []workloads.Variant, root problem.Scop
 	}
 }
 
-// lastStores names the variants that the last tier holds, unless it holds them all.
-func (s *Settings) lastStores() []string { return s.Tiers[len(s.Tiers)-1].Stores }
+// originStores names the variants that the origin holds, unless it holds them all.
+func (s *Settings) originStores() []string { return s.Tiers[len(s.Tiers)-1].Stores }
 
 // storedSources gives, for each variant, itself if it is stored, or else the nearest
 // larger one that is stored and that it can be made from, or -1.

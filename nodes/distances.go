@@ -17,7 +17,7 @@ type distances struct {
 func (t *tier) forgetDistances() {
 	t.distances, t.nodeAt = make([]distances, len(t.sys.network.Sites)), map[topology.SiteID]int{}
 	for i, n := range t.nodes {
-		t.nodeAt[n.site] = i
+		t.nodeAt[n.Site] = i
 	}
 }
 
@@ -27,9 +27,9 @@ func (t *tier) Closest(from topology.SiteID) int {
 	if !d.searched {
 		d.searched, d.closest = true, topology.NoNode
 		hasNode := func(site topology.SiteID) bool { _, ok := t.nodeAt[site]; return ok }
-		if site, ok := t.sys.paths.Closest(from, hasNode); ok {
+		if site, ok := t.sys.engine.Network.Paths.Closest(from, hasNode); ok {
 			d.closest = t.nodeAt[site]
-			d.toClosest, _ = t.sys.paths.Latency(from, site)
+			d.toClosest, _ = t.sys.engine.Network.Paths.Latency(from, site)
 		}
 	}
 	return d.closest
@@ -43,7 +43,7 @@ func (t *tier) Latency(from topology.SiteID, node int) time.Duration {
 		}
 		d.toAll = make([]time.Duration, len(t.nodes))
 		for i, n := range t.nodes {
-			latency, ok := t.sys.paths.Latency(from, n.site)
+			latency, ok := t.sys.engine.Network.Paths.Latency(from, n.Site)
 			d.toAll[i] = latency
 			if !ok {
 				d.toAll[i] = -1

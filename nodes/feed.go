@@ -7,15 +7,18 @@ import (
 	"github.com/cachescape/cachescape/workloads"
 )
 
-// feed passes the workload to consume until that returns false. Unless told to keep
-// to one core, it generates or decodes on another, a few batches ahead. A program's
-// own source stays on this one, where it may share state with an observer.
-func (s *system) feed(consume func(*workloads.Request) bool) error {
-	if s.workload.Supplied && s.workload.Trace == nil {
-		return s.workload.Each(s.ctx, consume)
-	}
-	if s.OneCore {
-		return s.feedHere(consume)
+// groupSize is how many requests have their memory fetched together.
+const groupSize = 32
+
+// feed passes the workload to consume, in groups, until that returns false. Unless told to keep
+// to one core, it generates or decodes on another, a few batches ahead. A program's own source stays on
+// this one, and in step, since it may share state with an observer.
+func (s *system) feed(consume func([]workloads.Request) bool) error {
+	switch {
+	case s.workload.Supplied && s.workload.Trace == nil:
+		return s.feedHere(1, consume)
+	case s.OneCore:
+		return s.feedHere(groupSize, consume)
 	}
 	const batches, batchSize = 4, 4096
 	full, empty := make(chan []workloads.Request, batches), make(chan []workloads.Request, batches)
@@ -41,7 +44,7 @@ func (s *system) feed(consume func(*workloads.Request) bool) error {
 		if !wanted {
 			continue
 		}
-		wanted = s.consumeBatch(batch, near, consume)
+		wanted = consumeBatch(batch, near, consume)
 		if wanted {
 			empty <- batch[:0]
 		} else {
@@ -53,59 +56,46 @@ func (s *system) feed(consume func(*workloads.Request) bool) error {
 
 // consumeBatch copies requests out a few at a time. They lie in the other core's cache,
 // and the loads of a copy overlap, where those of one request after another would not.
-func (s *system) consumeBatch(batch, near []workloads.Request, consume func(*workloads.Request) bool) bool {
+func consumeBatch(batch, near []workloads.Request, consume func([]workloads.Request) bool) bool {
 	for group := range slices.Chunk(batch, len(near)) {
-		if !s.consumeGroup(near[:copy(near, group)], consume) {
+		if !consume(near[:copy(near, group)]) {
 			return false
 		}
 	}
 	return true
 }
 
-// groupSize is how many requests have their memory fetched together.
-const groupSize = 32
-
-func (s *system) feedHere(consume func(*workloads.Request) bool) error {
-	group, wanted := make([]workloads.Request, 0, groupSize), true
+func (s *system) feedHere(size int, consume func([]workloads.Request) bool) error {
+	group, wanted := make([]workloads.Request, 0, size), true
 	err := s.workload.Each(s.ctx, func(r *workloads.Request) bool {
 		group = append(group, *r)
-		if len(group) == groupSize {
-			wanted, group = s.consumeGroup(group, consume), group[:0]
+		if len(group) == size {
+			wanted, group = consume(group), group[:0]
 		}
 		return wanted
 	})
-	s.consumeGroup(group, consume)
+	consume(group)
 	return err
-}
-
-func (s *system) consumeGroup(group []workloads.Request, consume func(*workloads.Request) bool) bool {
-	s.expect(group)
-	for i := range group {
-		if !consume(&group[i]) {
-			return false
-		}
-	}
-	return true
 }
 
 // expect starts to fetch what is kept for each of some requests' clients. With many clients
 // that is never in the processor's cache, and waiting for all of it takes little longer than for one.
 func (s *system) expect(group []workloads.Request) {
-	clients, first := s.tiers[0].nodes, s.tiers[1]
+	clients := s.clients.nodes
 	for i := range group {
 		r := &group[i]
 		if r.Upload {
 			continue
 		}
 		n := clients[r.Home]
+		n.Expect(r.Client)
 		if n.browsers != nil {
 			n.browsers.ExpectClient(r.Client)
 		}
-		if n.access != nil {
-			n.access.miles.Expect(uint64(r.Client))
-		}
-		if first.Route.DNS > 0 {
-			compact.Prefetch(first.answers.At(s.askerOf(r.Client)))
+	}
+	for _, t := range s.entries {
+		for i := 0; t.Route.DNS > 0 && i < len(group); i++ {
+			compact.Prefetch(t.answers.At(s.askerOf(group[i].Client)))
 		}
 	}
 	for i := range group {

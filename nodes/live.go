@@ -9,6 +9,7 @@ import (
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/nodes/internal/clock"
 	"github.com/cachescape/cachescape/nodes/internal/job"
+	"github.com/cachescape/cachescape/nodes/internal/proxy"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/workloads"
@@ -41,8 +42,8 @@ func StartLive(
 		return nil, err
 	}
 	e.sys = e.sim.sys
-	for home, n := range e.sys.tiers[0].nodes {
-		if site := e.sys.siteName(n.site); !slices.Contains(e.sites, site) {
+	for home, n := range e.sys.clients.nodes {
+		if site := e.sys.siteName(n.Site); !slices.Contains(e.sites, site) {
 			e.sites, e.homes = append(e.sites, site), append(e.homes, int32(home))
 		}
 	}
@@ -77,22 +78,22 @@ func (e *liveEngine) Background(ctx context.Context, yield func(time.Duration, *
 	return w.Each(ctx, func(r *workloads.Request) bool { return yield(w.Speed.Run(r.Time), r) })
 }
 
-func (e *liveEngine) Now() time.Duration { return e.sys.clock.Now() }
+func (e *liveEngine) Now() time.Duration { return e.sys.engine.Clock.Now() }
 
-func (e *liveEngine) Next() time.Duration { return e.sys.clock.Next() }
+func (e *liveEngine) Next() time.Duration { return e.sys.engine.Clock.Next() }
 
 func (e *liveEngine) Advance(to time.Duration) error {
 	e.sys.advance(to)
-	return e.sys.err
+	return e.sys.engine.Err
 }
 
 func (e *liveEngine) At(when time.Duration, do func()) {
-	e.sys.clock.After(max(when-e.sys.clock.Now(), 0), clock.Action(do), 0)
+	e.sys.engine.Clock.After(max(when-e.sys.engine.Clock.Now(), 0), clock.Action(do), 0)
 }
 
 func (e *liveEngine) Issue(r live.Request, exchange live.Exchange) {
 	request := workloads.Request{
-		Time:     e.sys.clock.Calendar(),
+		Time:     e.sys.engine.Clock.Calendar(),
 		Uploaded: workloads.NeverUploaded,
 		Photo:    r.Photo,
 		Size:     1,
@@ -101,9 +102,7 @@ func (e *liveEngine) Issue(r live.Request, exchange live.Exchange) {
 		Variant:  e.wholeVariant(),
 		Class:    r.Class,
 	}
-	c := e.sys.newRequest(&request, e.sim.number(&request))
-	c.real = &realRequest{exchange, r.Caching}
-	e.sys.begin(c)
+	e.sys.clientOf(&request).IssueReal(&request, e.sim.number(&request), r.Caching, exchange)
 }
 
 // wholeVariant is the one that real requests ask for. It is always stored, and never resized.
@@ -116,29 +115,31 @@ func (e *liveEngine) Apply(event EventSettings) error {
 	return e.sim.Apply(event)
 }
 
-func (e *liveEngine) Drop(photo uint64) {
-	j := &job.Job{Request: workloads.Request{Photo: photo}}
+func (e *liveEngine) Drop(id uint64) {
+	j := &job.Job{Request: workloads.Request{Photo: id}}
 	for _, n := range e.servingNodes() {
-		if s := n.serverFor(photo); s.caches {
-			s.store.Dated(j).Drop(j.Key(e.wholeVariant()))
+		if s := n.ServerFor(id); s.Caches {
+			s.Store.Dated(j).Drop(j.Key(e.wholeVariant()))
 		}
 	}
 }
 
-func (e *liveEngine) servingNodes() []*node { return e.sys.nodes[len(e.sys.tiers[0].nodes):] }
+func (e *liveEngine) servingNodes() []*proxy.Node {
+	return e.sys.engine.Nodes[len(e.sys.clients.nodes):]
+}
 
 func (e *liveEngine) Nodes() (all []live.Node) {
 	for _, n := range e.servingNodes() {
-		state := live.Node{Name: n.name, Inside: n.inside, Caches: n.tally.Caches, Fill: n.tally.Fill(),
-			Down: n.down > 0}
-		state.Requests, state.Hits = n.tally.Progress()
+		state := live.Node{Name: n.Name, Inside: n.Inside, Caches: n.Tally.Caches, Fill: n.Tally.Fill(),
+			Down: n.Down > 0}
+		state.Requests, state.Hits = n.Tally.Progress()
 		all = append(all, state)
 	}
 	return all
 }
 
 func (e *liveEngine) SoFar() (results.Run, error) {
-	r, err := e.sys.recorder.SoFar(e.sys.resources)
+	r, err := e.sys.engine.Recorder.SoFar()
 	if err != nil {
 		return results.Run{}, err
 	}

@@ -1,146 +1,106 @@
 package nodes
 
 import (
-	"math/rand/v2"
-	"slices"
+	"cmp"
 	"time"
 
-	"github.com/cachescape/cachescape/disks"
-	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/httpcache"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
+	"github.com/cachescape/cachescape/nodes/internal/proxy"
 	"github.com/cachescape/cachescape/nodes/internal/store"
-	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
 )
 
-// A node is a tier at a site. The clients of a group at one site are a node too.
+// A node is a [proxy.Node], with what routers and events know of it. It is the [measure.Probe] of its tally.
 type node struct {
-	// What every request reads comes first, to share cache lines.
-	tier                   *tier
-	tally                  *measure.Node
-	servers                []*server
-	inside                 int64 // requests that it holds now
-	load                   int   // requests sent to it and not answered
-	down                   int   // events in force that stop it
-	queueLimit             int64
-	failureRate, stallRate units.Fraction
-	usual                  *route          // of every first attempt, where the router has no choice
-	settledAt              int             // the system's changes when usual was last worked out, plus one
-	access                 *access         // clients with a limited last mile
-	browsers               *store.Browsers // clients with caches, unless a future watches those
-	index                  int             // in the tier
-	dated                  bool            // whether its cache keeps each copy's dates
-	fetchesSources         bool            // whether it fetches or reads stored variants, and makes the others
-	keepsSources           bool            // whether it caches those, instead of what it makes of them
-	conduct
-
-	sys           *system
-	id            int // in the system
-	name          string
-	site          topology.SiteID
-	weight        float64
-	random        *rand.Rand
-	routes        compact.Map[*route] // by the other end's id
-	resizer       *resizer
-	replicas      int64
-	accessLatency units.Dist[time.Duration]
-
-	fetchBudget, relayBudget budget
-
-	epoch    uint32 // how often it has crashed
-	health   *detector[int]
-	shunned  int // events in force that keep routers off it
-	slowdown float64
+	proxy.Node
+	tier      *tier
+	browsers  *store.Browsers // of clients with caches, unless a future watches those
+	resizer   *resizer
+	weight    float64
+	setHealth func(down int) // tells routers, after a while; nil until an event takes it down
+	shunned   int            // events in force that keep routers off it
 }
 
-// sourceOf returns the variant that the node fetches or reads to answer for one.
-func (n *node) sourceOf(variant uint8) uint8 {
-	if n.fetchesSources {
-		return uint8(n.resizer.sources[variant])
+// profile returns that of the server that the settings are like, with their own keys in place of its defaults.
+func (s *ServerSettings) profile() httpcache.Profile {
+	p := httpcache.Like(s.Like)
+	p.Coalesces = *cmp.Or(s.Coalesce, new(p.Coalesces && s.Cache != nil))
+	p.Streams = *cmp.Or(s.Stream, &p.Streams)
+	p.Poll = cmp.Or(s.Poll, p.Poll)
+	if s.Cache == nil {
+		p.ReportsAge = httpcache.ExactAge // it passes on what it was told
+		p.Inactive = 0
+		return p
 	}
-	return variant
-}
-
-// A server is one machine of a node. It is the [store.Server] that its store sees.
-type server struct {
-	node       *node
-	store      store.Store
-	caches     bool             // whether the store takes what is fetched
-	prefetcher store.Prefetcher // may be nil
-	disk       *disks.Disk
-	drives     []*station // nil if nothing queues
-	cores      *station
-	workers    *station
-	workTime   *units.Dist[time.Duration]
-	workRandom *rand.Rand
-	flights    compact.Map[*call] // each object that is on its way, and who is fetching it
-	background
-}
-
-func (n *node) serverFor(photo uint64) *server {
-	if len(n.servers) == 1 {
-		return n.servers[0]
+	p.HonoursAge = *cmp.Or(s.Cache.HonourAge, &p.HonoursAge)
+	p.Inactive = cmp.Or(s.Cache.Inactive, p.Inactive)
+	p.Grace = *cmp.Or(s.Cache.Grace, &p.Grace)
+	p.Revalidates = *cmp.Or(s.Cache.Revalidate, &p.Revalidates)
+	if s.Cache.Revalidate != nil && p.Revalidates {
+		p.Retention = httpcache.Never
 	}
-	return n.servers[hashing.Below(hashing.Mix(photo^n.tier.Salt()), len(n.servers))]
+	return p
 }
 
-// access books a read or a write of what the call has in hand.
-func (c *call) access(replica int) (wait, service time.Duration) {
-	s, now, object := c.server, c.now(), uint64(c.Key(c.variant))
-	wait, service = s.disk.Access(now, object, replica, c.Bytes)
-	if len(s.drives) == 1 {
-		s.drives[0].Gauge.Add(now, service)
-	} else if s.drives != nil {
-		s.drives[s.disk.DriveOf(object, replica)].Gauge.Add(now, service)
+// usesStaleCopies reports whether a cache's own ttl needs each copy's dates kept.
+func (s *ServerSettings) usesStaleCopies() bool {
+	p := s.profile()
+	return s.Cache != nil && s.Cache.TTL != nil && (p.Revalidates || p.Grace > 0 || p.Retention > 0)
+}
+
+// measure has the recorder take on a node whose servers are built.
+func (n *node) measure(cache *CacheSettings, capacity units.Capacity) {
+	info := measure.NodeInfo{Probe: n, Name: n.Name, Site: n.Site, Capacity: capacity, Replicas: n.Replicas}
+	info.Expires = cache != nil && cache.TTL != nil || n.Dated || n.Inactive > 0
+	if cache != nil {
+		info.Caches, info.Filters = true, cache.Admit != nil
 	}
-	return wait, service
-}
-
-// stretchQueues makes the work left at a server take ratio times as long.
-func (s *server) stretchQueues(ratio float64) {
-	now := s.node.sys.clock.Now()
-	for _, q := range append(slices.Clip(s.drives), s.cores, s.workers) {
-		if q != nil {
-			q.Stretch(now, ratio)
-			q.Gauge.Stretch(now, ratio)
+	if cache != nil && cache.TTL != nil {
+		info.TTL = new(cache.TTL.Quantile(0.999))
+	}
+	info.Streams = n.Streams || n.Slice > 0 || n.Tier.FirstByteTimeout > 0
+	for _, s := range n.Servers {
+		if s.Disk != nil {
+			info.Drives += int64(s.Disk.Drives())
+		}
+		if s.Cores != nil {
+			info.Cores += int64(s.Cores.Servers())
+		}
+		if s.Workers != nil {
+			info.Workers += int64(s.Workers.Servers())
 		}
 	}
+	n.Tally = n.Tier.Tally.AddNode(info)
 }
-
-func (n *node) happens(chance units.Fraction) bool {
-	return chance > 0 && n.random.Float64() < float64(chance)
-}
-
-// The next three make a node a [measure.Probe].
 
 func (n *node) Busy() (busy measure.Busy) {
-	now, servers := n.sys.clock.Now(), time.Duration(len(n.servers))
-	for _, s := range n.servers {
-		if s.disk != nil {
-			mean, _, _ := s.disk.Load(now)
+	now, servers := n.Engine.Clock.Now(), time.Duration(len(n.Servers))
+	for _, s := range n.Servers {
+		if s.Disk != nil {
+			mean, _, _ := s.Disk.Load(now)
 			busy.Disk += mean / servers
 		}
-		if s.cores != nil {
-			busy.Cores += s.cores.Busy(now) / servers
+		if s.Cores != nil {
+			busy.Cores += s.Cores.Busy(now) / servers
 		}
-		if s.workers != nil {
-			busy.Workers += s.workers.Busy(now) / servers
+		if s.Workers != nil {
+			busy.Workers += s.Workers.Busy(now) / servers
 		}
 	}
 	return busy
 }
 
 func (n *node) Contents(at time.Duration) (held store.Contents) {
-	for _, s := range n.servers {
-		held.Add(s.store.Contents(at))
+	for _, s := range n.Servers {
+		held.Add(s.Store.Contents(at))
 	}
 	return held
 }
 
 func (n *node) Audit(at time.Duration) (total units.Bytes, err error) {
-	for _, s := range n.servers {
-		bytes, err := s.store.Audit(at)
+	for _, s := range n.Servers {
+		bytes, err := s.Store.Audit(at)
 		if err != nil {
 			return 0, err
 		}

@@ -17,7 +17,6 @@ type resizer struct {
 	base      units.Dist[time.Duration]
 	extra     [][]time.Duration // by source and then target
 	forbidden store.Pairs
-	sources   []int // for each variant, the stored one that it is made from here
 	random    *rand.Rand
 }
 
@@ -41,8 +40,8 @@ func newResizer(r *ResizeSettings, variants []workloads.Variant, random *rand.Ra
 	return z
 }
 
-func (r *resizer) time(from, to uint8, slowdown float64) time.Duration {
-	return quantity.Delay(float64(r.base.Draw(r.random)+r.extra[from][to]) * slowdown)
+func (r *resizer) time(from, to uint8) time.Duration {
+	return r.base.Draw(r.random) + r.extra[from][to]
 }
 
 // largestSource returns the largest cached variant that others can be made from. A nil

@@ -43,11 +43,12 @@ func Simulate(
 			return nil, err
 		}
 		if sys.recordingTier == nil {
-			sys.recorder.Watch(o.Spans, sys.resources)
+			sys.engine.Recorder.Watch(o.Spans)
 		}
 		sim := &Simulation{sys: sys}
-		if err := sim.play(); err != nil {
-			return nil, err
+		err = sys.feed(sim.play)
+		if err != nil || sys.engine.Err != nil {
+			return nil, cmp.Or(sys.engine.Err, err)
 		}
 		if sys.recordingTier == nil {
 			return sim.Finish()
@@ -61,16 +62,19 @@ func Simulate(
 	}
 }
 
-// play submits the workload's own requests, each at its time.
-func (m *Simulation) play() error {
-	err := m.sys.feed(func(r *workloads.Request) bool {
-		if m.Advance(r.Time) != nil {
-			return false
+// play makes a group of the workload's own requests, each at its time, and reports whether the run goes on.
+func (m *Simulation) play(group []workloads.Request) bool {
+	s := m.sys
+	s.expect(group)
+	for i := range group {
+		r := &group[i]
+		s.advance(s.workload.Speed.Run(r.Time))
+		if s.engine.Err != nil {
+			break
 		}
 		m.deliver(r, m.number(r))
-		return m.sys.err == nil
-	})
-	return cmp.Or(m.sys.err, err)
+	}
+	return s.engine.Err == nil
 }
 
 // Start returns a simulation of checked settings at time 0. The workload describes the
@@ -93,23 +97,22 @@ func (b blueprint) start() (*Simulation, error) {
 	}
 	if sys.recordingTier != nil {
 		return nil, problem.Inputf("tier %s must know the requests to come, so it cannot be in a driven simulation",
-			sys.recordingTier.TierSettings.Name)
+			sys.recordingTier.rules.Name)
 	}
-	sys.ownLedgers = true // any node may yet be taken down
 	return &Simulation{sys: sys}, nil
 }
 
 var errDrivenCrowd = problem.Inputf("a driven simulation has no crowd events; make the crowd's requests instead")
 
 // Now returns the time that the simulation has reached.
-func (m *Simulation) Now() time.Duration { return m.sys.clock.Calendar() }
+func (m *Simulation) Now() time.Duration { return m.sys.engine.Clock.Calendar() }
 
 // check reports why the simulation can take nothing for a time.
 func (m *Simulation) check(at time.Duration) error {
-	clock := &m.sys.clock
+	clock := &m.sys.engine.Clock
 	switch {
-	case m.sys.err != nil:
-		return m.sys.err
+	case m.sys.engine.Err != nil:
+		return m.sys.engine.Err
 	case m.finished:
 		return ErrFinished
 	case at < m.Now() && clock.Speed.Run(at) < clock.Now(): // either alone may be rounding
@@ -128,7 +131,7 @@ func (m *Simulation) Submit(r *workloads.Request) (int64, error) {
 	}
 	number, later := m.number(r), *r
 	m.waiting++
-	m.sys.clock.At(r.Time, clock.Action(func() {
+	m.sys.engine.Clock.At(r.Time, clock.Action(func() {
 		m.waiting--
 		m.deliver(&later, number)
 	}))
@@ -149,7 +152,7 @@ func (m *Simulation) deliver(r *workloads.Request, number int64) {
 	if r.Upload {
 		m.sys.upload(r)
 	} else {
-		m.sys.issue(r, number)
+		m.sys.clientOf(r).Issue(r, number)
 	}
 	m.sys.interruptedNowAndThen()
 }
@@ -174,16 +177,16 @@ func (m *Simulation) Advance(to time.Duration) error {
 	if err := m.enter(); err != nil {
 		return err
 	}
-	m.sys.advance(m.sys.clock.Speed.Run(to))
+	m.sys.advance(m.sys.engine.Clock.Speed.Run(to))
 	m.running = false
-	return m.sys.err
+	return m.sys.engine.Err
 }
 
 // enter marks the simulation as running, if it may run.
 func (m *Simulation) enter() error {
 	switch {
-	case m.sys.err != nil:
-		return m.sys.err
+	case m.sys.engine.Err != nil:
+		return m.sys.engine.Err
 	case m.running:
 		return errReentered
 	case m.finished:
@@ -210,5 +213,5 @@ func (m *Simulation) drain() error {
 	m.sys.advanceWhile(func() bool { return m.waiting > 0 })
 	m.sys.drain()
 	m.running = false
-	return m.sys.err
+	return m.sys.engine.Err
 }

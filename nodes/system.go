@@ -3,82 +3,93 @@ package nodes
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"time"
 
 	"github.com/cachescape/cachescape/des"
-	"github.com/cachescape/cachescape/disks"
-	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/quantity"
-	"github.com/cachescape/cachescape/nodes/internal/clock"
 	"github.com/cachescape/cachescape/nodes/internal/job"
-	"github.com/cachescape/cachescape/nodes/internal/maxmin"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
+	"github.com/cachescape/cachescape/nodes/internal/proxy"
+	"github.com/cachescape/cachescape/nodes/internal/transport"
 	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
+	"github.com/cachescape/cachescape/workloads"
 )
 
-var (
-	errBadRouter = errors.New("a router picked a node that cannot be used")
-	errOverflow  = errors.New("a delay ran past the end of the clock, at 146 years")
-)
+var errOverflow = errors.New("a delay ran past the end of the clock, at 146 years")
 
 // A system is one pass of a simulation.
 type system struct {
 	blueprint
-	recorder     *measure.Recorder
 	sources      []int // for each variant, the stored one that it is made from
-	ram          *disks.Disk
-	firstPart    job.Part
 	warmRequests int64
 	warmTime     time.Duration // on the calendar
 
-	tiers         []*tier // the clients' level first
-	nodes         []*node
+	clients       *tier
+	tiers         []*tier // as in the settings
+	entries       []*tier // those that clients ask
 	prefetchers   []*node
 	recordingTier *tier // whose future this pass is for, if any
-	placeDown     bool
-	// ownLedgers is set if any attempt can be abandoned or made again. Otherwise all the
-	// calls of a request write in one.
-	ownLedgers bool
-	// extended is set if any feature is in use that needs a call's extras or timers.
-	extended bool
-	trims    bool // whether every answer is cut to what its asker takes
 
-	paths      *topology.Paths
-	wires      map[[2]topology.SiteID]*wire
-	allWires   []*wire
-	allPaths   []*path
-	routes     []*route
-	jitter     *rand.Rand
-	fair       *maxmin.Network  // nil unless links are shared max-min
-	fairLinks  []*maxmin.Link   // for the answer being sent
-	events     []*EventSettings // all that have been scheduled
-	linkEvents bool
-	changes    int // to what routers know of nodes and paths
+	events   []*EventSettings // all that have been scheduled
+	troubled map[*transport.Wire]*troubledLink
+	polls    uint
 
-	calls       compact.Pool[call]
-	allCalls    []*call // live or not
-	live        int
-	retriesOwed int64
-	keptMiles   int
-	polls       uint
-	err         error
-
-	clock clock.Clock // last, since its event queue is large
+	engine proxy.Engine // last, since it is large
 }
 
 func (s *system) siteName(site topology.SiteID) string { return s.network.Sites[site].Name }
+
+// clientOf returns the node at which a request is made now. The first after the warm-up starts the measurement.
+func (s *system) clientOf(r *workloads.Request) *node {
+	e := &s.engine
+	if !e.Clock.Measuring && e.Clock.Issued >= s.warmRequests && r.Time >= s.warmTime {
+		e.Recorder.Start()
+	}
+	return s.clients.nodes[r.Home]
+}
+
+// upload tells the prefetchers of a new object. Where objects have homes, only the home's hears of it.
+func (s *system) upload(r *workloads.Request) {
+	for _, n := range s.prefetchers {
+		t, homes := n.tier, n.tier.owners
+		if homes == nil && t.Route.ByPhoto() {
+			homes = t.router
+		}
+		if homes == nil || homes.Pick(topology.Query{From: n.Site, Photo: r.Photo}) == n.Index {
+			n.ServerFor(r.Photo).Prefetcher.Uploaded(r)
+		}
+	}
+}
+
+// observe tells a program's observer of a client's request that has ended.
+func (s *system) observe(j *job.Job, ended *measure.Ending) {
+	e := Ending{
+		ExternalRequest: s.workload.External(&j.Request),
+		Number:          j.Number,
+		Latency:         ended.Latency,
+		FirstByte:       ended.FirstByte,
+		Failed:          ended.ServedBy == nil,
+		Measured:        j.Measured,
+	}
+	if j.Part.From > 0 { // a follow-up is later than its view
+		e.Time = s.workload.Speed.Calendar(ended.Began)
+	}
+	if !e.Failed {
+		e.Tier, e.Node, e.Received = ended.ServedBy.TierName(), ended.ServedBy.Name, ended.Stay.Bytes
+	}
+	s.Observe(e)
+}
 
 // advance fires the events that are due by a time on the run's clock, unless the run is
 // stopped first.
 func (s *system) advance(to time.Duration) {
 	if to >= des.Horizon {
-		s.stop(errOverflow)
+		s.engine.Stop(errOverflow)
 	}
-	for !s.clock.Advance(to, pollEvery) {
+	for !s.engine.Clock.Advance(to, pollEvery) {
 		if s.poll() {
 			return
 		}
@@ -88,26 +99,27 @@ func (s *system) advance(to time.Duration) {
 // advanceWhile fires events one at a time, unless the run is stopped first.
 func (s *system) advanceWhile(unfinished func() bool) {
 	for pending := true; pending && unfinished() && !s.interruptedNowAndThen(); {
-		pending = s.clock.Step(des.Horizon)
+		pending = s.engine.Clock.Step(des.Horizon)
 	}
 }
 
 // drain ends the measurement, and lets the requests in flight finish.
 func (s *system) drain() {
-	s.recorder.Stop(s.resources)
-	s.advanceWhile(func() bool { return s.live > 0 })
-	if s.clock.Overflowed() {
-		s.stop(errOverflow)
+	e := &s.engine
+	e.Recorder.Stop()
+	s.advanceWhile(func() bool { return e.InFlight() > 0 })
+	if e.Clock.Overflowed() {
+		e.Stop(errOverflow)
 	}
 }
 
 // result checks conservation and gathers the figures.
 func (s *system) result() (*results.Run, error) {
-	if err := s.audit(); err != nil {
+	if err := s.engine.Audit(); err != nil {
 		return nil, fmt.Errorf(
 			"conservation check failed, which is a fault in cachescape or in a registered policy: %w", err)
 	}
-	r, err := s.recorder.Result()
+	r, err := s.engine.Recorder.Result()
 	if err != nil {
 		return nil, err
 	}
@@ -117,29 +129,11 @@ func (s *system) result() (*results.Run, error) {
 	return r, nil
 }
 
-func (s *system) audit() error {
-	if s.live != 0 {
-		return fmt.Errorf("%d calls are left", s.live)
-	}
-	for _, n := range s.nodes {
-		if n.inside != 0 || n.load != 0 {
-			return fmt.Errorf("%s still holds %d requests, and is awaited by %d", n.name, n.inside, n.load)
-		}
-	}
-	return s.recorder.Audit()
-}
-
-func (s *system) stop(err error) {
-	if s.err == nil {
-		s.err = err
-	}
-}
-
 func (s *system) interrupted() bool {
 	if err := s.ctx.Err(); err != nil {
-		s.stop(err)
+		s.engine.Stop(err)
 	}
-	return s.err != nil
+	return s.engine.Err != nil
 }
 
 // pollEvery is how many requests, or events with no request between, pass between polls.
@@ -148,13 +142,13 @@ const pollEvery = 4096
 // interruptedNowAndThen is cheap enough to call for each request.
 func (s *system) interruptedNowAndThen() bool {
 	s.polls++
-	return s.err != nil || s.polls%pollEvery == 0 && s.poll()
+	return s.engine.Err != nil || s.polls%pollEvery == 0 && s.poll()
 }
 
 // poll reports progress, and whether the run has been stopped.
 func (s *system) poll() bool {
 	if s.Progress != nil {
-		s.Progress(min(quantity.Ratio(s.clock.Calendar(), s.workload.Length), 1))
+		s.Progress(min(quantity.Ratio(s.engine.Clock.Calendar(), s.workload.Length), 1))
 	}
 	return s.interrupted()
 }

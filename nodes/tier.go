@@ -1,40 +1,39 @@
 package nodes
 
 import (
+	"errors"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/cachescape/cachescape/des"
 	"github.com/cachescape/cachescape/internal/compact"
-	"github.com/cachescape/cachescape/nodes/internal/measure"
+	"github.com/cachescape/cachescape/nodes/internal/proxy"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
+	"github.com/cachescape/cachescape/workloads"
 )
 
-// A tier is a level of the hierarchy, and the [topology.Tier] that its router sees.
-type tier struct {
-	// What every request reads comes first, to share a cache line.
-	sys         *system
-	next        *tier
-	owners      topology.Router // of photos, in a collaborative tier
-	connections *connections
-	timeouts    *timeouts // nil if it has none
-	tally       *measure.Tier
-	clients     bool
+var errBadRouter = errors.New("a router picked a node that cannot be used")
 
+// A tier is a level of the hierarchy. It is the [proxy.Upstream] of the nodes that ask it, and the
+// [topology.Tier] that its router sees.
+type tier struct {
 	TierSettings
+	rules proxy.Tier
+	sys   *system
+	next  *tier // that its misses go to
+	nodes []*node
+
 	clairvoyant bool // whether any of its servers looks ahead
-	resizes     bool // whether it or a later tier makes unstored variants at all of its nodes
-	nodes       []*node
 	random      *rand.Rand
-	backoffs    *rand.Rand
 	router      topology.Router
+	owners      topology.Router // of objects, in a collaborative tier
 	regions     *topology.Ring
 	distances   []distances // by site
 	nodeAt      map[topology.SiteID]int
-	avoided     []int // by the call being routed
+	avoided     []*proxy.Node // by the fetch being routed
 	answers     compact.Array[dnsAnswer]
-	salt        uint64
+	resizes     bool // whether it or a later tier makes unstored variants at all of its nodes
 }
 
 // A dnsAnswer packs a node and, to the millisecond, when the answer expires.
@@ -43,17 +42,15 @@ type dnsAnswer uint64
 const dnsNodeBits = 20
 
 func (t *tier) Len() int                      { return len(t.nodes) }
-func (t *tier) Site(node int) topology.SiteID { return t.nodes[node].site }
-func (t *tier) Name(node int) string          { return t.sys.network.Sites[t.nodes[node].site].Name }
+func (t *tier) Site(node int) topology.SiteID { return t.nodes[node].Site }
+func (t *tier) Name(node int) string          { return t.sys.siteName(t.nodes[node].Site) }
 func (t *tier) Weight(node int) float64       { return t.nodes[node].weight }
-func (t *tier) Load(node int) int             { return t.nodes[node].load }
-
-// Salt makes the tier's hashes independent of other tiers'.
-func (t *tier) Salt() uint64 { return t.salt }
+func (t *tier) Load(node int) int             { return t.nodes[node].Load }
+func (t *tier) Salt() uint64                  { return t.rules.Salt }
 
 func (t *tier) Usable(q topology.Query, node int) bool {
 	n := t.nodes[node]
-	return n.shunned == 0 && n.weight > 0 && !slices.Contains(t.avoided, node) && t.canServe(q, node)
+	return n.shunned == 0 && n.weight > 0 && !slices.Contains(t.avoided, &n.Node) && t.canServe(q, node)
 }
 
 func (t *tier) canServe(q topology.Query, node int) bool {
@@ -72,83 +69,76 @@ func (t *tier) remeasure() {
 		router.Remeasure()
 		return
 	}
-	t.router = topology.NewRouter(t.Route, t.sys.network, t, des.Stream(t.sys.Seed, t.TierSettings.Name+" router"))
-}
-
-// pickAvoiding returns a router's choice among the nodes that have not been tried.
-func (t *tier) pickAvoiding(router topology.Router, q topology.Query, tried []int) int {
-	t.avoided = tried
-	node := router.Pick(q)
-	t.avoided = nil
-	return node
+	t.router = topology.NewRouter(t.Route, t.sys.network, t, des.Stream(t.sys.Seed, t.rules.Name+" router"))
 }
 
 // askerOf numbers clients after the nodes.
-func (s *system) askerOf(client uint32) uint32 { return uint32(len(s.nodes)) + client }
+func (s *system) askerOf(client uint32) uint32 { return uint32(len(s.engine.Nodes)) + client }
 
-func (t *tier) query(c *call) topology.Query {
-	q := topology.Query{Now: c.Time, From: c.node.site, Photo: c.Photo, Asker: uint32(c.node.id)}
-	if c.node.tier.clients {
-		q.Asker = t.sys.askerOf(c.Client)
-	}
-	return q
+// IsSettled reports whether the router has no choice for an asker.
+func (t *tier) IsSettled(asker, chosen *proxy.Node) bool {
+	isPlain := t.regions == nil && t.Misdirected == 0 && t.ParallelAfter == 0
+	return isPlain && topology.Settled(t.router, asker.Site, chosen.Index)
 }
 
-// route returns the route of a call's next attempt, or nil if no node is usable.
-func (t *tier) route(c *call) *route {
-	n, router, plain := c.node, t.router, c.attempts == 1 && c.Outcome != measure.Relayed
-	settled := n.settledAt == t.sys.changes+1
-	if plain && settled && n.usual != nil {
-		return n.usual
-	}
-	if c.Outcome == measure.Relayed {
-		router = t.owners
-	}
-	to := t.choose(c, router)
-	if to == nil {
-		return nil
-	}
-	r := t.sys.routeBetween(n, to)
-	if plain && !settled {
-		n.usual, n.settledAt = nil, t.sys.changes+1
-		if t.regions == nil && t.Misdirected == 0 && topology.Settled(router, n.site, to.index) {
-			n.usual = r
+// Choose asks the tier's router. For an old object, the next tier is asked alongside.
+func (t *tier) Choose(q proxy.Query) proxy.Choice {
+	choice := proxy.Choice{Tier: &t.rules, Node: t.choose(&q, true)}
+	if t.ParallelAfter > 0 && q.Reason == proxy.FirstAttempt {
+		j := q.Job
+		isOld := j.Uploaded != workloads.NeverUploaded && j.Time-j.Uploaded > t.ParallelAfter
+		if isOld && t.next.supplies(q.Variant) {
+			choice.Alongside = t.next.choose(&q, true)
 		}
 	}
-	return r
+	return choice
 }
 
-// choose returns the node for a call's next attempt, or nil if none is usable.
-func (t *tier) choose(c *call, router topology.Router) *node {
-	q := t.query(c)
+// peers are a collaborative tier as its own nodes' [proxy.Upstream].
+type peers struct{ *tier }
+
+func (p peers) Choose(q proxy.Query) proxy.Choice {
+	return proxy.Choice{Tier: &p.rules, Node: p.choose(&q, false)}
+}
+
+// choose returns the router's choice or else the object's owner. It is nil if no node is usable.
+func (t *tier) choose(query *proxy.Query, byRouter bool) *proxy.Node {
+	j, asker, router := query.Job, query.Asker, t.owners
+	if byRouter {
+		router = t.router
+	}
+	q := topology.Query{Now: j.Time, From: asker.Site, Photo: j.Photo, Asker: uint32(asker.ID)}
+	if asker.Clients {
+		q.Asker = t.sys.askerOf(j.Client)
+	}
 	var answer *dnsAnswer
-	isHedge := c.children[0] != nil
-	if t.Route.DNS > 0 && router == t.router && !isHedge {
+	if t.Route.DNS > 0 && byRouter && query.Reason != proxy.Hedge {
 		answer = t.answers.At(q.Asker)
 		node := int(*answer % (1 << dnsNodeBits))
-		if int64(*answer>>dnsNodeBits) > q.Now.Milliseconds() && len(c.tried) == 0 && t.canServe(q, node) {
-			return t.nodes[node]
+		if int64(*answer>>dnsNodeBits) > q.Now.Milliseconds() && len(query.Tried) == 0 && t.canServe(q, node) {
+			return &t.nodes[node].Node
 		}
 	}
-	node := t.pickAvoiding(router, q, c.tried)
-	if node == topology.NoNode && len(c.tried) > 0 {
+	t.avoided = query.Tried
+	node := router.Pick(q)
+	t.avoided = nil
+	if node == topology.NoNode && len(query.Tried) > 0 && query.Reason != proxy.Ownership {
 		node = router.Pick(q)
 	}
 	if node == topology.NoNode {
 		return nil
 	}
 	if node < 0 || node >= len(t.nodes) || !t.canServe(q, node) {
-		t.sys.stop(errBadRouter)
+		t.sys.engine.Stop(errBadRouter)
 		return nil
 	}
 	if answer != nil {
 		*answer = dnsAnswer((q.Now+t.Route.DNS).Milliseconds()<<dnsNodeBits | int64(node))
 	}
-	if t.Misdirected > 0 && c.Outcome != measure.Relayed && len(c.tried) == 0 &&
-		units.Fraction(t.random.Float64()) < t.Misdirected {
+	if t.Misdirected > 0 && byRouter && len(query.Tried) == 0 && units.Fraction(t.random.Float64()) < t.Misdirected {
 		node = t.misdirect(q, node)
 	}
-	return t.nodes[node]
+	return &t.nodes[node].Node
 }
 
 // misdirect returns any usable node but the right one, if there is another.

@@ -21,7 +21,7 @@ func (s *system) eventWarnings() (found []results.Note) {
 		path, name := fmt.Sprint("events.", i), strings.TrimSpace(kind+" "+target)
 		note := notes.New(notes.Event, path, "the event %s at %s %s", name, human.Duration(e.At), fault)
 		if isLate && i < len(s.Events) { // one that a program applied has no path
-			middle := s.clock.Speed.Calendar((s.clock.Start + s.clock.Finish) / 2)
+			middle := s.engine.Clock.Speed.Calendar((s.engine.Clock.Start + s.engine.Clock.Finish) / 2)
 			note = notes.WithChanges(note, path+".at="+human.Setting(human.RoundUp(middle)))
 		}
 		found = append(found, note)
@@ -31,12 +31,12 @@ func (s *system) eventWarnings() (found []results.Note) {
 
 // eventFault says what was wrong with an event, if anything.
 func (s *system) eventFault(e *EventSettings) (fault string, isLate bool) {
-	speed := s.clock.Speed
-	last := human.Duration(speed.Calendar(s.clock.Finish))
+	speed := s.engine.Clock.Speed
+	last := human.Duration(speed.Calendar(s.engine.Clock.Finish))
 	switch at := speed.Run(e.At); {
-	case at > s.clock.Now() || at > s.clock.Finish && e.Crowd != nil:
+	case at > s.engine.Clock.Now() || at > s.engine.Clock.Finish && e.Crowd != nil:
 		return "never happened: it falls after the run's end, at " + last, true
-	case at > s.clock.Finish:
+	case at > s.engine.Clock.Finish:
 		return "met only the requests still in flight: it falls after the last one was made, at " + last, true
 	case e.Degrade != nil && e.Factor > 1 && !s.troubledLink(e).wires[0].Limited():
 		return "has a factor that changes nothing: the link has no bandwidth; give it one under network.links", false

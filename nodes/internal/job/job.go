@@ -26,7 +26,7 @@ type Job struct {
 // an object that has no pieces, and otherwise leaves the choice to the first store.
 type Part struct{ From, To uint8 }
 
-// Key returns the key of a variant of the job's photo.
+// Key returns the key of a variant of the job's object.
 func (j *Job) Key(variant uint8) policies.Key {
 	return policies.KeyOf(j.Photo^j.rangeSalt, int(variant))
 }

@@ -51,7 +51,7 @@ func (c *classTally) count(e *Ending) {
 	}
 	c.latency.Add(e.Latency)
 	c.firstByte.Add(e.FirstByte)
-	c.bytes += e.Bytes
+	c.bytes += e.Stay.Bytes
 	c.byTier[e.ServedBy.tier.shown].answered++
 	if e.Outdated {
 		c.outdated++

@@ -44,35 +44,9 @@ type Leg struct {
 	Start, Took time.Duration
 }
 
-// A Ledger is where a job's time went.
-type Ledger struct {
-	spent [activities]time.Duration
-	legs  []Leg // of a traced job
-}
-
-// Spend adds to the time on an activity.
-func (l *Ledger) Spend(a Activity, took time.Duration) { l.spent[a] += took }
-
-// Trace adds a leg to the journey of a traced job.
-func (l *Ledger) Trace(leg Leg) {
-	if leg.Took > 0 {
-		l.legs = append(l.legs, leg)
-	}
-}
-
-// Absorb adds all of another ledger.
-func (l *Ledger) Absorb(other *Ledger) {
-	for a, took := range &other.spent {
-		l.spent[a] += took
-	}
-	l.legs = append(l.legs, other.legs...)
-}
-
-// Clear empties the ledger for reuse.
-func (l *Ledger) Clear() {
-	l.spent = [activities]time.Duration{}
-	l.legs = l.legs[:0]
-}
+// A Ledger is where a client's request has spent its time so far. It goes up with each attempt, and comes
+// back with the answer, so the time of attempts that fail or are abandoned is lost with them.
+type Ledger [activities]time.Duration
 
 type journeys struct {
 	keepSlowest, keepSampled int
@@ -114,14 +88,14 @@ func (r *Recorder) journeyOf(j *job.Job, e *Ending) results.Journey {
 		Request:   j.Number,
 		AtS:       r.clock.Speed.Calendar(e.Began).Seconds(),
 		Site:      r.siteName(e.Client.Site),
-		Bytes:     int64(cmp.Or(e.Bytes, j.Taken())),
+		Bytes:     int64(cmp.Or(e.Stay.Bytes, j.Taken())),
 		LatencyMs: quantity.Milliseconds(e.Latency),
 		Legs:      []results.Leg{},
 	}
-	legs := e.Ledger.legs
+	legs := e.Legs
 	if e.ServedBy != nil {
 		journey.ServedBy = e.ServedBy.Name
-	} else if e.Fetched { // whatever became of them, the attempts were in vain
+	} else if e.Stay.Outcome == Missed { // whatever became of them, the attempts were in vain
 		legs = []Leg{{Activity: Retrying, From: e.Client, To: e.Client, Start: e.Began, Took: e.Latency}}
 	}
 	for _, leg := range legs {

@@ -26,8 +26,8 @@ type requestLog struct {
 	out    *csv.Writer
 	stop   func(error)
 	rows   []logRow
-	first  Ticket // of rows
-	passed map[Ticket]*logRow
+	first  ticket // of rows
+	passed map[ticket]*logRow
 }
 
 const maxWaitingRows = 1_000_000
@@ -39,25 +39,25 @@ type logRow struct {
 }
 
 func newRequestLog(w io.Writer, stop func(error)) *requestLog {
-	l := &requestLog{out: csv.NewWriter(w), stop: stop, passed: map[Ticket]*logRow{}}
+	l := &requestLog{out: csv.NewWriter(w), stop: stop, passed: map[ticket]*logRow{}}
 	_ = l.out.Write(logHeader) // the writer keeps its first error, for finish
 	return l
 }
 
-func (l *requestLog) open(now time.Duration) Ticket {
+func (l *requestLog) open(now time.Duration) ticket {
 	l.rows = append(l.rows, logRow{arrived: now})
-	return l.first + Ticket(len(l.rows)-1)
+	return l.first + ticket(len(l.rows)-1)
 }
 
 func (l *requestLog) close(n *Node, j *job.Job, s *Stay) {
-	row, late := l.passed[s.Ticket]
+	row, late := l.passed[s.ticket]
 	if !late {
-		row = &l.rows[s.Ticket-l.first]
+		row = &l.rows[s.ticket-l.first]
 	}
 	row.omitted = s.Outcome == Relayed
 	row.cells = logCells(n, j, s, row.arrived)
 	if late {
-		delete(l.passed, s.Ticket)
+		delete(l.passed, s.ticket)
 		l.write(row)
 	}
 	for len(l.rows) > 0 && (l.rows[0].cells != nil || len(l.rows) > maxWaitingRows) {
@@ -80,7 +80,7 @@ func logCells(n *Node, j *job.Job, s *Stay, arrived time.Duration) []string {
 		textfile.Cell(n.tier.name),
 		textfile.Cell(n.Name),
 		strconv.FormatUint(uint64(j.Client), 10),
-		textfile.Cell(r.siteName(r.nodes[j.Home].Site)),
+		textfile.Cell(r.siteName(r.clients.nodes[j.Home].Site)),
 		strconv.FormatUint(j.Photo, 10),
 		textfile.Cell(r.workload.Variants[j.Variant].Name),
 		strconv.FormatInt(int64(j.Size), 10),

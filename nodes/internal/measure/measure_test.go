@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/internal/testkit"
 	"github.com/cachescape/cachescape/nodes/internal/clock"
 	"github.com/cachescape/cachescape/nodes/internal/job"
@@ -24,7 +25,7 @@ type halfBusy struct {
 
 func (p halfBusy) Busy() Busy { return Busy{Disk: p.clock.Now() / 2} }
 
-func noResources(func(Resource) bool) {}
+func noResources(func(saturation.Resource) bool) {}
 
 // A rig is a client and an edge, joined by one link.
 type rig struct {
@@ -37,10 +38,10 @@ type rig struct {
 func newRig(d Detail) *rig {
 	c := &clock.Clock{Speed: 1}
 	w := &workloads.Workload{Length: time.Minute, Variants: make([]workloads.Variant, 1)}
-	r := &rig{Recorder: New(c, w, []topology.Site{{Name: "home"}, {Name: "pop"}})}
+	r := &rig{Recorder: New(c, w, []topology.Site{{Name: "home"}, {Name: "pop"}}, noResources)}
 	probe := halfBusy{clock: c}
-	r.client = r.AddTier("client", false).AddNode(NodeInfo{Probe: probe, Name: "client/home"})
-	r.edge = r.AddTier("edge", true).AddNode(NodeInfo{Probe: probe, Name: "edge/pop", Site: 1})
+	r.client = r.AddClients("client", false).AddNode(NodeInfo{Probe: probe, Name: "client/home"})
+	r.edge = r.AddTier("edge").AddNode(NodeInfo{Probe: probe, Name: "edge/pop", Site: 1})
 	r.AddRoute(&r.route, r.client, r.edge)
 	r.AddPath(&r.path, []Ends{{From: 1, To: 0}})
 	r.Keep(d)
@@ -51,16 +52,16 @@ func newRig(d Detail) *rig {
 func (r *rig) tell(took time.Duration, stay Stay) {
 	j := &job.Job{Request: workloads.Request{Size: 100}, Measured: r.clock.Measuring}
 	j.Traced = r.Traces(j)
-	ending := &Ending{Client: r.client, Began: r.clock.Now(), Latency: took, Ledger: new(Ledger)}
+	ending := &Ending{Client: r.client, Stay: &stay, Began: r.clock.Now(), Latency: took, Ledger: new(Ledger)}
 	r.Began(j)
 	r.route.Asked(j)
-	stay.Ticket = r.edge.Entered(j)
+	r.edge.Entered(j, &stay)
 	r.clock.RunUntil(r.clock.Now() + took)
 	r.edge.Left(j, &stay)
 	r.edge.Delivered(j, &stay)
 	if !stay.Failed {
 		r.route.Sent(j, &r.path, j.Size)
-		ending.Ledger.Spend(Reading, took)
+		ending.Ledger[Reading] = took
 		ending.ServedBy = r.edge
 	}
 	r.Ended(j, ending)
@@ -68,7 +69,7 @@ func (r *rig) tell(took time.Duration, stay Stay) {
 
 func (r *rig) figures(t *testing.T) testkit.Figures {
 	t.Helper()
-	r.Stop(noResources)
+	r.Stop()
 	testkit.Must(t, r.Audit())
 	run, err := r.Result()
 	testkit.Must(t, err)
@@ -78,7 +79,7 @@ func (r *rig) figures(t *testing.T) testkit.Figures {
 func TestFiguresAreOfWhatFollowsTheWarmUp(t *testing.T) {
 	r := newRig(Detail{Slowest: 1})
 	r.tell(10*time.Second, Stay{Outcome: Hit})
-	r.Start(noResources)
+	r.Start()
 	r.tell(time.Second, Stay{Outcome: Hit})
 	r.tell(2*time.Second, Stay{Outcome: Missed, Held: 40})
 	r.tell(3*time.Second, Stay{Outcome: Coalesced})
@@ -99,7 +100,7 @@ func TestTheAuditFindsALostRequest(t *testing.T) {
 	j := &job.Job{Measured: true}
 	for what, lose := range map[string]func(*rig){
 		"1 requests, 0 completed":     func(r *rig) { r.Began(j) },
-		"1 requests entered edge/pop": func(r *rig) { r.edge.Entered(j) },
+		"1 requests entered edge/pop": func(r *rig) { r.edge.Entered(j, new(Stay)) },
 	} {
 		r := newRig(Detail{})
 		lose(r)
@@ -112,9 +113,9 @@ func TestTheAuditFindsALostRequest(t *testing.T) {
 func TestTheLogIsInOrderOfArrival(t *testing.T) {
 	var log strings.Builder
 	r := newRig(Detail{Log: &log})
-	r.Start(noResources)
+	r.Start()
 	slow, stay := &job.Job{Number: 7}, &Stay{Outcome: Missed}
-	stay.Ticket = r.edge.Entered(slow)
+	r.edge.Entered(slow, stay)
 	r.tell(time.Second, Stay{Outcome: Hit})
 	r.edge.Left(slow, stay)
 	r.figures(t)

@@ -71,6 +71,7 @@ type NodeInfo struct {
 // A Node counts the requests at one node.
 type Node struct {
 	recorder     *Recorder
+	watched      bool  // by a log, or for comparison with a trace
 	inside, peak int64 // requests that it holds now, and the most in this interval
 	arrived      int64
 	entered      int64           // warm-up included
@@ -132,26 +133,43 @@ func (t *Tier) AddNode(info NodeInfo) *Node {
 	return n
 }
 
-// A Ticket ties a job's arrival at a node to its departure.
-type Ticket int64
+// A ticket ties a job's arrival at a node to its departure.
+type ticket int64
 
 // Entered is told of a job's arrival.
-func (n *Node) Entered(j *job.Job) Ticket {
+func (n *Node) Entered(j *job.Job, s *Stay) {
 	n.inside++
 	n.peak = max(n.peak, n.inside)
-	if !j.Background {
-		n.entered++
+	if j.Background {
+		return
 	}
-	if j.Counts() {
+	n.entered++
+	if j.Measured {
 		n.arrived++
 	}
+	if n.watched {
+		n.showEntry(j, s)
+	}
+}
+
+func (n *Node) showEntry(j *job.Job, s *Stay) {
+	r := n.recorder
 	if o := n.tier.observer; o != nil {
-		o.entered(j, n.recorder.clock.Now())
+		o.entered(j, r.clock.Now())
 	}
-	if log := n.recorder.log; log != nil && !j.Background {
-		return log.open(n.recorder.clock.Now())
+	if r.log != nil {
+		s.ticket = r.log.open(r.clock.Now())
 	}
-	return 0
+}
+
+func (n *Node) showExit(j *job.Job, s *Stay) {
+	r := n.recorder
+	if r.log != nil {
+		r.log.close(n, j, s)
+	}
+	if o := n.tier.observer; o != nil {
+		o.left(n, j, s, r.clock.Now())
+	}
 }
 
 // A Stay is what became of a job at a node.
@@ -165,47 +183,64 @@ type Stay struct {
 	// In a miss, Held is how much of the answer was there already, and Fetched is what
 	// came from upstream.
 	Held, Fetched units.Bytes
-	Ticket        Ticket
+	ticket        ticket
+}
+
+// AddSlice takes in a slice of which so much was needed, and reports whether it decides the outcome.
+func (s *Stay) AddSlice(slice *Stay, needed units.Bytes) (decides bool) {
+	s.Fetched += slice.Fetched
+	s.InRAM = s.InRAM && slice.InRAM
+	if slice.Outcome == Hit {
+		s.Held += needed
+	}
+	isFullMiss := slice.Outcome == Missed && slice.Kind != Revalidated
+	decides = slice.Outcome > s.Outcome || isFullMiss || slice.Outcome == s.Outcome && slice.Kind == Stale
+	if decides {
+		s.Outcome, s.Kind = slice.Outcome, slice.Kind
+	}
+	return decides
 }
 
 // Left is told of a job's departure.
 func (n *Node) Left(j *job.Job, s *Stay) {
-	r := n.recorder
 	n.inside--
 	if j.Background {
 		return
 	}
 	n.ended[s.Outcome]++
-	if r.log != nil {
-		r.log.close(n, j, s)
+	if j.Measured {
+		n.outcomes[s.Outcome]++
+		if s.Outcome != Relayed && n.tier.shown >= 0 {
+			n.count(j, s)
+		}
 	}
-	if o := n.tier.observer; o != nil {
-		o.left(n, j, s, r.clock.Now())
+	if n.watched {
+		n.showExit(j, s)
 	}
-	if !j.Measured {
-		return
+}
+
+// count takes the details of a stay that the result is about.
+func (n *Node) count(j *job.Job, s *Stay) {
+	r, size := n.recorder, j.Taken()
+	if r.workload.Images.Shape != nil {
+		size = j.Wanted(r.workload)
 	}
-	n.outcomes[s.Outcome]++
-	if s.Outcome == Relayed {
-		return
+	held := s.Held
+	if s.Outcome == Hit {
+		held = size
 	}
+	n.bytes += float64(size)
+	n.hitBytes += float64(held)
 	if s.Kind != Ordinary && s.Outcome == outcomeOf[s.Kind] {
 		n.kinds[s.Kind]++
-	}
-	if r.classes != nil && n.tier.shown >= 0 {
-		r.classes[j.Class].byTier[n.tier.shown].count(s.Outcome)
 	}
 	if s.InRAM {
 		n.tier.inRAM[s.Outcome]++
 	}
-	size := float64(j.Wanted(r.workload))
-	n.bytes += size
-	if s.Outcome == Hit {
-		n.hitBytes += size
-	} else {
-		n.hitBytes += float64(s.Held)
+	if r.classes != nil {
+		r.classes[j.Class].byTier[n.tier.shown].count(s.Outcome)
 	}
-	if r.breakdowns != nil && s.Outcome == Missed && !s.Failed && n.tier.shown >= 0 {
+	if r.breakdowns != nil && s.Outcome == Missed && !s.Failed {
 		r.breakdowns.Miss(n.tier.shown, s.Fetched, s.Bytes)
 	}
 }
@@ -267,3 +302,6 @@ func (n *Node) Progress() (requests, hits int64) { return n.endedRequests(), n.e
 
 // Fill returns the share of its capacity that the node holds now.
 func (n *Node) Fill() float64 { return n.fill(n.snapshot()) }
+
+// TierName returns that of the node's tier.
+func (n *Node) TierName() string { return n.tier.name }

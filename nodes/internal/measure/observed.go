@@ -12,7 +12,7 @@ import (
 	"github.com/cachescape/cachescape/workloads/traces"
 )
 
-// An observer sets what a trace says that its cache did beside what the first tier of servers
+// An observer sets what a trace says that its cache did beside what a tier of servers
 // does with the same requests.
 type observer struct {
 	workload *workloads.Workload
@@ -45,12 +45,12 @@ type coldStart struct {
 	over      bool
 }
 
-func (r *Recorder) startObserver() {
+func (r *Recorder) startObserver(tier *Tier) {
 	t := r.workload.Trace
 	if t == nil || t.Fields["cache_status"] == "" && t.Fields["response_time"] == "" {
 		return
 	}
-	o := &observer{workload: r.workload, tier: r.tiers[1], classes: make([]comparison, len(r.classes))}
+	o := &observer{workload: r.workload, tier: tier, classes: make([]comparison, len(r.classes))}
 	o.starts = make([]coldStart, len(o.tier.nodes))
 	o.tier.observer, r.observer = o, o
 }

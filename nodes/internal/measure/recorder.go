@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/histogram"
+	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/nodes/internal/breakdown"
 	"github.com/cachescape/cachescape/nodes/internal/clock"
 	"github.com/cachescape/cachescape/nodes/internal/job"
@@ -24,15 +25,17 @@ type latencies = histogram.Histogram[time.Duration]
 
 // A Recorder gathers the figures of one pass of a run.
 type Recorder struct {
-	clock    *clock.Clock
-	workload *workloads.Workload
-	sites    []topology.Site
+	clock     *clock.Clock
+	workload  *workloads.Workload
+	sites     []topology.Site
+	resources iter.Seq[saturation.Resource]
 
-	tiers  []*Tier // the clients' level first
-	shown  []*Tier // those in the result
-	nodes  []*Node
-	routes []*Route
-	paths  []*Path
+	clients *Tier
+	tiers   []*Tier // with the clients' level
+	shown   []*Tier // those in the result
+	nodes   []*Node
+	routes  []*Route
+	paths   []*Path
 
 	requests, completed, failed int64
 	failedEver                  int64 // warm-up included
@@ -43,7 +46,7 @@ type Recorder struct {
 	followUps                   int64        // requests that were not the first of their view
 	classes                     []classTally // nil without any
 	bySite                      []siteTally
-	readings                    readings
+	readings                    saturation.Readings
 	annotations                 []results.Annotation
 
 	// These are idle until [Recorder.Keep].
@@ -61,9 +64,9 @@ type siteTally struct {
 	byTier []latencies // of the requests that each answered
 }
 
-// New returns a recorder with no tiers yet.
-func New(c *clock.Clock, w *workloads.Workload, sites []topology.Site) *Recorder {
-	r := &Recorder{clock: c, workload: w, sites: sites, bySite: make([]siteTally, len(sites))}
+// New returns a recorder with no tiers yet. Queues yields all that work queues for.
+func New(c *clock.Clock, w *workloads.Workload, sites []topology.Site, queues iter.Seq[saturation.Resource]) *Recorder {
+	r := &Recorder{clock: c, workload: w, sites: sites, resources: queues, bySite: make([]siteTally, len(sites))}
 	r.countsViews = len(w.Classes) > 0 || w.Ranged || w.Images.Shape != nil
 	if len(w.Classes) > 0 {
 		r.classes = make([]classTally, len(w.Classes))
@@ -83,6 +86,8 @@ type Detail struct {
 	// Breakdowns are worked out on another goroutine, unless OneCore is set.
 	Breakdowns, OneCore bool
 	Scale               units.Scale
+	// Compared is the tier that stands for a trace's own cache.
+	Compared *Tier
 	// OpenEnded is set for a run with no expected length.
 	OpenEnded bool
 }
@@ -93,9 +98,12 @@ func (r *Recorder) Keep(d Detail) {
 	r.journeys.keepSlowest, r.journeys.keepSampled = d.Slowest, d.Sampled
 	r.openEnded = d.OpenEnded
 	r.startSeries()
-	r.startObserver()
+	r.startObserver(d.Compared)
 	if d.Log != nil {
 		r.log = newRequestLog(d.Log, d.Stop)
+	}
+	for _, n := range r.nodes {
+		n.watched = r.log != nil || n.tier.observer != nil
 	}
 	if !d.Breakdowns {
 		return
@@ -114,9 +122,9 @@ func (r *Recorder) Keep(d Detail) {
 func (r *Recorder) Annotate(a results.Annotation) { r.annotations = append(r.annotations, a) }
 
 // Start ends the warm-up.
-func (r *Recorder) Start(resources iter.Seq[Resource]) {
+func (r *Recorder) Start() {
 	r.clock.Measuring, r.clock.Start = true, r.clock.Now()
-	for resource := range resources {
+	for resource := range r.resources {
 		resource.Open(r.clock.Now(), resource.Busy)
 	}
 	for _, n := range r.nodes {
@@ -125,21 +133,24 @@ func (r *Recorder) Start(resources iter.Seq[Resource]) {
 }
 
 // Stop is called when requests stop coming. Those in flight still count.
-func (r *Recorder) Stop(resources iter.Seq[Resource]) {
+func (r *Recorder) Stop() {
 	r.clock.Ended = true
-	r.read(resources)
+	r.read()
 	if r.series != nil {
 		r.series.sample()
 	}
 	for _, open := range r.spans {
-		r.closeSpan(open, resources)
+		r.closeSpan(open)
 	}
 }
 
 // read takes the present as the end of the measurement.
-func (r *Recorder) read(resources iter.Seq[Resource]) {
+func (r *Recorder) read() {
 	r.clock.Finish = r.clock.Now()
-	r.readings = r.readMeters(resources)
+	r.readings = saturation.Readings{}
+	for resource := range r.resources {
+		r.readings.Read(resource, r.clock.Start, r.clock.Finish, r.requests)
+	}
 	for _, n := range r.nodes {
 		n.end = n.fullSnapshot()
 	}
@@ -162,16 +173,17 @@ func (r *Recorder) Began(j *job.Job) {
 type Ending struct {
 	Client   *Node
 	ServedBy *Node // nil if it failed
-	// Pop is the index of the first tier's node that answered, or -1.
+	// Pop is the index in its tier of the node that answered the client, or -1.
 	Pop int
-	// Fetched is set if the client asked the next tier.
-	Fetched bool
+	// Stay is the request's at its client.
+	Stay *Stay
 	// Outdated is set if the answer had changed at the origin before the request was made.
 	Outdated       bool
-	Bytes          units.Bytes
 	Began, Latency time.Duration
 	FirstByte      time.Duration
 	Ledger         *Ledger
+	// Legs are those of a traced job.
+	Legs []Leg
 }
 
 // Ended is told of a request that has been answered or has failed.
@@ -199,14 +211,14 @@ func (r *Recorder) count(j *job.Job, e *Ending) {
 		site.failed++
 	} else {
 		r.completed++
-		e.Client.delivered += e.Bytes
+		e.Client.delivered += e.Stay.Bytes
 		tier = e.ServedBy.tier.shown
 		if site.byTier == nil {
 			site.byTier = make([]latencies, len(r.shown))
 		}
 		site.byTier[tier].Add(e.Latency)
 		r.firstByte.Add(e.FirstByte)
-		for a, took := range &e.Ledger.spent {
+		for a, took := range e.Ledger {
 			r.spent[a] += float64(took)
 		}
 	}

@@ -1,9 +1,10 @@
 package measure
 
 import (
+	"cmp"
 	"fmt"
-	"iter"
 	"slices"
+	"time"
 
 	"github.com/cachescape/cachescape/internal/problem"
 	"github.com/cachescape/cachescape/internal/quantity"
@@ -56,8 +57,8 @@ func (r *Recorder) Result() (*results.Run, error) {
 
 // SoFar gathers the figures of a run that goes on, and that keeps no detail. Requests in
 // flight have neither completed nor failed.
-func (r *Recorder) SoFar(resources iter.Seq[Resource]) (*results.Run, error) {
-	r.read(resources)
+func (r *Recorder) SoFar() (*results.Run, error) {
+	r.read()
 	if err := r.auditStores(); err != nil {
 		return nil, err
 	}
@@ -188,13 +189,13 @@ func (t *Tier) result(run *results.Run, answered *latencies) results.Tier {
 	out := results.Tier{
 		Name:          t.name,
 		Share:         quantity.Ratio(answered.Count(), run.Requests),
-		Retries:       t.retries,
-		RetriesDenied: t.denied,
-		Hedges:        t.hedges,
-		Timeouts:      t.timedOut,
+		Retries:       t.incidents[Retried],
+		RetriesDenied: t.incidents[DeniedRetry],
+		Hedges:        t.incidents[Hedged],
+		Timeouts:      t.incidents[TimedOut],
 		Latency:       results.Summarize(answered, run.FailedShare),
 		LatencyTail:   tailOf(answered),
-		Hop:           summarizeHop(&t.hop, t.failedHops, run.FailedShare),
+		Hop:           summarizeHop(&t.hop, t.incidents[GaveUp], run.FailedShare),
 		HopTail:       tailOf(&t.hop),
 	}
 	var sum tally
@@ -249,10 +250,10 @@ func (n *Node) result() results.Node {
 		Cores:             n.Cores,
 		Drives:            n.Drives,
 		StoredBytes:       int64(n.stored),
-		DiskUtilization:   utilization(worked.Disk, r.elapsed()),
-		CPUUtilization:    utilization(worked.Cores, r.elapsed()),
+		DiskUtilization:   saturation.Utilization(worked.Disk, r.elapsed()),
+		CPUUtilization:    saturation.Utilization(worked.Cores, r.elapsed()),
 		Workers:           n.Workers,
-		WorkerUtilization: utilization(worked.Workers, r.elapsed()),
+		WorkerUtilization: saturation.Utilization(worked.Workers, r.elapsed()),
 		Objects:           n.end.fresh.Objects,
 		ObjectsAtStart:    n.start.fresh.Objects,
 		Fill:              n.fill(n.end),
@@ -260,7 +261,7 @@ func (n *Node) result() results.Node {
 	}
 	out.Offload = n.ownOffload()
 	busiest := func(kind saturation.Kind) float64 {
-		return r.readings.utilization(saturation.Name{Kind: kind, Place: n.Name})
+		return r.readings.Utilization(saturation.Name{Kind: kind, Place: n.Name})
 	}
 	out.BusiestDriveUtilization = max(busiest(saturation.Disk), out.DiskUtilization)
 	out.BusiestCPUUtilization = max(busiest(saturation.Cores), out.CPUUtilization)
@@ -283,7 +284,7 @@ func (r *Recorder) describePositions(run *results.Run) {
 
 func (r *Recorder) describeClients(run *results.Run) {
 	listed := map[topology.SiteID]bool{}
-	for _, n := range r.tiers[0].nodes {
+	for _, n := range r.clients.nodes {
 		var waits latencies
 		site := &r.bySite[n.Site]
 		for i := range site.byTier {
@@ -304,4 +305,31 @@ func (r *Recorder) describeClients(run *results.Run) {
 // driveWrites returns how often a day a capacity is written over. Like a cost, it is at the run's speed.
 func (r *Recorder) driveWrites(written, capacity int64) float64 {
 	return quantity.Ratio(quantity.Ratio(written, capacity), quantity.Ratio(r.elapsed(), quantity.Day))
+}
+
+// elapsed returns the length of the measurement, on the run's clock.
+func (r *Recorder) elapsed() time.Duration { return r.clock.Finish - r.clock.Start }
+
+// describeLoad names the busiest resource, and those that were saturated.
+func (r *Recorder) describeLoad(run *results.Run) {
+	speed := r.clock.Speed
+	for _, read := range r.readings.All {
+		resource := results.Resource{Name: read.Name.String(), Utilization: read.Utilization}
+		if read.Utilization > run.Busiest.Utilization {
+			run.Busiest = resource
+		}
+		from, to := read.Stretch.From, read.Stretch.To
+		if read.Utilization >= saturation.Busy {
+			from, to = r.clock.Start, r.clock.Finish
+		}
+		if to > from {
+			run.Saturated = append(run.Saturated, results.Saturation{
+				Resource: resource, FromS: speed.Calendar(from).Seconds(), ToS: speed.Calendar(to).Seconds(),
+				Demand: brief(read.Demand),
+			})
+		}
+	}
+	slices.SortStableFunc(run.Saturated, func(a, b results.Saturation) int {
+		return cmp.Or(cmp.Compare(b.ToS-b.FromS, a.ToS-a.FromS), cmp.Compare(b.Utilization, a.Utilization))
+	})
 }

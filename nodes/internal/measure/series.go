@@ -6,6 +6,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/latency"
 	"github.com/cachescape/cachescape/internal/quantity"
+	"github.com/cachescape/cachescape/internal/saturation"
 	"github.com/cachescape/cachescape/results"
 )
 
@@ -47,7 +48,7 @@ func (r *Recorder) startSeries() {
 	for _, t := range r.shown {
 		s.out.Tiers = append(s.out.Tiers, results.TierSeries{Name: t.name})
 	}
-	if servers := r.nodes[len(r.tiers[0].nodes):]; len(servers) <= maxSeriesNodes {
+	if servers := r.nodes[len(r.clients.nodes):]; len(servers) <= maxSeriesNodes {
 		for _, n := range servers {
 			s.out.Nodes = append(s.out.Nodes, results.NodeSeries{Name: n.Name})
 			s.nodes = append(s.nodes, nodeTotals{node: n})
@@ -131,7 +132,7 @@ func (s *series) sampleNodes(elapsed time.Duration) {
 		out.Hits = append(out.Hits, now.hits-before.hits)
 		out.Queue = append(out.Queue, n.peak)
 		out.Fill = append(out.Fill, brief(n.fill(now.snapshot)))
-		out.Utilization = append(out.Utilization, brief(utilization(busy, elapsed)))
+		out.Utilization = append(out.Utilization, brief(saturation.Utilization(busy, elapsed)))
 		s.nodes[i] = now
 		n.peak = n.inside
 	}

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"iter"
 	"math"
 	"slices"
 	"time"
@@ -33,7 +32,7 @@ type Part struct {
 // totals are a run's running counts at one moment.
 type totals struct {
 	at      time.Duration // on the run's clock
-	busy    map[*Meter]time.Duration
+	busy    map[*saturation.Meter]time.Duration
 	nodes   []nodeCounts
 	classes []classCounts
 }
@@ -50,22 +49,22 @@ type openSpan struct {
 }
 
 // Watch has the spans reported. It follows [Recorder.Keep].
-func (r *Recorder) Watch(spans []Span, resources iter.Seq[Resource]) {
+func (r *Recorder) Watch(spans []Span) {
 	for _, span := range spans {
 		open := &openSpan{Span: span}
 		r.spans = append(r.spans, open)
 		r.clock.At(span.From, clock.Action(func() {
 			if !r.clock.Ended {
-				open.began = r.totals(resources)
+				open.began = r.totals()
 			}
 		}))
-		r.clock.At(span.To, clock.Action(func() { r.closeSpan(open, resources) }))
+		r.clock.At(span.To, clock.Action(func() { r.closeSpan(open) }))
 	}
 }
 
-func (r *Recorder) totals(resources iter.Seq[Resource]) *totals {
-	t := &totals{at: r.clock.Now(), busy: map[*Meter]time.Duration{}}
-	for resource := range resources {
+func (r *Recorder) totals() *totals {
+	t := &totals{at: r.clock.Now(), busy: map[*saturation.Meter]time.Duration{}}
+	for resource := range r.resources {
 		t.busy[resource.Meter] = resource.Busy
 	}
 	r.addUpBytes()
@@ -81,14 +80,14 @@ func (r *Recorder) totals(resources iter.Seq[Resource]) *totals {
 	return t
 }
 
-func (r *Recorder) closeSpan(open *openSpan, resources iter.Seq[Resource]) {
+func (r *Recorder) closeSpan(open *openSpan) {
 	began := open.began
 	if began == nil {
 		return
 	}
 	open.began = nil
-	now, part := r.totals(resources), &Part{Arrivals: map[string]int64{}}
-	busiest := part.readMeters(began, now, resources)
+	now, part := r.totals(), &Part{Arrivals: map[string]int64{}}
+	busiest := part.readMeters(r, began, now)
 	for _, t := range r.shown {
 		part.Run.Tiers = append(part.Run.Tiers, part.describeTier(t, began, now, busiest))
 	}
@@ -100,19 +99,19 @@ func (r *Recorder) closeSpan(open *openSpan, resources iter.Seq[Resource]) {
 }
 
 // readMeters returns the utilisation of the busiest resource of each name.
-func (p *Part) readMeters(began, now *totals, resources iter.Seq[Resource]) map[saturation.Name]float64 {
+func (p *Part) readMeters(r *Recorder, began, now *totals) map[saturation.Name]float64 {
 	busiest := map[saturation.Name]float64{}
 	var names []saturation.Name
-	for resource := range resources {
+	for resource := range r.resources {
 		before, isKnown := began.busy[resource.Meter]
 		if !isKnown || resource.Name.Kind == saturation.LastMile && resource.Opened > began.at {
-			before = resource.busyBefore // it is new, or has passed to another client
+			before = resource.BusyBefore // it is new, or has passed to another client
 		}
 		worst, isListed := busiest[resource.Name]
 		if !isListed {
 			names = append(names, resource.Name)
 		}
-		busiest[resource.Name] = max(worst, utilization(resource.Busy-before, now.at-began.at))
+		busiest[resource.Name] = max(worst, saturation.Utilization(resource.Busy-before, now.at-began.at))
 	}
 	for _, name := range names {
 		resource := results.Resource{Name: name.String(), Utilization: busiest[name]}
@@ -137,9 +136,9 @@ func (p *Part) describeTier(t *Tier, began, now *totals, busiest map[saturation.
 		p.Arrivals[n.Name] += after.entered - before.entered
 		out.Nodes = append(out.Nodes, results.Node{
 			Name: n.Name, Site: n.recorder.siteName(n.Site), Counts: own.countsOfSpan(own.ownOffload()),
-			DiskUtilization:         utilization(worked.Disk, elapsed),
-			CPUUtilization:          utilization(worked.Cores, elapsed),
-			WorkerUtilization:       utilization(worked.Workers, elapsed),
+			DiskUtilization:         saturation.Utilization(worked.Disk, elapsed),
+			CPUUtilization:          saturation.Utilization(worked.Cores, elapsed),
+			WorkerUtilization:       saturation.Utilization(worked.Workers, elapsed),
 			BusiestDriveUtilization: busiest[saturation.Name{Kind: saturation.Disk, Place: n.Name}],
 			BusiestCPUUtilization:   busiest[saturation.Name{Kind: saturation.Cores, Place: n.Name}],
 		})

@@ -23,19 +23,24 @@ type Tier struct {
 	nodes    []*Node
 	observer *observer // nil unless the tier is compared with a trace
 
-	answeredEver      int64 // client requests, warm-up included
-	retries, timedOut int64
-	denied, hedges    int64
-	failedHops        int64 // fetches from it that had no answer after every attempt
-	inRAM             [outcomes]int64
-	prefetched        int64
-	prefetchedBytes   units.Bytes
-	hop, resizing     latencies
+	answeredEver    int64 // client requests, warm-up included
+	incidents       [incidents]int64
+	inRAM           [outcomes]int64
+	prefetched      int64
+	prefetchedBytes units.Bytes
+	hop, resizing   latencies
 }
 
-// AddTier adds the next level. The first is the clients', and only it may be left out of
-// the result.
-func (r *Recorder) AddTier(name string, shown bool) *Tier {
+// AddClients adds the clients' own level, which comes first. It may be left out of the result.
+func (r *Recorder) AddClients(name string, shown bool) *Tier {
+	r.clients = r.addTier(name, shown)
+	return r.clients
+}
+
+// AddTier adds a tier of servers.
+func (r *Recorder) AddTier(name string) *Tier { return r.addTier(name, true) }
+
+func (r *Recorder) addTier(name string, shown bool) *Tier {
 	t := &Tier{recorder: r, name: name, shown: -1}
 	r.tiers = append(r.tiers, t)
 	if shown {
@@ -48,40 +53,25 @@ func (r *Recorder) AddTier(name string, shown bool) *Tier {
 	return t
 }
 
-func (t *Tier) isClients() bool { return t == t.recorder.tiers[0] }
+func (t *Tier) isClients() bool { return t == t.recorder.clients }
 
-// Retried is told of a further attempt at the tier.
-func (t *Tier) Retried(j *job.Job) {
-	if j.Counts() {
-		t.retries++
-	}
-}
+// An Incident is something that befalls a fetch from a tier.
+type Incident uint8
 
-// DeniedRetry is told of a retry that its asker had no budget for.
-func (t *Tier) DeniedRetry(j *job.Job) {
-	if j.Counts() {
-		t.denied++
-	}
-}
+// The incidents.
+const (
+	Retried     Incident = iota
+	DeniedRetry          // its asker had no budget for one
+	Hedged
+	TimedOut // its asker has given up on an attempt
+	GaveUp   // it has no attempt left
+	incidents
+)
 
-// Hedged is told of a second node being asked.
-func (t *Tier) Hedged(j *job.Job) {
+// Note is told of an incident.
+func (t *Tier) Note(j *job.Job, i Incident) {
 	if j.Counts() {
-		t.hedges++
-	}
-}
-
-// TimedOut is told of an attempt that its asker has given up on.
-func (t *Tier) TimedOut(j *job.Job) {
-	if j.Counts() {
-		t.timedOut++
-	}
-}
-
-// GaveUp is told of a fetch from the tier that has no attempt left.
-func (t *Tier) GaveUp(j *job.Job) {
-	if j.Counts() {
-		t.failedHops++
+		t.incidents[i]++
 	}
 }
 

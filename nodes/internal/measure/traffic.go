@@ -90,9 +90,14 @@ func (r *Route) isPeer() bool { return r.from.tier == r.to.tier }
 
 // compareFlows orders routes as a result lists them. Equal ones are one flow.
 func compareFlows(a, b *Route) int {
-	descent := func(r *Route) int { return min(r.to.tier.shown-r.from.tier.shown, 1) }
+	rank := func(r *Route) int {
+		if r.isPeer() {
+			return 1
+		}
+		return 0
+	}
 	return cmp.Or(
-		a.to.tier.shown-b.to.tier.shown, descent(b)-descent(a), int(a.from.Site-b.from.Site), a.to.id-b.to.id)
+		a.to.tier.shown-b.to.tier.shown, rank(a)-rank(b), int(a.from.Site-b.from.Site), a.to.id-b.to.id)
 }
 
 // flows adds up the routes by the sites at their ends.
@@ -185,7 +190,7 @@ func (r *Recorder) links() []results.Link {
 	links := []results.Link{}
 	for _, link := range slices.SortedFunc(maps.Keys(bytes), bySites) {
 		from, to := r.siteName(link.From), r.siteName(link.To)
-		busy := r.readings.utilization(saturation.LinkName(from, to))
+		busy := r.readings.Utilization(saturation.LinkName(from, to))
 		if bytes[link] > 0 || busy > 0 {
 			links = append(links, results.Link{From: from, To: to, Bytes: int64(bytes[link]), Utilization: busy})
 		}

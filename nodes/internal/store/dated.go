@@ -3,12 +3,12 @@ package store
 import (
 	"time"
 
+	"github.com/cachescape/cachescape/internal/httpcache"
 	"github.com/cachescape/cachescape/internal/live"
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/policies/admission"
 	"github.com/cachescape/cachescape/units"
-	"github.com/cachescape/cachescape/workloads"
 )
 
 // A Copy is the dates of an answer, on the calendar.
@@ -53,47 +53,38 @@ func (d *Dated) LastHit() Copy { return d.lastHit }
 // Reuse is LookUp for one variant, however stale.
 func (d *Dated) Reuse(j *job.Job, variant uint8) Found { return (*plain)(d).read(j, variant) }
 
-// TTL draws the cache's own limit on a copy's freshness, if it has one.
-func (d *Dated) TTL() (limit time.Duration, limited bool) {
+// TTL draws the cache's own limit on a copy's freshness, which may be [httpcache.Never].
+func (d *Dated) TTL() time.Duration {
 	if d.plan.TTL == nil {
-		return 0, false
+		return httpcache.Never
 	}
-	return d.plan.TTL.Draw(d.plan.Random), true
+	return d.plan.TTL.Draw(d.plan.Random)
 }
 
-// Staleness is what becomes of a copy once it has expired. Its times are on the calendar.
-type Staleness struct {
-	// ServedUntil is when a request for it no longer hits.
-	ServedUntil time.Duration
-	// Discard is when it is of no more use.
-	Discard time.Duration
-}
-
-// lifetimeOf returns 0 for a copy that never expires.
-func lifetimeOf(dates Copy, stale Staleness, now time.Duration) admission.Lifetime {
-	if dates.Expires == workloads.Never {
+// spansOf returns 0 for a copy that never expires.
+func spansOf(life httpcache.Lifetime, now time.Duration) admission.Lifetime {
+	if life.Expires == httpcache.Never {
 		return admission.Lifetime{}
 	}
-	return admission.Lifetime{
-		Fresh: max(dates.Expires-now, 0), Served: max(stale.ServedUntil-now, 0), Kept: stale.Discard - now,
-	}
+	fresh, served := max(life.Expires-now, 0), max(life.ServedUntil-now, 0)
+	return admission.Lifetime{Fresh: fresh, Served: served, Kept: life.Discard - now}
 }
 
 // Keep is Put with dates. It replaces an older copy. One of the same size keeps its place with the policy.
-func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, stale Staleness) bool {
+func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, life httpcache.Lifetime) bool {
 	s := (*plain)(d)
 	slot := s.find(j.Key(a.Variant))
 	if slot != policies.None && s.copies[slot].Born > dates.Born {
 		return false
 	}
 	now := s.plan.Clock.Calendar()
-	useless := stale.Discard <= now
+	useless := life.Discard <= now
 	if slot != policies.None && (useless || s.objects.Size(slot) != a.Size) {
 		s.cache.Remove(slot)
 		slot = policies.None
 	}
 	if slot == policies.None && !useless {
-		s.plan.offered = lifetimeOf(dates, stale, now)
+		s.plan.offered = spansOf(life, now)
 		slot = s.insert(j, &a)
 	}
 	if slot == policies.None {
@@ -103,7 +94,7 @@ func (d *Dated) Keep(j *job.Job, a Arrival, dates Copy, stale Staleness) bool {
 		dates.Content.Keeper.Hold()
 		s.releaseContent(slot)
 	}
-	*s.copies.At(slot), *s.discards.At(slot) = dates, stale.Discard
+	*s.copies.At(slot), *s.discards.At(slot) = dates, life.Discard
 	return true
 }
 

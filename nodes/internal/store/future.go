@@ -119,6 +119,6 @@ func (f *Future) after(key policies.Key, number int64) int64 {
 }
 
 // holds reports whether an object is asked for from the given request on.
-func (f *Future) holds(photo uint64, variant int, number int64) bool {
-	return f.after(policies.KeyOf(photo, variant), number-1) != policies.Never
+func (f *Future) holds(id uint64, variant int, number int64) bool {
+	return f.after(policies.KeyOf(id, variant), number-1) != policies.Never
 }

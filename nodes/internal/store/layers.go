@@ -85,7 +85,7 @@ func (s *layers) Put(j *job.Job, a Arrival) bool {
 
 func (*layers) Dated(*job.Job) *Dated { return nil }
 
-func (s *layers) Purge(match func(photo uint64) bool) { s.cache.Purge(match) }
+func (s *layers) Purge(match func(id uint64) bool) { s.cache.Purge(match) }
 
 func (s *layers) Contents(time.Duration) Contents {
 	images, bytes := s.cache.Contents()

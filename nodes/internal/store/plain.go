@@ -3,6 +3,7 @@ package store
 import (
 	"time"
 
+	"github.com/cachescape/cachescape/internal/compact"
 	"github.com/cachescape/cachescape/nodes/internal/job"
 	"github.com/cachescape/cachescape/policies"
 	"github.com/cachescape/cachescape/policies/eviction"
@@ -23,13 +24,13 @@ type plain struct {
 	largestSource uint8
 	expiring      bool // whether objects have lifetimes
 	dated         bool
-	keepsPhotos   bool
+	keepsIDs      bool
 	bare          bool // whether the cache is all that a miss or an arrival concerns
 
 	plan     *Plan
 	discards policies.Column[time.Duration] // when each object is of no more use
 	copies   policies.Column[Copy]          // if dated
-	photos   policies.Column[uint64]        // if keepsPhotos, since a key does not tell whose part it is
+	ids      policies.Column[uint64]        // if keepsIDs, since a key does not tell whose part it is
 	lastHit  Copy
 	sweepAt  int // how many objects an unbounded cache holds when it next drops the expired
 }
@@ -39,7 +40,7 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 	s := &plain{plan: p, cache: cache, objects: cache.Store(), timed: cache.Timed()}
 	s.future, s.largestSource = p.Future, p.LargestSource
 	s.expiring, s.dated = p.TTL != nil || p.Dated, p.Dated
-	s.keepsPhotos = p.PartialPurges
+	s.keepsIDs = p.PartialPurges
 	if p.Prefetch != nil || p.LogicalHeuristic != nil {
 		s.tracker = prefetch.NewTracker(cache, len(p.Workload.Variants), p.TimeHeuristic, p.LogicalHeuristic)
 	}
@@ -53,7 +54,7 @@ func newPlain(p *Plan, policy eviction.Kind, room policies.Capacity) *plain {
 		s.ram = policies.NewCache(shareOf(room, p.RAM), lru(), nil, nil)
 	}
 	adorned := s.tracker != nil || s.timed != nil || s.ram != nil || s.idle != nil || s.future != nil
-	s.bare = !adorned && !s.expiring && !s.keepsPhotos
+	s.bare = !adorned && !s.expiring && !s.keepsIDs
 	return s
 }
 
@@ -200,16 +201,16 @@ func (s *plain) insert(j *job.Job, a *Arrival) policies.Slot {
 	if s.idle != nil {
 		s.idle.use(slot, s.plan.Clock.Calendar())
 	}
-	if s.keepsPhotos {
-		*s.photos.At(slot) = j.Photo
+	if s.keepsIDs {
+		*s.ids.At(slot) = j.Photo
 	}
 	return slot
 }
 
-func (s *plain) Purge(match func(photo uint64) bool) {
+func (s *plain) Purge(match func(id uint64) bool) {
 	s.dropInactive()
 	for slot := range s.objects.All() {
-		if !s.keepsPhotos || match(s.photos[slot]) {
+		if !s.keepsIDs || match(s.ids[slot]) {
 			s.cache.Remove(slot)
 		}
 	}
@@ -252,4 +253,30 @@ func (s *plain) Audit(at time.Duration) (bytes units.Bytes, err error) {
 		}
 	}
 	return bytes, s.cache.Check()
+}
+
+// A Lookahead fetches the memory that lookups will read, while their requests are on the way. The zero
+// value is ready.
+type Lookahead struct {
+	caches [2]*plain // of the last two requests, the later first
+	keys   [2]policies.Key
+}
+
+// Expect is told of a request that has been sent to a store. It also takes the two before a step further.
+func (l *Lookahead) Expect(to Store, key policies.Key) {
+	s, isPlain := to.(*plain)
+	if !isPlain || s.objects.Len() < 1<<10 {
+		return
+	}
+	s.objects.Expect(key, 0)
+	if last := l.caches[0]; last != nil {
+		if slot := last.objects.Expect(l.keys[0], 1); slot != policies.None && last.dated {
+			compact.Prefetch(&last.discards[slot])
+			compact.Prefetch(&last.copies[slot])
+		}
+	}
+	if earlier := l.caches[1]; earlier != nil {
+		earlier.objects.Expect(l.keys[1], 2)
+	}
+	l.caches, l.keys = [2]*plain{s, l.caches[0]}, [2]policies.Key{key, l.keys[0]}
 }

@@ -67,7 +67,7 @@ type Plan struct {
 	Dated bool
 	// Live caches may hold real content.
 	Live bool
-	// PartialPurges is set if a purge may take only some of the photos.
+	// PartialPurges is set if a purge may take only some of the objects.
 	PartialPurges bool
 	// Future is nil unless the policy or the prefetcher is clairvoyant.
 	Future *Future

@@ -199,7 +199,7 @@ func (s *staticCache) Put(j *job.Job, a Arrival) bool {
 func (*staticCache) Dated(*job.Job) *Dated { return nil }
 
 // Purge leaves objects chosen, so that the next miss on each brings it back.
-func (s *staticCache) Purge(match func(photo uint64) bool) {
+func (s *staticCache) Purge(match func(id uint64) bool) {
 	for key, o := range s.chosen.All() {
 		if o.size > 0 && match(policies.Key(key).Photo(int(o.variant))) {
 			s.drop(o)

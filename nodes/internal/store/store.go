@@ -24,9 +24,9 @@ type Store interface {
 	Put(j *job.Job, a Arrival) bool
 	// Dated returns a job's cache with the dates of its copies, or nil if it keeps none.
 	Dated(j *job.Job) *Dated
-	// Purge drops all that is held of the photos that match: every variant, slice and layer. Unless
-	// its plan has PartialPurges, all photos must match.
-	Purge(match func(photo uint64) bool)
+	// Purge drops all that is held of the objects that match: every variant, slice and layer. Unless
+	// its plan has PartialPurges, all objects must match.
+	Purge(match func(id uint64) bool)
 	// Contents returns what is held and still fresh at a time on the calendar.
 	Contents(at time.Duration) Contents
 	// Audit checks the accounting, and returns the bytes that Contents counts.
@@ -101,7 +101,7 @@ func (c *Contents) Add(other Contents) {
 type Prefetcher interface {
 	// Fetched is told of a job that missed, once its answer is on the way back.
 	Fetched(j job.Job)
-	// Uploaded is told of a new photo.
+	// Uploaded is told of a new object.
 	Uploaded(r *workloads.Request)
 }
 
