@@ -87,6 +87,10 @@ func (r *request) awaitRange() {
 // rangePrecision is how finely the arrival of a range is timed, as a part of the wait.
 const rangePrecision = 256
 
+// A stream that stands still at a range's edge, between two bytes or two slices, always seems to be one
+// latency away. After patientLooks, a follower sleeps for a part of what it has waited so far.
+const patientLooks = 1000
+
 // watchRange waits for the range's first byte or, if that has been sent, its last. Others
 // may change the pace, so it sleeps for half of the wait and looks again.
 func (r *request) watchRange() {
@@ -114,7 +118,10 @@ func (r *request) watchRange() {
 		return // the source is bound to fail
 	case sure && wait <= max(r.tolerance, 1):
 		r.setTimer(wait, rangeArrives)
+	case r.looks > patientLooks:
+		r.setTimer(max(wait/2, (r.now()-r.Since)/rangePrecision, 1), rangeMayBeNear)
 	default:
+		r.looks++
 		r.setTimer(max(wait/2, 1), rangeMayBeNear)
 	}
 }

@@ -28,6 +28,7 @@ type stream struct {
 	flowing   bool          // whether it is sending what is not all in hand
 	passingOn bool          // whether a subrequest's answer has begun
 	missed    bool          // whether the fetch that it follows is on its behalf
+	looks     int32         // for the arrival of its range
 	inHandAt  time.Duration // when the last of what it was sending came
 	readEnd   time.Duration // of a read that it is sending meanwhile
 	tolerance time.Duration // on the time at which its range arrives
