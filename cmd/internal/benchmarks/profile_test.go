@@ -15,7 +15,8 @@ import (
 // BenchmarkProfile does typical work in this process, for -cpuprofile and for
 // cmd/cachescape/default.pgo.
 func BenchmarkProfile(b *testing.B) {
-	for name, path := range map[string]string{"tree": treeLoaded(b), "facebook": "facebook", "hello": "hello"} {
+	runs := map[string]string{"tree": treeLoaded(b), "facebook": "facebook", "hello": "hello", "site": "global-site"}
+	for name, path := range runs {
 		s, err := scenarios.Load(path, scenarios.Options{})
 		testkit.Must(b, err)
 		b.Run(name, func(b *testing.B) {
