@@ -264,8 +264,9 @@ type Lookahead struct {
 
 // Expect is told of a request that has been sent to a store. It also takes the two before a step further.
 func (l *Lookahead) Expect(to Store, key policies.Key) {
+	const fewObjects = 256 // which stay in the processor's cache
 	s, isPlain := to.(*plain)
-	if !isPlain || s.objects.Len() < 1<<10 {
+	if !isPlain || s.objects.Len() < fewObjects {
 		return
 	}
 	s.objects.Expect(key, 0)
