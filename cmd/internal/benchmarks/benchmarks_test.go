@@ -20,6 +20,7 @@ import (
 var (
 	cachesim = flag.String("cachesim", "", "the path of libCacheSim's cachesim")
 	icarus   = flag.String("icarus", "", "a program that runs tree.yaml in Icarus and prints its requests a second")
+	floor    = flag.String("floor", "", "a program for tree-loaded.yaml alone, which takes the number of requests")
 	simgo    = flag.String("simgo", "", "a program that runs 10,000 timers in simgo and prints its events a second")
 )
 
@@ -150,9 +151,11 @@ func BenchmarkRun(b *testing.B) {
 		b.Run(filepath.Base(c.scenario), func(b *testing.B) {
 			medians(b, func() map[string]float64 {
 				ours := execute(b, program, "run", c.scenario)
-				return against(b, *icarus, c.requests/ours.seconds, map[string]float64{
-					"M/s": c.requests / ours.seconds / 1e6, "MB": ours.megabytes,
-				})
+				figures := map[string]float64{"M/s": c.requests / ours.seconds / 1e6, "MB": ours.megabytes}
+				if *floor != "" && c.scenario != "facebook" {
+					figures["x-floor"] = execute(b, *floor, fmt.Sprint(int64(c.requests))).seconds / ours.seconds
+				}
+				return against(b, *icarus, c.requests/ours.seconds, figures)
 			})
 		})
 	}
