@@ -3,6 +3,8 @@ package des
 import (
 	"math"
 	"time"
+
+	"github.com/cachescape/cachescape/internal/compact"
 )
 
 // Queue is a first-come-first-served queue in front of equal servers. A job's
@@ -64,7 +66,7 @@ func (q *Queue) reuseEarliest(end time.Duration) {
 	heap, i := q.freeAt, 0
 	for child := 1; child < len(heap); child = 2*i + 1 {
 		if child+1 < len(heap) {
-			child += int(oneIf(heap[child+1] < heap[child]))
+			child += compact.OneIf(heap[child+1] < heap[child])
 		}
 		if heap[child] >= end {
 			break

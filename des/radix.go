@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"time"
+
+	"github.com/cachescape/cachescape/internal/compact"
 )
 
 const (
@@ -66,7 +68,7 @@ func (h *radixHeap) pop() *event {
 		return due
 	}
 	h.usedLists[level] &= h.usedLists[level] - 1
-	h.usedLevels &= h.usedLevels - oneIf(h.usedLists[level] == 0)
+	h.usedLevels &= h.usedLevels - uint64(compact.OneIf(h.usedLists[level] == 0))
 	if due != l.tail {
 		due = h.spread(l)
 	}

@@ -6,6 +6,8 @@ package des
 import (
 	"math/bits"
 	"time"
+
+	"github.com/cachescape/cachescape/internal/compact"
 )
 
 // Horizon is the last time the clock can show, about 146 years.
@@ -39,17 +41,9 @@ func (p *page) peek() *event { return p.buckets[uint(bits.TrailingZeros64(p.used
 func (p *page) pop() *event {
 	bucket := &p.buckets[uint(bits.TrailingZeros64(p.used))%pageTicks]
 	e := *bucket
-	p.used &= p.used - oneIf(e.next == nil)
+	p.used &= p.used - uint64(compact.OneIf(e.next == nil))
 	*bucket = e.next
 	return e
-}
-
-// oneIf compiles to no branch, so there is none to mispredict.
-func oneIf(condition bool) uint64 {
-	if condition {
-		return 1
-	}
-	return 0
 }
 
 const (

@@ -41,7 +41,7 @@ func (h *Heap[P, V]) Pop() V {
 	// The last item is still in its place, as the sibling of any only child. The hole never moves to it.
 	hole := &items[0]
 	for child := 1; child < n; child = 2*child + 1 {
-		child += oneIf(items[child+1].priority < items[child].priority)
+		child += OneIf(items[child+1].priority < items[child].priority)
 		if items[child].priority >= last.priority {
 			break
 		}
@@ -52,8 +52,8 @@ func (h *Heap[P, V]) Pop() V {
 	return top
 }
 
-// oneIf compiles to no branch, so there is none to mispredict.
-func oneIf(condition bool) int {
+// OneIf returns 1 or 0. It compiles to no branch, so there is none to mispredict.
+func OneIf(condition bool) int {
 	if condition {
 		return 1
 	}
