@@ -97,7 +97,7 @@ func (r *request) culprit() *Node {
 	if r.source != nil {
 		relay = r.source
 	}
-	if relay != nil && relay.relays && relay.first != nil {
+	if relay != nil && relay.owner.relays && relay.first != nil {
 		return relay.first.node
 	}
 	return r.node
@@ -137,7 +137,7 @@ func (f *fetch) afterBackoff() {
 func (f *fetch) giveUp() {
 	r := f.owner
 	f.phase.move(landed, asking|streaming)
-	if !f.relays {
+	if !r.relays {
 		f.tier.Tally.Note(&r.Job, measure.GaveUp)
 	}
 	r.spend(measure.Retrying, f.began, r.now()-f.began)
@@ -178,7 +178,7 @@ type budget float64
 const budgetRequests = 1000
 
 func (f *fetch) budget() *budget {
-	if f.relays {
+	if f.owner.relays {
 		return &f.owner.node.relayBudget
 	}
 	return &f.owner.node.fetchBudget

@@ -22,7 +22,6 @@ type fetch struct {
 // fetchState is the part of a fetch that starts as zero.
 type fetchState struct {
 	phase    phase
-	relays   bool // whether it asks the object's owner in its own tier
 	listed   bool // whether it is in its server's fetches, under key
 	bypasses bool // whether its owner gave up waiting for a lock, so that what it brings is not kept
 	streams  bool // whether subscribers can pass its answer on as it arrives
@@ -128,7 +127,7 @@ func (f *fetch) attempt() {
 	n := f.owner.node
 	f.attempts++
 	way := n.usual
-	if way != nil && f.attempts == 1 && !f.relays && n.usualAsOf > n.Engine.changes {
+	if way != nil && f.attempts == 1 && !f.owner.relays && n.usualAsOf > n.Engine.changes {
 		f.tier = way.to.Tier
 	} else {
 		way = f.choose()
@@ -139,7 +138,7 @@ func (f *fetch) attempt() {
 	switch {
 	case way != nil:
 		f.first = f.ask(way)
-		if f.tier.HedgeAfter > 0 && !f.relays {
+		if f.tier.HedgeAfter > 0 && !f.owner.relays {
 			f.first.setTimer(f.tier.HedgeAfter, hedgeDue)
 		}
 	case f.second == nil:
@@ -164,7 +163,7 @@ func (f *fetch) ask(way *route) *request {
 	}
 	a.server = to.ServerFor(a.Photo)
 	e.lookahead.Expect(a.server.Store, a.Key(a.Variant))
-	a.asker, a.route, a.askedAt, a.relayed, a.awaited = f, way, now, f.relays, true
+	a.asker, a.route, a.askedAt, a.relayed, a.awaited = f, way, now, r.relays, true
 	if way.firstByteTimeout > 0 {
 		a.setTimer(way.firstByteTimeout, firstByteDue)
 	}
@@ -189,10 +188,10 @@ func (f *fetch) ask(way *route) *request {
 // widen has a request that is made for another ask for as much of the object as the node needs. What is
 // kept, shared or resized is fetched whole, however little of it the client takes.
 func (f *fetch) widen(r, made *request) {
-	if !r.IsPartial() && !f.relays {
+	if !r.IsPartial() && !r.relays {
 		made.Offset, made.Length = 0, 0
 	}
-	isPassedOn := f.relays || r.passes || !r.server.Caches && !f.listed
+	isPassedOn := r.relays || r.passes || !r.server.Caches && !f.listed
 	if r.variant != r.Variant || !r.node.Clients && !isPassedOn {
 		made.Unsent = 0
 	}
@@ -214,7 +213,7 @@ func (f *fetch) answered(a *request) {
 	r.takeLegs(a)
 	f.take(a)
 	switch {
-	case f.relays:
+	case r.relays:
 		r.send()
 	case a.bodiless:
 		r.revalidated()

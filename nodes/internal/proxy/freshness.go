@@ -77,7 +77,7 @@ func (r *request) refresh(variant uint8) {
 // shares it passes on its asker's.
 func (f *fetch) validator() time.Duration {
 	switch r := f.owner; {
-	case f.relays || !r.server.Caches && !f.listed:
+	case r.relays || !r.server.Caches && !f.listed:
 		return r.validator
 	case r.node.Revalidates:
 		return r.expiredVersion

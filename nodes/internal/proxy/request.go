@@ -3,7 +3,6 @@ package proxy
 import (
 	"time"
 
-	"github.com/cachescape/cachescape/internal/httpcache"
 	"github.com/cachescape/cachescape/internal/quantity"
 	"github.com/cachescape/cachescape/nodes/internal/measure"
 	"github.com/cachescape/cachescape/nodes/internal/store"
@@ -68,7 +67,7 @@ func (r *request) lookUp() {
 		r.origin().answer(r)
 		return
 	case r.directives.Uncacheable:
-		r.miss(0, httpcache.Pass)
+		r.miss(0, n.OnMiss(&r.directives))
 		return
 	}
 	found := r.server.Store.LookUp(&r.Job)

@@ -88,7 +88,7 @@ func (e *Engine) Reroute() {
 func (f *fetch) query(reason Reason) (Upstream, Query) {
 	r := f.owner
 	q := Query{Asker: r.node, Job: &r.Job, Tried: f.tried, Variant: r.variant, Reason: reason}
-	if f.relays {
+	if r.relays {
 		return r.node.Peers, q
 	}
 	return r.node.Upstream, q
@@ -111,7 +111,7 @@ func (f *fetch) choose() *route {
 		return nil
 	}
 	way := n.routeTo(choice.Node)
-	if asOf := n.Engine.changes + 1; reason == FirstAttempt && !f.relays && n.usualAsOf != asOf {
+	if asOf := n.Engine.changes + 1; reason == FirstAttempt && !f.owner.relays && n.usualAsOf != asOf {
 		n.usual, n.usualAsOf = nil, asOf
 		if upstream.IsSettled(n, choice.Node) {
 			n.usual = way
@@ -135,7 +135,7 @@ func (r *request) relayIfAway() bool {
 	}
 	r.variant, r.pieces, r.relays, r.Outcome = r.Variant, r.Part.From, true, measure.Relayed
 	f := r.newFetch()
-	f.relays, f.tried = true, append(f.tried, failed...)
+	f.tried = append(f.tried, failed...)
 	r.start(f)
 	return true
 }
