@@ -94,21 +94,26 @@ func (s *system) buildEngine() {
 	}
 }
 
-// join says where each node's misses go. Only here, and in graph.go, are the tiers a chain.
+// join says where each node's misses go, as graph.go has it. A tier has one upstream, later in the list.
 func (s *system) join() {
-	s.entries = s.tiers[:1]
-	var next *tier
-	for _, t := range slices.Backward(slices.Concat([]*tier{s.clients}, s.tiers)) {
-		t.next = next
+	for _, entry := range s.EntryTiers() {
+		s.entries = append(s.entries, s.tiers[entry])
+	}
+	s.clients.fetchFrom(s.entries[0])
+	for i, t := range slices.Backward(s.tiers) {
 		t.resizes = !slices.ContainsFunc(t.At, func(at NodeSettings) bool { return !at.Resize.fromUpstream() })
-		if next != nil {
-			t.resizes = t.resizes || next.resizes
-			for _, n := range t.nodes {
-				n.Upstream, n.CanFetch = next, next.supplies
-			}
+		if !s.IsOrigin(i) {
+			t.fetchFrom(s.tiers[s.Upstreams(i)[0]])
+			t.resizes = t.resizes || t.next.resizes
 		}
 		s.engine.MostAttempts *= float64(t.Retries + 1)
-		next = t
+	}
+}
+
+func (t *tier) fetchFrom(next *tier) {
+	t.next = next
+	for _, n := range t.nodes {
+		n.Upstream, n.CanFetch = next, next.supplies
 	}
 }
 
