@@ -6,6 +6,7 @@ import (
 
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/problem"
+	"github.com/cachescape/cachescape/results"
 	"github.com/cachescape/cachescape/topology"
 	"github.com/cachescape/cachescape/units"
 	"github.com/cachescape/cachescape/workloads"
@@ -19,7 +20,7 @@ const (
 )
 
 // The names of the clients' own level, with and without browser caches.
-const browserTier, clientTier = "browser", "client"
+const browserTier, clientTier = results.BrowserTier, "client"
 
 type checker struct {
 	*Settings

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cachescape/cachescape/internal/hashing"
+	"github.com/cachescape/cachescape/internal/httpcache"
 	"github.com/cachescape/cachescape/internal/human"
 	"github.com/cachescape/cachescape/internal/notes"
 	"github.com/cachescape/cachescape/internal/problem"
@@ -14,7 +15,7 @@ import (
 )
 
 // Never is a time on the calendar that no run reaches.
-const Never time.Duration = math.MaxInt64
+const Never time.Duration = httpcache.Never
 
 // A generated photo's id has its class in these bits.
 const (

@@ -221,11 +221,8 @@ func (n *Node) Left(j *job.Job, s *Stay) {
 
 // count takes the details of a stay that the result is about.
 func (n *Node) count(j *job.Job, s *Stay) {
-	r, size := n.recorder, j.Taken()
-	if r.workload.Images.Shape != nil {
-		size = j.Wanted(r.workload)
-	}
-	held := s.Held
+	r := n.recorder
+	size, held := j.Wanted(r.workload), s.Held
 	if s.Outcome == Hit {
 		held = size
 	}

@@ -63,7 +63,7 @@ func (o *observer) began(j *job.Job) {
 
 // visitOf returns nil for a request that is not compared, or that has ended.
 func (o *observer) visitOf(j *job.Job) *visit {
-	if _, watched := o.visits.Get(uint64(j.Number)); !watched || j.Background {
+	if _, watched := o.visits.Get(uint64(j.Number)); !watched {
 		return nil
 	}
 	v, _ := o.visits.At(uint64(j.Number))
